@@ -1,0 +1,129 @@
+"""Rules that span several keys of a tool."""
+
+from collections.abc import Iterator
+
+from tevg.job.errors import Problem, quote
+from tevg.job.faults import joined
+from tevg.job.fields import MOST_EXPONENT
+from tevg.job.forms import FEED_FORMS
+from tevg.job.laws import (
+    GeneralLife,
+    HandbookLife,
+    Law,
+    PowerLawSpec,
+    ReferenceLife,
+    life_form,
+)
+from tevg.job.nodes import Map, Node, Seq, items_of, name_of
+from tevg.job.schema import ToolSpec
+
+
+def one_of(node: Map, path: str, keys: tuple[str, ...], required: bool = True) -> Iterator[Problem]:
+    given = [key for key in keys if key in node]
+    if len(given) > 1:
+        yield Problem(node.place_of(given[1]), path, f"has both {given[0]} and {given[1]}; keep one")
+    elif required and not given:
+        others = " or ".join(f"`{key}`" for key in keys[1:])
+        yield Problem(node.place, joined(path, keys[0]), f"is missing; add it, or {others} in its place")
+
+
+def repeated_names(items: list[Node], path: str) -> Iterator[Problem]:
+    first: dict[str, Map] = {}
+    for item in items:
+        if isinstance(item, Map) and (name := name_of(item)):
+            if name in first:
+                message = f"the name {quote(name)} is also used at {first[name].place_of('name')}; rename one"
+                yield Problem(item.place_of("name"), joined(path, name), message)
+            first.setdefault(name, item)
+
+
+def _laws(tool: Map, path: str) -> Iterator[tuple[Node, str]]:
+    """Each law's node and PATH: life, limits, thrust, power."""
+    life = tool.get("life")
+    if isinstance(life, Seq):
+        yield from ((law, f"{path}.life.{index}") for index, law in enumerate(life))
+    elif life is not None:
+        yield life, f"{path}.life"
+    for index, limit in enumerate(items_of(tool.get("limits"))):
+        yield limit, f"{path}.limits.{name_of(limit) or index}"
+    yield from ((tool[key], f"{path}.{key}") for key in ("thrust", "power") if key in tool)
+
+
+def key_faults(tool: Map, head: Map, path: str) -> Iterator[Problem]:
+    """Faults that the keys alone show, so that they are reported beside faults in the values."""
+    yield from one_of(tool, path, FEED_FORMS)
+    if "speed" not in tool and "rpm" not in tool:
+        yield from one_of(tool, path, ("speed", "rpm"))
+    if "feed_per_tooth" in tool and "teeth" not in tool:
+        yield Problem(tool.place, f"{path}.teeth", "is missing; feed_per_tooth needs it")
+    for load in ("power", "thrust"):
+        if f"max_{load}" in head and load not in tool:
+            message = f"is missing; the head has max_{load}, so give every tool on it a {load} law"
+            yield Problem(tool.place, f"{path}.{load}", message)
+    yield from repeated_names(items_of(tool.get("limits")), f"{path}.limits")
+    for law, where in _laws(tool, path):
+        if not isinstance(law, Map):
+            continue
+        if not where.startswith(f"{path}.life"):
+            yield from one_of(law, where, ("constant", "value"))
+            if "constant" in law and "value" not in law and ("speed" in law or "feed" in law):
+                yield Problem(
+                    law.place, where, "speed and feed go with `value`, not `constant`; keep one form"
+                )
+        elif life_form(law) == "reference":
+            yield from one_of(law, where, ("minutes", "parts"))
+            yield from one_of(law, where, ("speed", "rpm"))
+            if "n" not in law:
+                yield from one_of(law, where, ("n", "material"))
+
+
+def value_faults(spec: ToolSpec, tool: Map, stroke: float | None, path: str) -> Iterator[Problem]:
+    if stroke is not None and spec.cut_length > stroke * (1 + 1e-9):
+        message = "is longer than the head's stroke; shorten it or lengthen the stroke"
+        yield Problem(tool.place_of("cut_length"), f"{path}.cut_length", message)
+    for ranges in (
+        {"speed": spec.speed, "rpm": spec.rpm},
+        {"feed": spec.feed, "feed_per_tooth": spec.feed_per_tooth},
+    ):
+        given = {key: span for key, span in ranges.items() if span}
+        for side, end in enumerate(("min", "max")):
+            if given and not any(span[side] for span in given.values()):
+                key = next(iter(given))
+                yield Problem(tool.place_of(key), f"{path}.{key}", f"needs a {end} above 0; write [min, max]")
+    specs = [*spec.life, *spec.limits, *(law for law in (spec.thrust, spec.power) if law)]
+    for law, (node, where) in zip(specs, _laws(tool, path), strict=True):
+        for key, message in _law_faults(law, spec):
+            place = node.place_of(key) if isinstance(node, Map) else node.place
+            yield Problem(place, joined(where, key), message)
+
+
+def _law_faults(law: Law, tool: ToolSpec) -> Iterator[tuple[str, str]]:
+    point_feed = law.feed if isinstance(law, ReferenceLife | PowerLawSpec) else None
+    if not tool.teeth and (law.feed_per == "tooth" or (point_feed and point_feed.per == "tooth")):
+        yield "", "is per tooth, so the tool needs `teeth`"
+    no_feed = point_feed is None and not has_fixed_feed(tool)
+    if isinstance(law, PowerLawSpec):
+        if law.value is not None and law.feed_exp and no_feed:
+            yield "feed", "is missing; give the feed at which `value` was seen"
+        if law.value is not None and law.speed_exp and law.speed is None:
+            yield "speed", "is missing; give the speed at which `value` was seen"
+    elif not isinstance(law, GeneralLife):
+        if isinstance(law, HandbookLife) and law.x and law.depth is None:
+            yield "depth", "is missing; the exponent x needs the depth of cut"
+        if (
+            isinstance(law, ReferenceLife)
+            and no_feed
+            and (law.parts or law.y or (law.material and law.y is None))
+        ):
+            yield "feed", "is missing; give the feed at which this life was seen"
+        life_exponent = getattr(law, "m", None) or getattr(law, "n", None) or 1.0
+        if abs(getattr(law, "y", None) or 0) > MOST_EXPONENT * life_exponent:
+            yield (
+                "y",
+                f"makes life go with more than the {MOST_EXPONENT}th power of feed; check the exponents",
+            )
+
+
+def has_fixed_feed(tool: ToolSpec) -> bool:
+    span = tool.feed or tool.feed_per_tooth
+    return span is None or span.min == span.max

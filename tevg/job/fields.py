@@ -1,0 +1,193 @@
+"""The schema's building blocks: each converts text by the type of its field."""
+
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo, WithJsonSchema
+
+from tevg.job import units
+from tevg.job.errors import quote, suggestion
+from tevg.job.numbers import read_quantity, split_quantity
+from tevg.job.units import Kind, System
+
+MOST_INTERVALS = 1_000
+MOST_PARTS = 10**9
+# Wide enough for any shop and any currency, and narrow enough that no product overflows.
+SMALLEST, LARGEST = 1e-15, 1e15
+MOST_EXPONENT = 100
+
+NUMBER_SCHEMA: dict[str, Any] = {"type": ["number", "string"], "pattern": r"^\s*[+-]?[.,]?\d"}
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+@dataclass
+class Reading:
+    """What bare numbers mean in the part of the file being read."""
+
+    system: System = "metric"
+    currency: str = ""
+
+
+class Range(NamedTuple):
+    min: float | None
+    max: float | None
+
+
+class LawFeed(NamedTuple):
+    """A feed in mm. `per` is 'rev' or 'tooth' if its unit says so."""
+
+    value: float
+    per: str | None
+
+
+def positive(value: float, smallest: float = SMALLEST, largest: float = LARGEST) -> float:
+    if value <= 0:
+        raise ValueError(f"must be more than 0, not {value:g}")
+    if not smallest <= value <= largest:
+        raise ValueError(f"must be between {smallest:g} and {largest:g}, not {value:g}")
+    return value
+
+
+def not_negative(value: float, smallest: float = SMALLEST, largest: float = LARGEST) -> float:
+    if value < 0:
+        raise ValueError(f"must be 0 or more, not {value:g}")
+    return value and positive(value, smallest, largest)
+
+
+def between(low: float, high: float) -> Callable[[float], float]:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise ValueError(f"must be between {low:.10g} and {high:.10g}, not {value:.10g}")
+        return value
+
+    return check
+
+
+def whole(value: float) -> int:
+    if value != int(value) or not 1 <= value <= MOST_PARTS:
+        raise ValueError(f"must be a whole number from 1 to {MOST_PARTS:,}, not {value:.12g}")
+    return int(value)
+
+
+def _read(text: object, kind: Kind, info: ValidationInfo) -> float:
+    reading = info.context or Reading()
+    return read_quantity(text, kind, reading.system, reading.currency)
+
+
+def quantity(kind: Kind, check: Callable[[float], float] = positive) -> PlainValidator:
+    def read(text: object, info: ValidationInfo) -> float:
+        return check(_read(text, kind, info))
+
+    return PlainValidator(read)
+
+
+def span(kind: Kind, from_zero: bool = False) -> PlainValidator:
+    def read(node: object, info: ValidationInfo) -> Range:
+        if isinstance(node, dict):
+            for key in node.keys() - {"min", "max"}:
+                raise ValueError(f"a range has no key {quote(key)}; {suggestion(key, ('min', 'max'))}")
+            ends = [node.get("min"), node.get("max")]
+        else:
+            ends = node if isinstance(node, list) else [node, node]
+        if len(ends) != 2 or ends == [None, None]:
+            raise ValueError("a range is [min, max] or one fixed number; in brackets a comma parts numbers")
+        low, high = (None if end is None else _read(end, kind, info) for end in ends)
+        if from_zero and low == 0 and high != 0:
+            low = None
+        for end in (low, high):
+            if end is not None:
+                positive(end)
+        if low and high and low > high:
+            if low > high * (1 + 1e-12):
+                raise ValueError(f"min {quote(ends[0])} is above max {quote(ends[1])}; write [min, max]")
+            low = high  # one value in two units
+        return Range(low, high)
+
+    return PlainValidator(read)
+
+
+def _law_feed(text: object, info: ValidationInfo) -> LawFeed:
+    value = positive(_read(text, units.ANY_FEED, info))
+    return LawFeed(value, units.spelling(split_quantity(text)[1]).partition("/")[2] or None)
+
+
+def _name(text: object) -> str:
+    if not isinstance(text, str):
+        raise ValueError("must be text; put a name that holds brackets or ': ' in quotes")
+    if not text.strip():
+        raise ValueError("is blank; give it a name (in quotes, if it starts with #)")
+    if not text.isprintable() and any(
+        unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") or c in "\ufffe\uffff" for c in text
+    ):
+        raise ValueError(f"{quote(text)} holds a line break or a control character; delete it")
+    return text.strip()
+
+
+def _intervals(node: object, info: ValidationInfo) -> tuple[int, ...]:
+    def parts(text: object) -> int:
+        return whole(_read(text, units.PARTS, info))
+
+    values: list[int] | range
+    if isinstance(node, dict):
+        if node.keys() != {"from", "to", "step"}:
+            raise ValueError("needs from, to and step, as in {from: 100, to: 1200, step: 100}")
+        values = range(parts(node["from"]), parts(node["to"]) + 1, parts(node["step"]))
+    elif isinstance(node, list):
+        values = [parts(item) for item in node[: MOST_INTERVALS + 1]]
+    else:
+        values = [parts(node)]
+    if not values:
+        raise ValueError("holds no interval; list at least one, or put `from` below `to`")
+    if len(values) > MOST_INTERVALS:
+        raise ValueError(f"holds more than the limit of {MOST_INTERVALS:,} intervals; take a longer step")
+    if len(set(values)) < len(values):
+        raise ValueError(f"{next(v for v in values if values.count(v) > 1)} is listed twice; keep one")
+    return tuple(sorted(values))
+
+
+def word(text: object) -> object:
+    """One of a few fixed words, in any letter case."""
+    return text.strip().lower() if isinstance(text, str) else text
+
+
+def _object(keys: tuple[str, ...], **more: object) -> dict[str, Any]:
+    properties = dict.fromkeys(keys, NUMBER_SCHEMA)
+    return {"type": "object", "properties": properties, "additionalProperties": False, **more}
+
+
+AS_NUMBER = WithJsonSchema(NUMBER_SCHEMA)
+_PAIR = {"type": "array", "items": NUMBER_SCHEMA, "minItems": 2, "maxItems": 2}
+_AS_RANGE = WithJsonSchema({"anyOf": [NUMBER_SCHEMA, _PAIR, _object(("min", "max"), minProperties=1)]})
+_LIST = {"type": "array", "items": NUMBER_SCHEMA, "minItems": 1, "maxItems": MOST_INTERVALS}
+_STEPS = _object(("from", "to", "step"), required=["from", "to", "step"])
+
+Word = BeforeValidator(word)
+Name = Annotated[str, PlainValidator(_name), WithJsonSchema({"type": ["string", "number", "boolean"]})]
+Intervals = Annotated[
+    tuple[int, ...], PlainValidator(_intervals), WithJsonSchema({"anyOf": [NUMBER_SCHEMA, _LIST, _STEPS]})
+]
+Count = Annotated[int, quantity(units.Kind("count", "", "", units.PARTS.factors), whole), AS_NUMBER]
+Length = Annotated[float, quantity(units.LENGTH), AS_NUMBER]
+Speed = Annotated[float, quantity(units.SPEED), AS_NUMBER]
+Rpm = Annotated[float, quantity(units.RPM), AS_NUMBER]
+Feed = Annotated[float, quantity(units.FEED), AS_NUMBER]
+FeedOfLaw = Annotated[LawFeed, PlainValidator(_law_feed), AS_NUMBER]
+Duration = Annotated[float, quantity(units.TIME), AS_NUMBER]
+Time = Annotated[float, quantity(units.TIME, not_negative), AS_NUMBER]
+Money = Annotated[float, quantity(units.MONEY, not_negative), AS_NUMBER]
+Power = Annotated[float, quantity(units.POWER), AS_NUMBER]
+Force = Annotated[float, quantity(units.FORCE), AS_NUMBER]
+Constant = Annotated[float, quantity(units.NUMBER, lambda v: positive(v, 1e-300, 1e300)), AS_NUMBER]
+Offset = Annotated[float, quantity(units.NUMBER, lambda v: not_negative(v, 1e-300, 1e300)), AS_NUMBER]
+Exponent = Annotated[float, quantity(units.NUMBER, between(-MOST_EXPONENT, MOST_EXPONENT)), AS_NUMBER]
+LifeExponent = Annotated[float, quantity(units.NUMBER, between(1 / MOST_EXPONENT, 100)), AS_NUMBER]
+SpeedRange = Annotated[Range, span(units.SPEED), _AS_RANGE]
+RpmRange = Annotated[Range, span(units.RPM, from_zero=True), _AS_RANGE]
+FeedRange = Annotated[Range, span(units.FEED), _AS_RANGE]
+ToothFeedRange = Annotated[Range, span(units.TOOTH_FEED), _AS_RANGE]
+FeedRateRange = Annotated[Range, span(units.FEED_RATE, from_zero=True), _AS_RANGE]

@@ -1,0 +1,46 @@
+"""The JSON Schema of a job file, for editors."""
+
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+from pydantic_core import core_schema
+
+from tevg.job.fields import NUMBER_SCHEMA
+from tevg.job.laws import LIFE_FORMS
+from tevg.job.schema import FORMAT_VERSION, JobSpec
+
+
+class _AsWritten(GenerateJsonSchema):
+    """An optional key is left out of a job, never set to null."""
+
+    def nullable_schema(self, schema: core_schema.NullableSchema) -> dict[str, Any]:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> dict[str, Any]:
+        if schema.get("default") in (None, (), {}):
+            return self.generate_inner(schema["schema"])
+        return super().default_schema(schema)
+
+    def field_title_should_be_set(self, schema: object) -> bool:
+        return False
+
+
+def job_schema() -> dict[str, Any]:
+    schema = JobSpec.model_json_schema(schema_generator=_AsWritten)
+    parts = schema["$defs"]
+    # A tool and its type may each hold part of a law, so only a tool with no type must be whole.
+    laws = [{"$ref": f"#/$defs/{form.__name__}"} for form in LIFE_FORMS.values()]
+    for form in LIFE_FORMS.values():
+        del parts[form.__name__]["required"]
+    parts["LimitSpec"]["required"] = ["name"]
+    tool = parts["ToolSpec"]
+    tool["properties"]["life"] = {
+        "description": tool["properties"]["life"]["description"],
+        "anyOf": [*laws, {"type": "array", "items": {"anyOf": laws}, "minItems": 1}],
+    }
+    whole = {"required": ["name"], "if": {"required": ["type"]}, "else": {"required": tool.pop("required")}}
+    tools = parts["HeadSpec"]["properties"]["tools"]
+    tools["items"] = {"allOf": [tools["items"], whole]}
+    schema["properties"]["version"] |= {**NUMBER_SCHEMA, "enum": [FORMAT_VERSION, str(FORMAT_VERSION)]}
+    schema["properties"]["heads"]["minItems"] = 1
+    return {"$schema": _AsWritten.schema_dialect, **schema, "title": "tevg job"}

@@ -1,0 +1,166 @@
+"""From a file to a checked job: tool lists and types first, then overrides, then the schema."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tevg.job.errors import JobError, Notice, Place, Problem, quote, refusal, suggestion
+from tevg.job.files import STANDARD_INPUT, decode, find_job, label_of, read_bytes
+from tevg.job.forms import merged
+from tevg.job.nodes import Map, Node, Seq, Text, items_of, name_of
+from tevg.job.paths import Override, overridden
+from tevg.job.schema import FORMAT_VERSION, JobSpec
+from tevg.job.tables import is_workbook
+from tevg.job.tool_list import ListedTool, read_tool_list
+from tevg.job.validation import check_size, validate_job
+from tevg.job.yaml_reader import parse_yaml
+
+
+@dataclass(frozen=True)
+class _Source:
+    """What was read from disk, kept so that a sweep reads it once."""
+
+    path: str
+    tree: Map
+    warnings: tuple[Notice, ...]
+    tool_lists: dict[str, tuple[list[ListedTool], list[Problem], list[Notice]]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Job:
+    """A checked job, from `tevg.load`. Only `name` is public."""
+
+    name: str
+    file: str
+    spec: JobSpec = field(repr=False)
+    warnings: tuple[Notice, ...] = field(repr=False)
+    source: _Source = field(repr=False, compare=False)
+    overrides: tuple[Override, ...] = field(repr=False)
+
+    def with_overrides(self, overrides: Iterable[Override]) -> "Job":
+        return _assemble(self.source, (*self.overrides, *overrides), [])
+
+    @property
+    def files_read(self) -> list[str]:
+        return [self.source.path, *self.source.tool_lists]
+
+
+def load_job(path: str, overrides: Iterable[Override] = ()) -> Job:
+    path = find_job(path)
+    file = label_of(path)
+    problems: list[Problem] = []
+    warnings: list[Notice] = []
+    data = read_bytes(path)
+    tree = None if is_workbook(data) else parse_yaml(decode(data, file, warnings), file, problems)
+    if not isinstance(tree, Map):
+        message = "a job is a YAML mapping with line, changeover and heads; `tevg init` writes a starter"
+        raise refusal(Place(file), f"is empty; {message}" if tree == "" else message)
+    return _assemble(_Source(path, tree, tuple(warnings)), tuple(overrides), problems)
+
+
+def check_version(tree: Map) -> None:
+    version = tree.get("version")
+    if isinstance(version, Text) and version.strip() not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
+        message = f"this tevg reads version {FORMAT_VERSION}, not version {quote(version)}"
+        raise refusal(version.place, f"{message}; correct it, or upgrade tevg", "version")
+
+
+def _assemble(source: _Source, overrides: tuple[Override, ...], problems: list[Problem]) -> Job:
+    warnings = list(source.warnings)
+    early = [
+        override for override in overrides if override.path.strip().startswith(("tool_types", "tools_file"))
+    ]
+    # Set after the expansion, these would change nothing.
+    retyping = [o for o in overrides if o.path.strip().endswith(".type") and o not in early]
+    tree = _with_overrides(source.tree, early, problems)
+    check_version(tree)
+    tree = _with_overrides(_with_tool_list(tree, source, problems, warnings), retyping, problems)
+    check_size(tree)
+    tree = _with_types(tree, problems, warnings)
+    tree = _with_overrides(tree, [o for o in overrides if o not in early and o not in retyping], problems)
+    check_version(tree)
+    spec = validate_job(tree, problems)
+    if problems or spec is None:
+        raise JobError(sorted(problems, key=lambda problem: problem.place[:2]))
+    stem = "stdin" if source.path == STANDARD_INPUT else Path(source.path).stem
+    return Job(spec.name or stem, label_of(source.path), spec, tuple(warnings), source, overrides)
+
+
+def _with_overrides(tree: Map, overrides: list[Override], problems: list[Problem]) -> Map:
+    for override in overrides:
+        try:
+            changed = overridden(tree, override)
+        except JobError as error:
+            problems.extend(error.problems)
+        else:
+            assert isinstance(changed, Map)
+            tree = changed
+    return tree
+
+
+def _with_tool_list(tree: Map, source: _Source, problems: list[Problem], warnings: list[Notice]) -> Map:
+    name, heads = tree.get("tools_file"), tree.get("heads")
+    if not isinstance(name, Text) or not name.strip() or not isinstance(heads, Seq):
+        return tree
+    path = str(Path(source.path).parent / name.strip())
+    if path not in source.tool_lists:
+        faults: list[Problem] = []
+        remarks: list[Notice] = []
+        try:
+            source.tool_lists[path] = (read_tool_list(path, faults, remarks), faults, remarks)
+        except JobError as error:
+            source.tool_lists[path] = ([], [*faults, *error.problems], remarks)
+    listed, faults, remarks = source.tool_lists[path]
+    problems.extend(faults)
+    warnings.extend(remarks)
+    by_head: dict[str, list[Node]] = {head: [] for head in map(name_of, heads) if head}
+    for head, tool in listed:
+        if head in by_head:
+            by_head[head].append(tool)
+        else:
+            message = f"the job has no head {quote(head)}; {suggestion(head, by_head)}"
+            problems.append(Problem(head.place, "", message))
+
+    def extended(head: Node) -> Node:
+        more = by_head.get(name_of(head) or "")
+        if not more or not isinstance(head, Map) or not isinstance(head.get("tools", Seq()), Seq):
+            return head
+        return head.replacing("tools", Seq([*items_of(head.get("tools")), *more], head.place))
+
+    return tree.replacing("heads", Seq(map(extended, heads), heads.place))
+
+
+def _with_types(tree: Map, problems: list[Problem], warnings: list[Notice]) -> Map:
+    types, heads = tree.get("tool_types"), tree.get("heads")
+    known = types if isinstance(types, Map) else Map()
+
+    def typed_tool(tool: Node, head: Node) -> Node:
+        name = tool.get("type") if isinstance(tool, Map) else None
+        if not isinstance(tool, Map) or not isinstance(name, Text):
+            return tool
+        path = f"heads.{name_of(head)}.tools.{name_of(tool)}"
+        defaults = known.get(name.strip())
+        if defaults is None:
+            mend = suggestion(name, known) if known else "add it under `tool_types`"
+            problems.append(Problem(name.place, f"{path}.type", f"no tool type {quote(name)}; {mend}"))
+        if not isinstance(defaults, Map):
+            return tool
+        result = merged(defaults, tool)
+        if ("feed_per_tooth" in result) != ("feed_per_tooth" in defaults) and defaults.keys() & {
+            "feed",
+            "feed_per_tooth",
+        }:
+            per = "tooth" if "feed_per_tooth" in result else "revolution"
+            message = f"its feed is per {per}, unlike its type's, and so is f in each law without `feed_per`"
+            warnings.append(Notice("feed-basis", path, message))
+        return result
+
+    def typed_head(head: Node) -> Node:
+        tools = head.get("tools") if isinstance(head, Map) else None
+        if not isinstance(head, Map) or not isinstance(tools, Seq):
+            return head
+        return head.replacing("tools", Seq((typed_tool(tool, head) for tool in tools), tools.place))
+
+    return (
+        tree.replacing("heads", Seq(map(typed_head, heads), heads.place)) if isinstance(heads, Seq) else tree
+    )

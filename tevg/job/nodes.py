@@ -1,0 +1,79 @@
+"""Input as a tree of unconverted text that remembers where each piece came from.
+
+The schema converts each scalar by its field's type, so `name: 010` stays "010".
+"""
+
+from collections.abc import Iterable
+from typing import Self, TypeAlias
+
+from tevg.job.errors import Place
+
+NOWHERE = Place("")
+
+
+class Text(str):
+    __slots__ = ("place",)
+    place: Place
+
+    def __new__(cls, text: str, place: Place = NOWHERE) -> Self:
+        self = super().__new__(cls, text)
+        self.place = place
+        return self
+
+
+class Cell(Text):
+    """A table's cell, with its header's unit and the decimal mark that the table uses, if known."""
+
+    __slots__ = ("decimal_mark", "unit")
+    unit: str
+    decimal_mark: str
+
+    def __new__(cls, text: str, place: Place = NOWHERE, unit: str = "", decimal_mark: str = "") -> Self:
+        self = super().__new__(cls, text, place)
+        self.unit, self.decimal_mark = unit, decimal_mark
+        return self
+
+
+class Seq(list["Node"]):
+    __slots__ = ("place",)
+
+    def __init__(self, items: Iterable["Node"] = (), place: Place = NOWHERE) -> None:
+        super().__init__(items)
+        self.place = place
+
+
+class Map(dict[str, "Node"]):
+    __slots__ = ("place",)
+
+    def __init__(self, items: Iterable[tuple[str, "Node"]] = (), place: Place = NOWHERE) -> None:
+        super().__init__(items)
+        self.place = place
+
+    def replacing(self, key: str, value: "Node") -> "Map":
+        """A copy with one key set. Nodes are never edited in place, as YAML aliases share them."""
+        return Map([*self.items(), (key, value)], self.place)
+
+    def without(self, *keys: str) -> "Map":
+        return Map(((key, value) for key, value in self.items() if key not in keys), self.place)
+
+    def place_of(self, key: str) -> Place:
+        """Where the key stands; failing that, where the mapping does."""
+        value = self.get(key)
+        if isinstance(value, Text):
+            return value.place
+        for known in self:
+            if known == key and isinstance(known, Text):
+                return known.place
+        return self.place if value is None else value.place
+
+
+Node: TypeAlias = Text | Seq | Map
+
+
+def name_of(node: Node) -> str | None:
+    name = node.get("name") if isinstance(node, Map) else None
+    return name.strip() if isinstance(name, Text) else None
+
+
+def items_of(node: Node | None) -> list[Node]:
+    return node if isinstance(node, Seq) else []

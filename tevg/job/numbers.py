@@ -1,0 +1,89 @@
+"""Text to numbers, as people type them. Each ValueError carries the mend."""
+
+import math
+import re
+
+from tevg.job import units
+from tevg.job.errors import quote
+from tevg.job.nodes import Cell
+from tevg.job.units import Kind, System
+
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_FRACTION = re.compile(r"(?:(\d{1,9})[ -])?(\d{1,9})/(\d{1,9})(?![\d.,])(.*)", re.ASCII)
+_WITH_UNIT = re.compile(r"([+-]?[.,]?\d(?:[\d.,_]|[ '](?=\d{3}(?!\d)))*(?:[eE][+-]?\d+)?)(.*)", re.ASCII)
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '_])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
+
+
+def split_quantity(text: object) -> tuple[float, str]:
+    """The number, and the unit after it or in its column's header."""
+    if not isinstance(text, str):
+        raise ValueError("must be one number, not a list or a mapping")
+    header_unit, decimal_mark = (text.unit, text.decimal_mark) if isinstance(text, Cell) else ("", "")
+    if not decimal_mark and _PLAIN.fullmatch(text):
+        return _finite(float(text), text), header_unit
+    typed = text.translate(_TYPOGRAPHY).strip()
+    if not typed:
+        raise ValueError("is blank; give a number, or delete the key")
+    if re.fullmatch(r"\d+(:\d+)+(\.\d*)?", typed):
+        raise ValueError(f"{quote(typed)} is ambiguous; give one number and its unit, as in 90 s or 1.5 min")
+    if (fraction := _FRACTION.fullmatch(typed)) and int(fraction[3]):
+        return int(fraction[1] or 0) + int(fraction[2]) / int(fraction[3]), fraction[4].strip() or header_unit
+    match = _WITH_UNIT.fullmatch(typed)
+    if not match:
+        raise ValueError(f"{quote(typed)} is not a number; write one such as 8.5")
+    unit = match[2].strip()
+    if re.match(r"[-\u2013.\d]", unit) and not unit.startswith("1/"):
+        raise ValueError(f"{quote(typed)} is not one number; a range is [min, max], or two table columns")
+    return _finite(_digits(match[1], decimal_mark), typed), unit or header_unit
+
+
+def _finite(value: float, text: str) -> float:
+    if not math.isfinite(value):
+        raise ValueError(f"{quote(text)} is too large; check the exponent")
+    return value + 0.0
+
+
+def _digits(text: str, decimal_mark: str) -> float:
+    if maybe := _MAYBE_THOUSANDS.fullmatch(text):
+        mark = maybe[1]
+        if mark != (decimal_mark or "."):
+            raise ValueError(
+                f"the {'comma' if mark == ',' else 'point'} in {quote(text)} may mark thousands or decimals; "
+                f"write {text.replace(mark, '')} or {text.replace(mark, decimal_mark or '.')}"
+            )
+    elif grouped := _GROUPED.fullmatch(text):
+        return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
+    if not _PLAIN.fullmatch(text.replace(",", ".")):
+        raise ValueError(f"{quote(text)} is not a number; use one decimal point, and no other comma or space")
+    return float(text.replace(",", "."))
+
+
+def decimal_mark_of(text: str) -> str | None:
+    """The decimal mark that this text shows beyond doubt, if any."""
+    match = re.match(r"[+-]?\d*([.,])\d+(?![\d.,])", text)
+    return match[1] if match and not _MAYBE_THOUSANDS.fullmatch(match[0]) else None
+
+
+def unit_factor(unit: str, kind: Kind, system: System) -> float:
+    if not unit:
+        return kind.factor(system)
+    if (factor := kind.factors.get(units.spelling(unit))) is not None:
+        return factor
+    if not kind.factors:
+        raise ValueError(f"takes no unit; delete {quote(unit)}")
+    other = units.kind_of(unit)
+    found = f"is a unit of {other.noun}, not" if other else "is not a unit"
+    raise ValueError(f"{quote(unit)} {found} of {kind.noun}; use {', '.join(list(kind.factors)[:5])}")
+
+
+def read_quantity(text: object, kind: Kind, system: System = "metric", currency: str = "") -> float:
+    """The quantity in metric units."""
+    value, unit = split_quantity(text)
+    if unit and kind in (units.MONEY, units.MONEY_RATE):
+        money, slash, period = (part.strip() for part in re.sub(r"\bper\b", "/", unit).partition("/"))
+        if money and money.casefold() != currency.casefold():
+            raise ValueError(f"{quote(money)} is not the job's currency; delete it, or set `currency` to it")
+        unit = slash + period
+    return value * unit_factor(unit, kind, system)

@@ -1,0 +1,127 @@
+"""Dotted PATHs into a job: writing them, and setting the value that one names."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from tevg.job.errors import JobError, Place, Problem, nearest, quote, refusal, suggestion
+from tevg.job.fields import Strict
+from tevg.job.forms import DISPLACES, RANGE_KEYS, as_min_max
+from tevg.job.laws import LIFE_FORMS, LimitSpec, PowerSpec, ThrustSpec, life_form
+from tevg.job.nodes import Map, Node, Seq, Text, items_of, name_of
+from tevg.job.schema import ChangeoverSpec, HeadSpec, JobSpec, LineSpec, ToolSpec
+from tevg.job.yaml_reader import parse_yaml
+
+NAMED_LISTS = ("heads", "tools", "limits")
+REMOVE = "none"
+
+_SCHEMAS: dict[str, type[Strict]] = {
+    "": JobSpec,
+    "line": LineSpec,
+    "changeover": ChangeoverSpec,
+    "heads": HeadSpec,
+    "tools": ToolSpec,
+    "limits": LimitSpec,
+    "thrust": ThrustSpec,
+    "power": PowerSpec,
+}
+
+
+class Override(NamedTuple):
+    path: str
+    value: str
+    origin: str = "--set"
+
+    @property
+    def place(self) -> Place:
+        return Place(f"{self.origin} {self.path}={self.value}"[:200])
+
+
+def keys_of(kind: str, node: object = None) -> list[str]:
+    """The keys that a mapping may hold, given the key that it stands under."""
+    if kind == "life":
+        return list(LIFE_FORMS.get(life_form(node), LIFE_FORMS["general"]).model_fields)
+    return list(_SCHEMAS[kind].model_fields) if kind in _SCHEMAS else []
+
+
+def path_names(names: Sequence[str]) -> list[str]:
+    """Sibling names as a PATH writes them: in quotes where a longer name would win."""
+    starts = {name[:end] for name in names for end, sign in enumerate(name) if sign == "."}
+    return [f'"{name}"' if name in starts or name.startswith('"') else name for name in names]
+
+
+def overridden(job: Map, override: Override) -> Node:
+    """A copy of the tree with one value set, added or removed."""
+    return _Setter(override).in_mapping(job, "", override.path.strip())
+
+
+class _Setter:
+    def __init__(self, override: Override) -> None:
+        self.override, self.place = override, override.place
+
+    def _value(self, key: str) -> Node | None:
+        text = self.override.value.strip()
+        if text == REMOVE:
+            return None
+        if not text.startswith(("[", "{", '"', "'")) or (key == "name" and text[0] in "[{"):
+            return Text(text, self.place)
+        problems: list[Problem] = []
+        node = parse_yaml(text, "", problems, self.place)
+        if problems:
+            raise JobError(problems)
+        return node
+
+    def _split(self, path: str, names: Iterable[str], noun: str) -> tuple[str, str | None]:
+        """The longest name that starts the path, and what follows it."""
+        known = sorted(names, key=len, reverse=True)
+        for form in ('"{}"', "{}"):
+            for name in known:
+                written = form.format(name)
+                if path == written or path.startswith(written + "."):
+                    return name, path[len(written) + 1 :] if path != written else None
+        pieces = path.split(".")
+        tries = [".".join(pieces[:count]) for count in range(min(len(pieces), 6), 0, -1)]
+        for cutoff in (0.85, 0.6):
+            for typed in reversed(tries):
+                if close := nearest(typed.strip('"'), known, cutoff):
+                    typed = next((text for text in tries if text.count(".") == close.count(".")), typed)
+                    mended = self.override.path.strip().removesuffix(path) + close + path[len(typed) :]
+                    raise refusal(self.place, f"no {noun} {quote(typed)}; did you mean {mended}?")
+        raise refusal(self.place, f"no {noun} {quote(pieces[0])}; {suggestion(pieces[0], sorted(known))}")
+
+    def in_mapping(self, node: Node | None, kind: str, path: str, keys: Sequence[str] = ()) -> Node:
+        node = Map(place=self.place) if node is None else node
+        if not isinstance(node, Map):
+            return node  # the file's own fault, which the schema reports
+        key, rest = self._split(path, {*(keys or keys_of(kind, node)), *node}, "key")
+        if rest is not None:
+            child_kind = "tools" if kind == "tool_types" else key
+            value: Node | None = self._below(node.get(key), kind, child_kind, rest, kind == "tool_types")
+        else:
+            value = self._value(key)
+        if value is None:
+            return node.without(key)
+        return node.without(key, *DISPLACES.get(kind, {}).get(key, ())).replacing(key, value)
+
+    def _below(self, node: Node | None, parent: str, kind: str, path: str, is_type: bool) -> Node:
+        if kind in NAMED_LISTS and not is_type:
+            items = items_of(node)
+            names = {name: index for index, item in enumerate(items) if (name := name_of(item))}
+            name, rest = self._split(path, names, kind.removesuffix("s"))
+            return self._in_list(items, names[name], kind, rest)
+        if kind == "life" or (kind == "intervals" and not isinstance(node, Map)):
+            items = node if isinstance(node, Seq) else [node or Map(place=self.place)]
+            if kind == "life" and len(items) == 1 and not path[:1].isdigit():
+                return self.in_mapping(items[0], kind, path)
+            index, rest = self._split(path, map(str, range(len(items))), "item")
+            return self._in_list(items, int(index), kind, rest)
+        if kind in RANGE_KEYS and parent in ("heads", "tools"):
+            return self.in_mapping(None if node is None else as_min_max(node), kind, path, ("min", "max"))
+        if kind in _SCHEMAS or (kind in ("tool_types", "intervals") and isinstance(node, Map)):
+            return self.in_mapping(node, kind, path)
+        raise refusal(self.place, f"{kind} holds no {quote(path)}; end the path at {kind}")
+
+    def _in_list(self, items: list[Node], index: int, kind: str, rest: str | None) -> Seq:
+        if rest is not None and not isinstance(items[index], Map):
+            raise refusal(self.place, f"this item of {kind} holds no {quote(rest)}; end the path at the item")
+        item = self._value("") if rest is None else self.in_mapping(items[index], kind, rest)
+        return Seq([*items[:index], *([] if item is None else [item]), *items[index + 1 :]], self.place)

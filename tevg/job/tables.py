@@ -1,0 +1,184 @@
+"""CSV, TSV and xlsx tables, as spreadsheets save them, to rows of cells."""
+
+import csv
+import io
+import re
+import warnings as python_warnings
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from tevg.job.errors import JobError, Notice, Place, Problem, quote, refusal, require_report_extra
+from tevg.job.files import decode
+from tevg.job.nodes import Cell
+from tevg.job.numbers import decimal_mark_of
+
+MOST_ROWS = 100_000
+MOST_COLUMNS = 500
+MOST_UNPACKED_BYTES = 200_000_000
+HEADER_WITHIN_ROWS = 50
+
+
+class Header(NamedTuple):
+    text: str
+    key: str  # in lower case, with underscores for spaces and without the unit
+    unit: str
+
+
+class Row(NamedTuple):
+    place: Place
+    cells: dict[int, Cell]  # by column; empty cells are left out
+
+
+class Table(NamedTuple):
+    place: Place  # of the header row
+    headers: list[Header]
+    rows: list[Row]
+
+
+Grid = list[tuple[int, list[str]]]
+Known = Callable[[Header], bool]
+
+
+def header_of(text: str) -> Header:
+    text = " ".join(text.split())
+    with_unit = re.fullmatch(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.*))", text[:200])
+    name = with_unit[1] if with_unit else text
+    unit = (with_unit[2] or with_unit[3] or with_unit[4] or "").strip() if with_unit else ""
+    return Header(text, re.sub(r"[\s_-]+", "_", name.lower()).strip("_"), "" if unit == "-" else unit)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def read_table(data: bytes, file: str, known: Known, wanted: str, warnings: list[Notice]) -> Table:
+    """The table under the row that has most `known` headers. `wanted` names them for an error."""
+    workbook = is_workbook(data)
+    if workbook:
+        sheets = _sheets(data, file)
+        grids = [grid for grid in sheets.values() if _header_row(grid, known)[0] > 1]
+        if len(grids) > 1:
+            name = next(name for name, grid in sheets.items() if grid is grids[0])
+            message = f"{file} has {len(grids)} sheets with such a table; only {quote(name)} was read"
+            warnings.append(Notice("other-sheets", "", message))
+        grid = grids[0] if grids else []
+    else:
+        grid = _delimited(decode(data, file, warnings), file, known)
+    score, start = _header_row(grid, known)
+    if not score:
+        raise refusal(Place(file), f"found no header row; the table needs the columns {wanted}")
+    return _table(grid[start:], file, known, typed_numbers=not workbook)
+
+
+def _header_row(grid: Grid, known: Known) -> tuple[int, int]:
+    scores = [
+        sum(known(header_of(cell)) for cell in cells[:MOST_COLUMNS] if cell.strip())
+        for _, cells in grid[:HEADER_WITHIN_ROWS]
+    ]
+    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+
+
+def _delimited(text: str, file: str, known: Known) -> Grid:
+    def rows(delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        number = line = 0
+        try:
+            for number, cells in enumerate(reader, 1):
+                lines = reader.line_num - line
+                line = reader.line_num
+                # A quote left open swallows the rows below it.
+                if strict and lines > 1 and any(_holds_rows(cell, delimiter) for cell in cells):
+                    raise csv.Error("a quote is not closed")
+                if any(cell.strip() for cell in cells):
+                    yield number, cells
+        except csv.Error as error:
+            if strict:
+                raise refusal(Place(file, number, ""), f"not valid CSV ({error}); check the quotes") from None
+
+    def score(delimiter: str) -> int:
+        return _header_row(list(islice(rows(delimiter, False), HEADER_WITHIN_ROWS)), known)[0]
+
+    return list(islice(rows(max(",;\t|", key=score), True), MOST_ROWS + HEADER_WITHIN_ROWS + 1))
+
+
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    return any(line.count(delimiter) >= 2 and f"{delimiter} " not in line for line in cell.split("\n")[1:])
+
+
+def _sheets(data: bytes, file: str) -> dict[str, Grid]:
+    require_report_extra(Place(file), "reading xlsx", "openpyxl")
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, python_warnings.catch_warnings():
+            python_warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
+                raise refusal(Place(file), "unpacks to more than 200 MB; save the table alone, or as CSV")
+            return _visible_sheets(data)
+    except JobError:
+        raise
+    except Exception as error:  # openpyxl has no one error type for a damaged file
+        raise refusal(Place(file), f"not a readable xlsx file ({error}); save it as xlsx or CSV") from None
+
+
+def _visible_sheets(data: bytes) -> dict[str, Grid]:
+    import openpyxl
+
+    values, formulas = (
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=flag) for flag in (True, False)
+    )
+    sheets: dict[str, Grid] = {}
+    for sheet, source in zip(values.worksheets, formulas.worksheets, strict=True):
+        if sheet.sheet_state != "visible":
+            continue
+        for each in (sheet, source):
+            each.reset_dimensions()  # type: ignore[attr-defined]  # some writers state them wrongly
+        grid = sheets[sheet.title] = []
+        for number, pair in enumerate(zip(sheet.iter_rows(), source.values, strict=False), 1):
+            # A formula that was never calculated must not pass for an empty cell.
+            cells = [
+                _cell_text(formula if cell.value is None and cell.data_type != "str" else cell.value)
+                for cell, formula in zip(*pair, strict=False)
+            ]
+            if any(cell.strip() for cell in cells):
+                grid.append((number, cells))
+            if len(grid) > MOST_ROWS + HEADER_WITHIN_ROWS:
+                break
+    return sheets
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else str(value)
+
+
+def _table(grid: Grid, file: str, known: Known, typed_numbers: bool) -> Table:
+    (header_number, titles), body = grid[0], grid[1:]
+    place = Place(file, header_number, "")
+    headers = [header_of(title) for title in titles]
+    while not headers[-1].text:
+        headers.pop()
+    if len(body) > MOST_ROWS or len(headers) > MOST_COLUMNS:
+        raise refusal(place, f"more than the limit of {MOST_ROWS:,} rows or {MOST_COLUMNS} columns")
+    # Names such as 8,5 say nothing about how numbers are written.
+    numeric = [i for i, h in enumerate(headers) if known(h) and h.key not in ("head", "name", "tool", "type")]
+    marks = {decimal_mark_of(cells[i].strip()) for _, cells in body for i in numeric if i < len(cells)}
+    mark = "," if typed_numbers and marks - {None} == {","} else ""
+    rows, problems = [], []
+    for number, cells in body:
+        filled = {index: cell.strip() for index, cell in enumerate(cells) if cell.strip()}
+        at = Place(file, number, "")
+        if max(filled) >= len(headers) or (typed_numbers and len(titles) < len(cells) > len(body[0][1])):
+            message = "has more cells than the header; put a cell that holds a comma in quotes"
+            problems.append(Problem(at, "", f"{message}, or give the last column a header"))
+        elif cells != titles:  # a printed list repeats its header
+            row = {
+                i: Cell(text, Place(file, number, headers[i].text or str(i + 1)), headers[i].unit, mark)
+                for i, text in filled.items()
+            }
+            rows.append(Row(at, row))
+    if problems:
+        raise JobError(problems)
+    return Table(place, headers, rows)

@@ -1,0 +1,107 @@
+"""Checks a job's tree piece by piece, so that one fault does not hide the others."""
+
+from contextlib import suppress
+
+from tevg.job import units
+from tevg.job.checks import key_faults, one_of, repeated_names, value_faults
+from tevg.job.errors import Problem, refusal
+from tevg.job.faults import validated
+from tevg.job.fields import Reading, word
+from tevg.job.nodes import Map, Node, Seq, Text, items_of, name_of
+from tevg.job.numbers import read_quantity
+from tevg.job.schema import MOST_TOOLS, MOST_WINDOWS, HeadSpec, JobSpec, ToolSpec
+
+
+def _tools_of(tree: Map) -> list[Node]:
+    heads = items_of(tree.get("heads"))
+    return [tool for head in heads if isinstance(head, Map) for tool in items_of(head.get("tools"))]
+
+
+def check_size(tree: Map) -> None:
+    size = max(len(_tools_of(tree)), len(items_of(tree.get("heads"))))
+    if size > MOST_TOOLS:
+        message = f"{size:,} tools are more than the limit of {MOST_TOOLS:,}; use `count`, or split the line"
+        raise refusal(tree.place_of("heads"), message, "heads")
+
+
+def _emptied(node: Map, key: str, empty: Seq | Map) -> Map:
+    """The node without the children that are checked one by one."""
+    return node.replacing(key, empty) if isinstance(node.get(key), type(empty)) else node
+
+
+def validate_job(tree: Map, problems: list[Problem]) -> JobSpec | None:
+    currency = tree.get("currency")
+    reading = Reading(
+        "inch" if word(tree.get("system")) == "inch" else "metric",
+        currency.strip() if isinstance(currency, Text) else "",
+    )
+    top = _emptied(_emptied(tree, "heads", Seq()), "tool_types", Map())
+    spec = validated(JobSpec, top, "", "", reading, problems)
+    line, changeover, types = tree.get("line"), tree.get("changeover"), tree.get("tool_types")
+    if isinstance(line, Map):
+        problems.extend(one_of(line, "line", ("max_time_per_part", "min_parts_per_hour"), required=False))
+    tools = _tools_of(tree)
+    scattered = any(isinstance(tool, Map) and "scatter" in tool for tool in tools)
+    if scattered and isinstance(changeover, Map) and "survival" not in changeover:
+        message = "is missing; a tool has scatter, so add its chance of reaching a change, such as 0.95"
+        problems.append(Problem(changeover.place, "changeover.survival", message))
+    if spec and len(tools) * len(spec.changeover.intervals) > MOST_WINDOWS:
+        message = (
+            f"{len(tools):,} tools x {len(spec.changeover.intervals):,} intervals are more than "
+            f"the limit of {MOST_WINDOWS:,}; list fewer intervals"
+        )
+        raise refusal(tree.place_of("changeover"), message, "changeover.intervals")
+    if tree.get("heads") == []:
+        problems.append(Problem(tree.place_of("heads"), "heads", "is empty; add a head"))
+    heads = items_of(tree.get("heads"))
+    problems.extend(repeated_names(heads, "heads"))
+    # A head may lack its tools only because their list could not be read.
+    list_failed = "tools_file" in tree and bool(problems)
+    known_types = types if isinstance(types, Map) else Map()
+    checked = [
+        _head(head, f"heads.{name_of(head) or index}", known_types, reading, problems, list_failed)
+        for index, head in enumerate(heads)
+    ]
+    _check_types(known_types, reading, problems)
+    return spec.model_copy(update={"heads": tuple(checked)}) if spec and not problems else None
+
+
+def _check_types(types: Map, reading: Reading, problems: list[Problem]) -> None:
+    """Each type by itself. A fault in one is reported here once, not for each tool that inherits it."""
+    own: list[Problem] = []
+    for name, defaults in types.items():
+        validated(ToolSpec, defaults, "tools", f"tool_types.{name}", reading, own, partial=True)
+        if isinstance(defaults, Map) and "type" in defaults:
+            message = "a type cannot have a type; share keys between types with a YAML anchor and <<"
+            own.append(Problem(defaults.place_of("type"), f"tool_types.{name}.type", message))
+    inherited = {(problem.place, problem.message) for problem in own}
+    problems[:] = [*(p for p in problems if (p.place, p.message) not in inherited), *own]
+
+
+def _head(
+    node: Node, path: str, types: Map, reading: Reading, problems: list[Problem], list_failed: bool
+) -> HeadSpec | None:
+    if not isinstance(node, Map):
+        return validated(HeadSpec, node, "heads", path, reading, problems)
+    spec = validated(HeadSpec, _emptied(node, "tools", Seq()), "heads", path, reading, problems)
+    stroke = None
+    with suppress(ValueError):
+        stroke = max(read_quantity(node.get("stroke"), units.LENGTH, reading.system), 0) or None
+    if node.get("tools", []) == [] and not list_failed:
+        problems.append(Problem(node.place, f"{path}.tools", "the head has no tool; add one, or delete it"))
+    tools = items_of(node.get("tools"))
+    problems.extend(repeated_names(tools, f"{path}.tools"))
+    checked = []
+    for index, tool in enumerate(tools):
+        where = f"{path}.tools.{name_of(tool) or index}"
+        # With its type unknown, what a tool lacks cannot be told.
+        untyped = isinstance(tool, Map) and "type" in tool and str(tool["type"]).strip() not in types
+        tool_spec = validated(ToolSpec, tool, "tools", where, reading, problems, partial=untyped)
+        if untyped and isinstance(tool, Map) and not any(p.where == f"{where}.type" for p in problems):
+            problems.append(Problem(tool.place_of("type"), f"{where}.type", "add it under `tool_types`"))
+        if isinstance(tool, Map) and not untyped:
+            problems.extend(key_faults(tool, node, where))
+            if tool_spec:
+                problems.extend(value_faults(tool_spec, tool, stroke, where))
+        checked.append(tool_spec)
+    return spec.model_copy(update={"tools": tuple(checked)}) if spec else None

@@ -1,0 +1,189 @@
+"""A plan's settings, and all that follows from them by the job's own formulas, eqs. (3) to (6)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tevg.job.schema import Objective
+from tevg.model.line import LOADS, TOLERANCE, Head, Line, Load, Tool, feed_at, rpm_at
+from tevg.model.stops import stops_per_part
+
+BINDS_WITHIN = 1e-6
+
+
+class Setting(NamedTuple):
+    speed: float
+    interval: int
+
+
+class HeadSetting(NamedTuple):
+    feed_rate: float
+    tools: Sequence[Setting]
+
+
+@dataclass(frozen=True, slots=True)
+class ToolPlan:
+    tool: Tool
+    speed: float
+    rpm: float
+    feed: float
+    interval: int
+    life_minutes: float
+    life_parts: float
+    limit_values: tuple[float, ...]  # what each of the tool's limits measures here
+
+    @property
+    def safe_life_parts(self) -> float:
+        return self.life_parts * self.tool.safe_share
+
+    @property
+    def risk(self) -> float:
+        """One spindle's chance of wearing out before its change."""
+        if not self.tool.scatter:
+            return float(self.interval > self.life_parts * (1 + TOLERANCE))
+        return math.erfc(math.log(self.life_parts / self.interval) / (self.tool.scatter * math.sqrt(2))) / 2
+
+    @property
+    def life_used(self) -> float:
+        return self.interval / self.life_parts
+
+    @property
+    def changes_per_part(self) -> float:
+        return self.tool.count / self.interval
+
+    @property
+    def binding(self) -> list[str]:
+        """A fixed speed or feed is a given, not a limit that the plan ran into."""
+        limits = zip(self.tool.limits, self.limit_values, strict=True)
+        keys = [limit.key for limit, value in limits if not limit.fixed and _binds(value, limit.value)]
+        return ["life", *keys] if _binds(self.interval, self.safe_life_parts) else keys
+
+
+@dataclass(frozen=True, slots=True)
+class HeadPlan:
+    head: Head
+    feed_rate: float
+    time: float
+    loads: dict[Load, float]  # those for which every tool has a law
+    binding: tuple[str, ...]
+    tools: tuple[ToolPlan, ...]
+
+
+class Group(NamedTuple):
+    interval: int
+    members: list[tuple[Head, ToolPlan]]
+
+    @property
+    def swap_time(self) -> float:
+        return sum(plan.tool.count * plan.tool.change_time for _, plan in self.members)
+
+    @property
+    def spindles(self) -> int:
+        return sum(plan.tool.count for _, plan in self.members)
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    line: Line
+    heads: tuple[HeadPlan, ...]
+    groups: tuple[Group, ...]
+    cycle_time: float
+    stops_per_part: float
+    cost: dict[str, float]
+    time: dict[str, float]
+
+    @property
+    def cost_per_part(self) -> float:
+        return sum(self.cost.values())
+
+    @property
+    def time_per_part(self) -> float:
+        return sum(self.time.values())
+
+    @property
+    def tool_cost_per_part(self) -> float:
+        return self.cost["tools"]
+
+    @property
+    def parts_per_hour(self) -> float:
+        return 60 / self.time_per_part
+
+    @property
+    def meets_output(self) -> bool:
+        return self.time_per_part <= (self.line.max_time_per_part or math.inf) * (1 + TOLERANCE)
+
+    def value(self, objective: Objective) -> float:
+        if objective == "tool-cost":
+            return self.tool_cost_per_part
+        return self.cost_per_part if objective == "cost" else self.time_per_part
+
+    def hours(self, parts: float) -> float:
+        """Hours on the clock for this many parts, with the stops spread evenly."""
+        return parts * self.time_per_part / 60
+
+    def tools(self) -> list[tuple[Head, ToolPlan]]:
+        return [(head.head, tool) for head in self.heads for tool in head.tools]
+
+
+def _binds(value: float, limit: float | None) -> bool:
+    return limit is not None and abs(value - limit) <= BINDS_WITHIN * limit
+
+
+def evaluate(line: Line, settings: Sequence[HeadSetting]) -> Plan:
+    pairs = list(zip(line.heads, settings, strict=True))
+    longest = max(head.stroke / setting.feed_rate for head, setting in pairs)
+    heads = tuple(_head_plan(head, setting, longest) for head, setting in pairs)
+    members: dict[int, list[tuple[Head, ToolPlan]]] = {}
+    for head in heads:
+        for tool in head.tools:
+            members.setdefault(tool.interval, []).append((head.head, tool))
+    tools = [tool for head in heads for tool in head.tools]
+    stops = stops_per_part(members, line.shared_stops)
+    running = line.time_factor * (longest + line.aux_time)
+    cost = {
+        "cycle": line.cost_per_minute * running,
+        "stops": line.stop_cost * stops,
+        "changes": math.fsum(plan.changes_per_part * plan.tool.change_cost for plan in tools),
+        "tools": math.fsum(plan.changes_per_part * plan.tool.edge_cost for plan in tools),
+    }
+    time = {
+        "cycle": running,
+        "stops": line.stop_time * stops,
+        "changes": math.fsum(plan.changes_per_part * plan.tool.change_time for plan in tools),
+    }
+    groups = tuple(Group(interval, members[interval]) for interval in sorted(members))
+    return Plan(line, heads, groups, longest + line.aux_time, stops, cost, time)
+
+
+def _head_plan(head: Head, setting: HeadSetting, longest: float) -> HeadPlan:
+    rate = setting.feed_rate
+    tools = tuple(_tool_plan(tool, rate, each) for tool, each in zip(head.tools, setting.tools, strict=True))
+    loads: dict[Load, float] = {}
+    for load in LOADS:
+        laws = [(plan, law) for plan in tools if (law := plan.tool.load_law(load))]
+        if len(laws) == len(tools):
+            loads[load] = sum(plan.tool.count * law.at(plan.feed, plan.speed) for plan, law in laws)
+    free = head.min_rate != head.max_rate
+    binds = {
+        "cycle": _binds(head.stroke / rate, longest),
+        "feed_rate.min": free and _binds(rate, head.min_rate),
+        "feed_rate.max": free and _binds(rate, head.max_rate),
+        **{f"max_{load}": _binds(total, head.cap(load)) for load, total in loads.items()},
+    }
+    return HeadPlan(head, rate, head.stroke / rate, loads, tuple(key for key in binds if binds[key]), tools)
+
+
+def _tool_plan(tool: Tool, feed_rate: float, setting: Setting) -> ToolPlan:
+    speed = setting.speed
+    feed = feed_at(feed_rate, speed, tool.diameter)
+    minutes = tool.life_minutes(feed, speed)
+    values = tuple(limit.law.at(feed, speed) for limit in tool.limits)
+    parts = minutes * feed_rate / tool.cut_length
+    return ToolPlan(tool, speed, rpm_at(speed, tool.diameter), feed, setting.interval, minutes, parts, values)
+
+
+def with_shared_stops(plan: Plan) -> tuple[float, float]:
+    """The same plan's cost and time per part, if groups due together shared one stop."""
+    saved = plan.stops_per_part - stops_per_part((group.interval for group in plan.groups), shared=True)
+    return plan.cost_per_part - plan.line.stop_cost * saved, plan.time_per_part - plan.line.stop_time * saved

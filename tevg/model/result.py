@@ -1,0 +1,112 @@
+"""What a solve found, and its JSON form."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from tevg.job.errors import Notice
+from tevg.job.schema import FORMAT_VERSION, Objective
+from tevg.model.line import Line
+from tevg.model.plan import HeadPlan, Plan, ToolPlan
+
+Method = Literal["exact", "paper"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown", "violated"]
+
+OPTIMAL_WITHIN = 1e-6
+
+
+class Mend(NamedTuple):
+    """A value for `--set`. In an inch job a quantity is text that carries its metric unit."""
+
+    path: str
+    value: float | str | list[int]
+
+
+class Reason(NamedTuple):
+    code: str
+    where: str
+    message: str
+    limits: list[str]
+    mend: Mend | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of `tevg.solve`. Public: `status`, `value`, `bound` and `to_dict`."""
+
+    line: Line = field(repr=False)
+    objective: Objective
+    method: Method
+    status: Status
+    plan: Plan | None = field(default=None, repr=False)
+    bound: float | None = None
+    warnings: tuple[Notice, ...] = ()
+    reasons: tuple[Reason, ...] = ()
+    cut_short: bool = False
+
+    @property
+    def value(self) -> float | None:
+        return self.plan.value(self.objective) if self.plan else None
+
+    @property
+    def gap(self) -> float | None:
+        """How far the value may be above the optimum, as a share of the value."""
+        return (self.value - self.bound) / self.value if self.value and self.bound is not None else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON result: metric, at full precision, in the job's order."""
+        plan = self.plan
+        return {
+            "version": FORMAT_VERSION,
+            "system": "metric",
+            "job": self.line.name,
+            "file": self.line.file,
+            "currency": self.line.currency or None,
+            "objective": self.objective,
+            "method": self.method,
+            "status": self.status,
+            "value": self.value,
+            "bound": self.bound,
+            "meets_output": plan and plan.meets_output,
+            "cycle_time": plan and plan.cycle_time,
+            "cost_per_part": plan and plan.cost_per_part,
+            "time_per_part": plan and plan.time_per_part,
+            "tool_cost_per_part": plan and plan.tool_cost_per_part,
+            "breakdown": {
+                "cost": dict(plan.cost) if plan else dict.fromkeys(("cycle", "stops", "changes", "tools")),
+                "time": dict(plan.time) if plan else dict.fromkeys(("cycle", "stops", "changes")),
+            },
+            "heads": [_head(head, self.line) for head in plan.heads] if plan else [],
+            "groups": [
+                {"interval": interval, "tools": [{"head": h.name, "name": t.tool.name} for h, t in members]}
+                for interval, members in (plan.groups if plan else ())
+            ],
+            "warnings": [warning._asdict() for warning in self.warnings],
+            "reasons": [
+                reason._asdict() | {"mend": reason.mend and reason.mend._asdict()} for reason in self.reasons
+            ],
+        }
+
+
+def _head(plan: HeadPlan, line: Line) -> dict[str, Any]:
+    return {
+        "name": plan.head.name,
+        "feed_rate": plan.feed_rate,
+        "time": plan.time,
+        **{str(load): total for load, total in plan.loads.items()},
+        "binding": list(plan.binding),
+        "tools": [_tool(tool, line) for tool in plan.tools],
+    }
+
+
+def _tool(plan: ToolPlan, line: Line) -> dict[str, Any]:
+    return {
+        "name": plan.tool.name,
+        "speed": plan.speed,
+        "rpm": plan.rpm,
+        "feed": plan.feed,
+        "interval": plan.interval,
+        "life_minutes": plan.life_minutes,
+        "life_parts": plan.life_parts,
+        **({"safe_life_parts": plan.safe_life_parts, "risk": plan.risk} if line.survival else {}),
+        "binding": plan.binding,
+    }

@@ -1,0 +1,1 @@
+"""Many solves or none: sweep, front, batch, check, explain, fit."""
