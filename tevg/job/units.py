@@ -1,7 +1,8 @@
 """Kinds of quantity, their units, and the conversion each way."""
 
 import re
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal
 
 System = Literal["metric", "inch"]
 
@@ -11,11 +12,12 @@ POUND_FORCE = 4.4482216152605
 HORSEPOWER = 0.74569987158227022  # mechanical, 550 ft lbf/s
 
 
-class Kind(NamedTuple):
+@dataclass(frozen=True)
+class Kind:
     noun: str
     metric: str
     inch: str
-    factors: dict[str, float]  # to the metric unit
+    factors: dict[str, float] = field(compare=False)  # to the metric unit
 
     def label(self, system: System) -> str:
         return self.inch if system == "inch" else self.metric

@@ -1,0 +1,46 @@
+"""Array types, and running minima over segments."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+
+def run_starts(keys: Ints) -> Bools:
+    """True where a run of equal keys begins."""
+    starts = np.ones(len(keys), dtype=bool)
+    starts[1:] = keys[1:] != keys[:-1]
+    return starts
+
+
+def running_min_steps(values: Floats, starts: Bools) -> Floats:
+    """Along each row, the changes of a running minimum that begins anew at each start.
+
+    A segment's first step is its first value, so its steps sum to its minimum.
+    """
+    first = np.flatnonzero(starts)
+    low, high = np.minimum.reduceat(values, first, axis=1), np.maximum.reduceat(values, first, axis=1)
+    # With each segment moved below the one before, one pass serves them all.
+    shift = low + np.cumsum(high - low, axis=1)
+    moved = values - np.repeat(shift, np.diff(first, append=len(starts)), axis=1)
+    np.minimum.accumulate(moved, axis=1, out=moved)
+    steps = np.empty_like(moved)
+    np.subtract(moved[:, 1:], moved[:, :-1], out=steps[:, 1:])
+    steps[:, first] = values[:, first]
+    return steps
+
+
+def row_bincount(bins: Ints, weights: Floats, size: int) -> Floats:
+    """For each row of `weights`, its sums by bin. Bins from `size` on are dropped."""
+    return np.array([np.bincount(bins, row, minlength=size)[:size] for row in weights], dtype=float)
+
+
+def undominated(first: Floats, second: Floats) -> Ints:
+    """The points that no other beats or repeats, when less is better, by rising `first`."""
+    order = np.lexsort((second, first))
+    ordered = second[order]
+    keep = np.ones(len(order), dtype=bool)
+    keep[1:] = ordered[1:] < np.minimum.accumulate(ordered)[:-1]
+    return order[keep]

@@ -1,0 +1,113 @@
+"""What a search minimises and under which limit, as weights on the terms of eq. (6)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tevg.job.schema import Objective
+from tevg.model.line import Line
+from tevg.model.stops import Tick, stops_per_part
+from tevg.solver.arrays import Floats, Ints
+from tevg.solver.table import Table
+
+TIE_SHARE = 1e-7  # the most that tie-breaking adds to an objective
+_PRICES = 2.0 ** np.arange(-4, 3)
+
+
+class Choice(NamedTuple):
+    """A plan without its settings: each tool's level, the least cycle time, and the stops per part."""
+
+    levels: Ints
+    cycle: float
+    stops: float
+
+
+def choice_of(table: Table, levels: Ints, cycle: float, tick: Tick | None = None) -> Choice:
+    line = table.line
+    used = [line.intervals[level] for level in np.flatnonzero(np.bincount(levels))]
+    return Choice(levels, float(cycle), stops_per_part(used, line.shared_stops, tick))
+
+
+class Weights(NamedTuple):
+    """Per part: cycle * t + stop * stops per part + the sum of tools / interval."""
+
+    cycle: float
+    stop: float
+    tools: Floats
+
+    def plus(self, other: "Weights", factor: float) -> "Weights":
+        return Weights(
+            self.cycle + factor * other.cycle,
+            self.stop + factor * other.stop,
+            self.tools + factor * other.tools,
+        )
+
+    def of(self, choice: Choice, table: Table) -> float:
+        changes = float((self.tools / table.intervals[choice.levels]).sum())
+        return self.cycle * choice.cycle + self.stop * choice.stops + changes
+
+
+def weights_of(line: Line, objective: Objective) -> Weights:
+    if objective == "time":
+        times = [tool.count * tool.change_time for tool in line.tools()]
+        return Weights(line.time_factor, line.stop_time, np.array(times))
+    edges = np.array([tool.count * tool.edge_cost for tool in line.tools()])
+    if objective == "tool-cost":
+        return Weights(0.0, 0.0, edges)
+    swaps = np.array([tool.count * tool.change_cost for tool in line.tools()])
+    return Weights(line.cost_per_minute * line.time_factor, line.stop_cost, edges + swaps)
+
+
+def with_ties(table: Table, objective: Weights, *ties: Weights) -> tuple[Weights, float]:
+    """The objective plus a trace of each tie-breaker, and the most that those add to any plan."""
+    top = np.isfinite(table.high).sum(axis=1) - 1
+    least = objective.of(Choice(top, table.cycle_times[0], 1 / table.intervals[top.min()]), table)
+    slowest = table.cycle(table.all_heads, table.slowest) if table.heads.capped.any() else table.cycle_times
+    worst = Choice(np.zeros_like(top), slowest.max(), (1 / table.intervals).sum())
+    added, share = 0.0, TIE_SHARE * (least or 1.0)
+    for tie in ties:
+        if most := tie.of(worst, table):
+            objective = objective.plus(tie, share / most)
+            added, share = added + share, share * 1e-3
+    return objective, added
+
+
+class Goal:
+    """Minimise `objective`, with `limited` at most `limit`.
+
+    Bounds come in rows: the objective; then, under a limit, the objective plus the limited
+    measure at several prices (the paper's multiplier), and that measure alone.
+    """
+
+    def __init__(self, objective: Weights, limited: Weights | None = None, limit: float = math.inf) -> None:
+        self.objective, self.limited, self.limit = objective, limited, limit
+        self.criteria = [objective] if limited is None else [objective, limited]
+        self.mix = np.ones((1, 1))
+        if limited is not None:
+            # At a given cycle time a price acts only through the ratio of stop to tool weights.
+            varying = [each.tools.sum() or each.stop for each in self.criteria]
+            prices = _PRICES * varying[0] / varying[1] if all(varying) else []
+            self.mix = np.array([(1.0, 0.0), *((1.0, price) for price in prices), (0.0, 1.0)])
+        self.cycle = self.mix @ [each.cycle for each in self.criteria]
+        self.stop = self.mix @ [each.stop for each in self.criteria]
+        self.criteria_tools = np.array([each.tools for each in self.criteria])
+        self.tools = self.mix @ self.criteria_tools
+
+    def floor(self, bounds: Floats) -> Floats:
+        """The least objective that rows of bounds leave for a plan within the limit; inf if none is."""
+        if self.limited is None:
+            first: Floats = bounds[0]
+            return first
+        credit = (self.mix[:-1, 1] * self.limit).reshape(-1, *[1] * (bounds.ndim - 1))
+        return np.where(bounds[-1] <= self.limit * (1 + 1e-13), (bounds[:-1] - credit).max(axis=0), np.inf)
+
+    def ceilings(self, cutoff: float) -> Floats:
+        """By row, what a plan must stay under to be within the limit and below `cutoff`."""
+        return self.mix @ [cutoff, self.limit * (1 + 1e-13)][: len(self.criteria)]
+
+    def tightest_row(self, bounds: Floats, cutoff: float) -> Ints:
+        """For each column of bounds, the row that leaves the tools the least freedom."""
+        scale = self.tools.sum(axis=1)[:, None]
+        room = (self.ceilings(cutoff)[:, None] - bounds) / np.where(scale > 0, scale, 1.0)
+        return np.where(scale > 0, room, np.inf).argmin(axis=0)

@@ -1,0 +1,106 @@
+"""A capped head at a given rate is a knapsack: a shorter interval lets a tool run faster and push less.
+
+Arrays are [problem, tool, choice]. `cost` falls and `load` rises with the choice, the load
+convexly, and the loads must sum to at most 1. A choice out of reach has the load UNREACHED.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tevg.model.stops import Tick
+from tevg.solver.arrays import Floats, Ints
+
+UNREACHED = 1e30
+_BATCH = 400_000
+
+
+class Relaxation(NamedTuple):
+    price: Floats  # of load
+    floor: Floats  # the Lagrangian bound at that price; inf if nothing fits
+    rounded: Ints  # [problem, tool]: choices that fit, near the bound
+
+
+def relax(cost: Floats, load: Floats) -> Relaxation:
+    """The linear relaxation: step tools down, cheapest relief first, until the load fits."""
+    count, _, choices = load.shape
+    reached = load < UNREACHED
+    top = np.maximum(reached.sum(axis=2) - 1, 0)
+    excess = np.take_along_axis(load, top[:, :, None], axis=2).sum(axis=(1, 2)) - 1
+    price, rounded = np.zeros(count), top
+    over = np.flatnonzero(excess > 0)
+    if len(over) and choices > 1:
+        relief = np.where(reached[over, :, 1:], np.diff(load[over], axis=2), 0.0)
+        helps = relief > 1e-12
+        ratio = np.where(helps, -np.diff(cost[over], axis=2) / np.where(helps, relief, 1.0), np.inf)
+        order = ratio.reshape(len(over), -1).argsort(axis=1)
+        relieved = np.take_along_axis(relief.reshape(len(over), -1), order, axis=1).cumsum(axis=1)
+        rows = np.arange(len(over))
+        critical = ratio.reshape(len(over), -1)[
+            rows, order[rows, (relieved >= excess[over, None]).argmax(axis=1)]
+        ]
+        price[over] = np.where(np.isfinite(critical), critical, 0.0)
+        given_up = np.where(ratio <= critical[:, None, None], np.arange(choices - 1), choices).min(axis=2)
+        rounded[over] = np.minimum(top[over], given_up)
+    floor = priced(cost, load, price).min(axis=2).sum(axis=1) - price
+    return Relaxation(price, np.where(load[:, :, 0].sum(axis=1) <= 1, floor, np.inf), rounded)
+
+
+def priced(cost: Floats, load: Floats, price: Floats) -> Floats:
+    return np.where(load < UNREACHED, cost + price[:, None, None] * load, UNREACHED)
+
+
+class Packings(NamedTuple):
+    problem: Ints
+    choices: Ints  # [packing, tool]
+    cost: Floats
+
+
+def packings(
+    cost: Floats, load: Floats, windows: tuple[Floats, Floats], price: Floats, most: Floats, tick: Tick
+) -> Iterator[Packings]:
+    """In batches, every packing that fits, costs at most `most`, and whose windows share a rate."""
+    count, width, options = load.shape
+    values = priced(cost, load, price)
+    least = values.min(axis=2)
+    excess = values - least[:, :, None]
+    # The load that the later tools need at least, and that they can take within the budget.
+    budget = most - (least.sum(axis=1) - price)
+    usable = excess <= budget[:, None, None]
+    lightest = _later_sums(np.where(usable, load, UNREACHED).min(axis=2))
+    heaviest = _later_sums(np.where(usable, load, 0.0).max(axis=2))
+    start = np.array([np.zeros(count), np.zeros(count), np.full(count, -np.inf), np.full(count, np.inf)])
+    stack = [(np.arange(count), np.zeros((count, 0), dtype=np.int16), start)]
+    size = max(1, _BATCH // (options + width))
+    while stack:
+        tick()
+        problem, chosen, state = stack.pop()
+        if len(problem) > size:
+            stack.append((problem[size:], chosen[size:], state[:, size:]))
+            problem, chosen, state = problem[:size], chosen[:size], state[:, :size]
+        tool = chosen.shape[1]
+        if tool == width:
+            total = cost[problem[:, None], np.arange(width), chosen].sum(axis=1)
+            yield Packings(problem, chosen.astype(np.intp), total)
+            continue
+        parent, choice = np.nonzero(state[0, :, None] + excess[problem, tool] <= budget[problem, None])
+        problem, state = problem[parent], state[:, parent]
+        state[0] += excess[problem, tool, choice]
+        state[1] += load[problem, tool, choice]
+        np.maximum(state[2], windows[0][problem, tool, choice], out=state[2])
+        np.minimum(state[3], windows[1][problem, tool, choice], out=state[3])
+        # Load left unused is paid for at its price.
+        unused = np.maximum(1 - state[1] - heaviest[problem, tool], 0.0)
+        fits = (state[1] + lightest[problem, tool] <= 1) & (state[2] <= state[3])
+        keep = np.flatnonzero(fits & (state[0] + price[problem] * unused <= budget[problem]))
+        if len(keep):
+            grown = np.empty((len(keep), tool + 1), dtype=np.int16)
+            grown[:, :tool], grown[:, tool] = chosen[parent[keep]], choice[keep]
+            stack.append((problem[keep], grown, state[:, keep]))
+
+
+def _later_sums(values: Floats) -> Floats:
+    sums = np.zeros_like(values)
+    sums[:, :-1] = values[:, :0:-1].cumsum(axis=1)[:, ::-1]
+    return sums

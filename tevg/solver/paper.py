@@ -1,0 +1,117 @@
+"""`--method paper`: problems B0 to B3 inside the search on the multiplier (sections 2 to 4)."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tevg.job import units
+from tevg.job.errors import JobError, Place, Problem
+from tevg.solver.exact import Outcome
+from tevg.solver.goal import Choice, Weights, with_ties
+from tevg.solver.steps import Steps
+from tevg.solver.table import Table
+from tevg.solver.watch import OutOfTime, Watch
+
+Trace = Callable[[str], None]
+
+
+class _Point(NamedTuple):
+    choice: Choice
+    value: float
+    time: float
+
+    def lagrangian(self, multiplier: float) -> float:
+        """Eq. (14)."""
+        return multiplier * self.value + (1 - multiplier) * self.time
+
+
+def refuse_beyond_reach(table: Table) -> None:
+    line = table.line
+    found = [("changeover.coinciding_stops", "does not share stops")] if line.shared_stops else []
+    found += [(head.path, "has no caps on power or thrust") for head in line.heads if head.is_capped]
+    for tool in np.flatnonzero(table.loses_when_slow.any(axis=1))[:3] if table.has_plan else ():
+        level = table.loses_when_slow[tool].argmax()
+        rate = units.FEED_RATE.show(float(np.exp(table.low[tool, level])), line.system)
+        why = f"needs condition E, but this tool no longer lasts {line.intervals[level]} parts below {rate}"
+        found.append((table.heads.tools[tool].path, why))
+    if found:
+        raise JobError(
+            Problem(Place(line.file), where, f"the paper's method {why}; use --method exact")
+            for where, why in found
+        )
+
+
+class Paper:
+    def __init__(
+        self, table: Table, objective: Weights, time: Weights, watch: Watch, trace: Trace | None
+    ) -> None:
+        self.table, self.objective, self.time, self.watch, self.trace = table, objective, time, watch, trace
+
+    def _say(self, text: str) -> None:
+        if self.trace:
+            self.trace(text)
+
+    def _best_at(self, multiplier: float, *ties: Weights) -> _Point:
+        """Problem B(lambda), over every cycle time."""
+        table = self.table
+        mixed = Weights(0.0, 0.0, np.zeros(len(table.high))).plus(self.objective, multiplier)
+        mixed = mixed.plus(self.time, 1 - multiplier)
+        weights = with_ties(table, mixed, *ties)[0]
+        steps = Steps(table, weights, self.watch.tick)
+        values = weights.cycle * steps.times + steps.rest
+        if self.trace:
+            self._trace_steps(multiplier, steps, mixed)
+        choice = steps.choice(int(values.argmin()))
+        point = _Point(choice, self.objective.of(choice, table), self.time.of(choice, table))
+        self._say(
+            f"  best: t = {choice.cycle:.6g}, value = {point.value:.6g}, time per part = {point.time:.6g}"
+        )
+        return point
+
+    def _trace_steps(self, multiplier: float, steps: Steps, weights: Weights) -> None:
+        times, intervals = self.table.cycle_times, self.table.line.intervals
+        self._say(f"lambda = {multiplier:.9g}")
+        self._say(f"  B0: {len(times)} cycle times from {times[0]:.6g} to {times[-1]:.6g} min")
+        for step in reversed(range(len(steps.times))):
+            choice = steps.choice(step)
+            start = (
+                f"t < {steps.times[step + 1]:.6g}" if step + 1 < len(steps.times) else f"t = {times[-1]:.6g}"
+            )
+            stops = " ".join(str(intervals[level]) for level in np.unique(choice.levels))
+            omega = weights.of(choice, self.table)
+            self._say(f"  B1: {start}  B2: stops {stops}  B3: t = {choice.cycle:.6g}  Omega = {omega:.6g}")
+
+    def solve(self, limit: float | None, *ties: Weights) -> Outcome:
+        within: _Point | None = None
+        floor = 0.0
+        try:
+            beyond = self._best_at(1.0, *ties)
+            floor = beyond.value
+            if limit is None or beyond.time <= limit:
+                return Outcome(beyond.choice, floor, True)
+            fastest = self._best_at(0.0, self.objective)
+            if fastest.time > limit:
+                return Outcome(None, floor, True, fastest.choice)
+            within = fastest
+            while within.value > beyond.value:
+                # The multiplier at which the two bracketing plans have the same Lagrangian.
+                lost = beyond.time - within.time
+                multiplier = lost / (lost + within.value - beyond.value)
+                self.watch.best = within.value
+                self.watch.tick()
+                point = self._best_at(multiplier)
+                floor = max(floor, point.value + (point.time - limit) * (1 - multiplier) / multiplier)
+                self._say(f"  lower bound = {floor:.6g}")
+                ends = point.lagrangian(multiplier) >= within.lagrangian(multiplier) * (1 - 1e-12)
+                if point.time > limit:
+                    beyond = point
+                elif point.value < within.value:
+                    within = point
+                else:
+                    break
+                if ends:
+                    break
+        except OutOfTime:
+            return Outcome(within and within.choice, floor, False)
+        return Outcome(within.choice, floor, True)

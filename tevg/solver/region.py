@@ -1,0 +1,164 @@
+"""Each tool's allowed settings, in x = ln(feed rate) and u = ln(speed).
+
+There ln(feed) = x - u + ln(pi D / 1000), so (10) to (12) are half-planes and the log of
+life in parts, eq. (3), is concave. Methods take tool numbers and one x for each.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tevg.model.line import TOLERANCE, Tool
+from tevg.solver.arrays import Floats, Ints
+from tevg.solver.roots import ACCEPT, crossing, edge
+
+# The search eases every limit by just under the job's tolerance; the rest is left for rounding.
+EASED = 0.9 * TOLERANCE
+
+_FLAT = 1e-11  # an exponent of speed below this, at a fixed feed rate, is rounding
+_FAR = 150.0  # beyond any x that the schema's ranges allow
+
+
+def _by_slot(owner: Ints, columns: Floats, size: int) -> Floats:
+    """Ragged rows as [slot, column, tool]. A tool with fewer rows repeats its first."""
+    first = np.searchsorted(owner, np.arange(size))
+    slot = np.arange(len(owner)) - first[owner]
+    table = np.repeat(columns[None, :, first], slot.max() + 1, axis=0)
+    table[slot, :, owner] = columns.T
+    return table
+
+
+class Region:
+    def __init__(self, tools: Sequence[Tool], ease: float) -> None:
+        self.size = len(tools)
+        self.log_girth = np.log(np.pi * np.array([tool.diameter for tool in tools]) / 1000)
+        self._read_life(tools, ease)
+        self.slowest, self.fastest = self._rates(*self._read_limits(tools, ease))
+
+    def _read_limits(self, tools: Sequence[Tool], ease: float) -> tuple[Floats, Floats]:
+        """Keeps the bounds on u as lines in x, and returns the bounds on x alone."""
+        owner = np.repeat(np.arange(self.size), [len(tool.limits) for tool in tools])
+        rows = [(*limit.law, limit.value, limit.is_max) for tool in tools for limit in tool.limits]
+        constant, feed_exp, speed_exp, value, is_max = np.array(rows, dtype=float).T
+        sign = 2 * is_max - 1
+        # Each limit reads: on_x * x + on_u * u <= room.
+        on_x, on_u = sign * feed_exp, sign * (speed_exp - feed_exp)
+        room = sign * (np.log(value) - constant - feed_exp * self.log_girth[owner]) + ease
+        self._above, self._below = (
+            _by_slot(owner[side], np.array([room[side], -on_x[side]]) / on_u[side], self.size)
+            for side in (on_u > _FLAT, on_u < -_FLAT)
+        )
+        low, high = np.full(self.size, -_FAR), np.full(self.size, _FAR)
+        flat = np.abs(on_u) <= _FLAT
+        capping, flooring = flat & (on_x > _FLAT), flat & (on_x < -_FLAT)
+        np.minimum.at(high, owner[capping], room[capping] / on_x[capping])
+        np.maximum.at(low, owner[flooring], room[flooring] / on_x[flooring])
+        low[owner[flat & ~capping & ~flooring & (room < -ACCEPT)]] = np.inf
+        return low, high
+
+    def _read_life(self, tools: Sequence[Tool], ease: float) -> None:
+        """Keeps each law as ln(parts) = reach + x - ln(exp(base + on_x * x + on_u * u) + exp(offset))."""
+        owner = np.repeat(np.arange(self.size), [len(tool.life) for tool in tools])
+        constant, feed_exp, speed_exp, offset = np.array([law for tool in tools for law in tool.life]).T
+        per_length = np.log([tool.safe_share / tool.cut_length for tool in tools])
+        on_u = np.where(np.abs(speed_exp - feed_exp) > _FLAT, speed_exp - feed_exp, 0.0)
+        columns = [
+            constant + per_length[owner] + ease,
+            feed_exp * self.log_girth[owner],
+            feed_exp,
+            on_u,
+            offset,
+        ]
+        self._laws = _by_slot(owner, np.array(columns), self.size)
+        self._has_offset = np.isfinite(self._laws[:, 4]).any(axis=1)
+        slower_helps, faster_helps = (self._laws[:, 3] > 0).any(axis=0), (self._laws[:, 3] < 0).any(axis=0)
+        self._runs_fast, self._torn = faster_helps & ~slower_helps, faster_helps & slower_helps
+        self._any_faster_helps = bool(faster_helps.any())
+
+    def _rates(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """The x at which a tool has any allowed speed; +inf to -inf where it has none."""
+        slowest, fastest = np.full(self.size, np.inf), np.full(self.size, -np.inf)
+        some = np.flatnonzero(low <= high + ACCEPT)
+        both = np.concatenate([some, some])
+
+        def width(which: Ints, x: Floats) -> Floats:
+            return self.highest_speed(both[which], x) - self.lowest_speed(both[which], x)
+
+        ends = np.array([low[some], high[some]])
+        bottom, top = edge(width, ends.ravel(), ends[::-1].ravel()).reshape(2, -1)
+        found = ~np.isnan(top)
+        slowest[some[found]], fastest[some[found]] = np.fmin(bottom, top)[found], top[found]
+        return slowest, fastest
+
+    def lowest_speed(self, tools: Ints, x: Floats) -> Floats:
+        speed = np.full(len(x), -np.inf)
+        for base, slope in self._below:
+            np.maximum(speed, base[tools] + slope[tools] * x, out=speed)
+        return speed
+
+    def highest_speed(self, tools: Ints, x: Floats) -> Floats:
+        speed = np.full(len(x), np.inf)
+        for base, slope in self._above:
+            np.minimum(speed, base[tools] + slope[tools] * x, out=speed)
+        return speed
+
+    def log_parts(self, tools: Ints, x: Floats, u: Floats, only_sign: int = 0) -> Floats:
+        """ln of the parts a tool lasts; with `only_sign`, by the laws that speed wears (+1) or spares (-1)."""
+        least = np.full(len(x), np.inf)
+        for (reach, base, on_x, on_u, offset), has_offset in zip(self._laws, self._has_offset, strict=True):
+            slope = on_u[tools]
+            wear = base[tools] + on_x[tools] * x + slope * u
+            parts = reach[tools] - (np.logaddexp(wear, offset[tools]) if has_offset else wear)
+            np.minimum(
+                least, np.where(slope * only_sign > 0, parts, np.inf) if only_sign else parts, out=least
+            )
+        return least + x
+
+    def best_speed(self, tools: Ints, x: Floats) -> Floats:
+        """The paper's w*(S): the allowed speed that gives the longest life."""
+        speed = self.lowest_speed(tools, x)
+        if not self._any_faster_helps:
+            return speed
+        highest = self.highest_speed(tools, x)
+        torn = np.flatnonzero(self._torn[tools])
+
+        def imbalance(which: Ints, u: Floats) -> Floats:
+            these, at = tools[torn[which]], x[torn[which]]
+            return self.log_parts(these, at, u, -1) - self.log_parts(these, at, u, 1)
+
+        if len(torn):
+            speed[torn] = crossing(imbalance, speed[torn], highest[torn])
+        return np.where(self._runs_fast[tools], highest, speed)
+
+    def best_life(self, tools: Ints, x: Floats) -> Floats:
+        return self.log_parts(tools, x, self.best_speed(tools, x))
+
+    def lasting_speeds(self, tools: Ints, x: Floats, log_parts: Floats) -> tuple[Floats, Floats]:
+        """The range of u in which each tool lasts so long, for an x inside that window."""
+        low, high = self.lowest_speed(tools, x), self.highest_speed(tools, x)
+        for (reach, base, on_x, on_u, offset), has_offset in zip(self._laws, self._has_offset, strict=True):
+            wear = reach[tools] + x - log_parts
+            if has_offset:
+                wear += np.log(np.maximum(-np.expm1(np.minimum(offset[tools] - wear, 0.0)), 1e-300))
+            slope = on_u[tools]
+            bound = (wear - base[tools] - on_x[tools] * x) / np.where(slope == 0, 1.0, slope)
+            high = np.where(slope > 0, np.minimum(high, bound), high)
+            low = np.where(slope < 0, np.maximum(low, bound), low)
+        # At a window's edge the range is one point, which rounding can cross.
+        best = self.best_speed(tools, x)
+        return np.minimum(low, best), np.maximum(high, best)
+
+    def windows(self, tools: Ints, log_parts: Floats) -> tuple[Floats, Floats]:
+        """The range of x in which each tool can last so long; +inf to -inf where it cannot."""
+
+        def spare_life(some: Ints, start: Floats, stop: Floats) -> Floats:
+            these, needed = tools[some], log_parts[some]
+            return edge(lambda which, x: self.best_life(these[which], x) - needed[which], start, stop)
+
+        low, high = np.full(len(tools), np.inf), np.full(len(tools), -np.inf)
+        slowest, fastest = self.slowest[tools], self.fastest[tools]
+        some = np.flatnonzero(slowest <= fastest)
+        top = spare_life(some, fastest[some], slowest[some])
+        some, top = some[~np.isnan(top)], top[~np.isnan(top)]
+        low[some], high[some] = np.fmin(spare_life(some, slowest[some], top), top), top
+        return low, high

@@ -1,0 +1,151 @@
+"""From a line to a checked result."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from tevg.job.errors import Notice
+from tevg.job.schema import Objective
+from tevg.model.audit import oddities, violations
+from tevg.model.line import TOLERANCE, Line
+from tevg.model.plan import Plan, evaluate
+from tevg.model.result import OPTIMAL_WITHIN, Method, Reason, Result, Status
+from tevg.solver.exact import Exact, Outcome
+from tevg.solver.goal import Choice, Goal, Weights, weights_of, with_ties
+from tevg.solver.heads import Heads
+from tevg.solver.paper import Paper, Trace, refuse_beyond_reach
+from tevg.solver.reasons import head_reasons, output_reason
+from tevg.solver.region import EASED
+from tevg.solver.settings import settings_for
+from tevg.solver.table import Table
+from tevg.solver.watch import OutOfTime, Watch
+from tevg.solver.windows import WindowCache
+
+# Seconds for each tool, kept back from the time limit to set, check and print the plan.
+_FINISHING, _FINISHING_CAPPED = 1.5e-4, 4e-4
+
+
+class Solver:
+    """One line that has a plan, ready for any number of goals."""
+
+    def __init__(self, table: Table, watch: Watch) -> None:
+        self.table, self.line = table, table.line
+        self.exact = Exact(table, watch)
+        self.weights: dict[Objective, Weights] = {
+            name: weights_of(self.line, name) for name in ("cost", "time", "tool-cost")
+        }
+
+    @cached_property
+    def _strict_heads(self) -> Heads:
+        return Heads(self.line.heads, 0.0)
+
+    def plan(self, choice: Choice, objective: Objective, with_output: bool) -> Plan:
+        """The choice with its settings, checked against the job's own formulas.
+
+        Settings lie exactly on their limits where they can, and use the job's tolerance where they must.
+        """
+        promised = self.weights[objective].of(choice, self.table)
+        broken: object = "no settings"
+        for heads in (self._strict_heads, self.table.heads):
+            if settings := settings_for(self.line, heads, choice.levels):
+                plan = evaluate(self.line, settings)
+                broken = violations(plan, TOLERANCE, with_output)
+                if not broken and plan.value(objective) <= promised * (1 + OPTIMAL_WITHIN / 10):
+                    return plan
+        raise ArithmeticError(
+            f"the plan failed its re-check against the job: {broken or 'its value differs'}"
+        )
+
+    def result(self, objective: Objective, method: Method = "exact", trace: Trace | None = None) -> Result:
+        line, weights = self.line, self.weights
+        limit = (
+            line.max_time_per_part * (1 + EASED) if line.max_time_per_part and objective != "time" else None
+        )
+        ties = [
+            weights[name]
+            for name in (("time",) if method == "paper" else ("cost", "time"))
+            if name != objective
+        ]
+        if objective == "time":
+            ties = [weights["cost"]]
+        tied, added = with_ties(self.table, weights[objective], *ties)
+        if method == "paper":
+            outcome = Paper(self.table, weights[objective], weights["time"], self.exact.watch, trace).solve(
+                limit, *ties
+            )
+        elif limit:
+            outcome = self.exact.within_limit(tied, weights["time"], limit)
+        else:
+            outcome = self.exact.minimise(Goal(tied))
+        return self._result(outcome._replace(floor=outcome.floor - added), objective, method)
+
+    def _result(self, outcome: Outcome, objective: Objective, method: Method) -> Result:
+        line = self.line
+        if outcome.choice is None:
+            if not outcome.finished or outcome.nearest is None:
+                return _unfinished(line, objective, method)
+            return _infeasible(
+                line, objective, method, [output_reason(self.plan(outcome.nearest, "time", False))]
+            )
+        plan = self.plan(outcome.choice, objective, with_output=objective != "time")
+        value = plan.value(objective)
+        bound = max(0.0, min(float(outcome.floor), value))
+        status: Status = "optimal" if value - bound <= OPTIMAL_WITHIN * value else "feasible"
+        cut_short = not outcome.finished and status != "optimal"
+        warnings = (*line.warnings, *oddities(line, plan), *[_CUT_SHORT] * cut_short)
+        result = Result(line, objective, method, status, plan, bound, warnings, cut_short=cut_short)
+        if plan.meets_output:
+            return result
+        reason = output_reason(plan, proven=not cut_short)
+        return replace(result, reasons=(reason,))
+
+
+_CUT_SHORT = Notice(
+    "cut-short", "", "the search was cut short; a longer --time-limit may find or prove a better plan"
+)
+
+
+def _unfinished(line: Line, objective: Objective, method: Method) -> Result:
+    warnings = (*line.warnings, *oddities(line), _CUT_SHORT)
+    return Result(line, objective, method, "unknown", warnings=warnings, cut_short=True)
+
+
+def _infeasible(line: Line, objective: Objective, method: Method, reasons: list[Reason]) -> Result:
+    warnings = (*line.warnings, *oddities(line))
+    return Result(line, objective, method, "infeasible", warnings=warnings, reasons=tuple(reasons))
+
+
+def prepare(
+    line: Line, objective: Objective, method: Method, watch: Watch, cache: WindowCache | None = None
+) -> Solver | Result:
+    """A solver for the line, or the result that says why it has no plan."""
+    watch.deadline -= sum(
+        len(head.tools) * (_FINISHING_CAPPED if head.is_capped else _FINISHING) for head in line.heads
+    )
+    try:
+        table = Table(line, watch, cache)
+    except OutOfTime:
+        return _unfinished(line, objective, method)
+    if method == "paper":
+        refuse_beyond_reach(table)
+    if table.has_plan:
+        return Solver(table, watch)
+    reasons, mended = head_reasons(line, watch)
+    if not reasons:
+        raise ArithmeticError("the windows leave a head no rate, but no clash was found")
+    if mended and mended.max_time_per_part:
+        after = solve_line(mended, "time", watch=watch).reasons
+        reasons += [reason._replace(message=f"with that mended, {reason.message}") for reason in after]
+    return _infeasible(line, objective, method, reasons)
+
+
+def solve_line(
+    line: Line,
+    objective: Objective | None = None,
+    method: Method = "exact",
+    watch: Watch | None = None,
+    trace: Trace | None = None,
+    cache: WindowCache | None = None,
+) -> Result:
+    objective = objective or line.objective
+    solver = prepare(line, objective, method, watch or Watch(), cache)
+    return solver if isinstance(solver, Result) else solver.result(objective, method, trace)

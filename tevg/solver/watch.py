@@ -1,0 +1,34 @@
+"""The time limit, interruption and progress of one solve."""
+
+import math
+import time
+from collections.abc import Callable
+
+DEFAULT_TIME_LIMIT = 60.0
+
+
+class OutOfTime(Exception):
+    """Unwinds a search, which keeps its best plan and its bound."""
+
+
+class Watch:
+    def __init__(
+        self,
+        seconds: float = DEFAULT_TIME_LIMIT,
+        cancelled: Callable[[], bool] | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> None:
+        """`progress` is given the best value so far, a few times a second."""
+        now = time.monotonic()
+        self.deadline = now + seconds
+        self.best = math.inf
+        self._cancelled, self._progress = cancelled, progress
+        self._next_report = now + 0.5
+
+    def tick(self) -> None:
+        now = time.monotonic()
+        if now > self.deadline or (self._cancelled and self._cancelled()):
+            raise OutOfTime
+        if self._progress and now > self._next_report:
+            self._next_report = now + 0.25
+            self._progress(self.best)

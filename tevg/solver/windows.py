@@ -1,0 +1,55 @@
+"""Step 1 (the paper's B1 and B3): the feed rates at which each tool lasts each interval."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from tevg.model.line import Tool
+from tevg.solver.arrays import Floats
+from tevg.solver.region import Region
+from tevg.solver.watch import Watch
+
+_CHUNK = 30_000
+_MOST_CACHED = 4_000_000
+
+
+class WindowCache:
+    """Keeps windows between solves, by all that they depend on."""
+
+    def __init__(self) -> None:
+        self.rows: dict[Hashable, Floats] = {}
+        self.computed = 0
+
+
+def _key(tool: Tool, intervals: tuple[int, ...]) -> Hashable:
+    limits = tuple((limit.law, limit.value, limit.is_max) for limit in tool.limits)
+    return tool.diameter, tool.cut_length, tool.safe_share, tool.life, limits, intervals
+
+
+def window_table(
+    tools: Sequence[Tool], region: Region, intervals: tuple[int, ...], watch: Watch, cache: WindowCache | None
+) -> tuple[Floats, Floats]:
+    """The least and greatest ln(feed rate), each as [tool, level]."""
+    levels = len(intervals)
+    table = np.empty((len(tools), 2, levels))
+    keys = [_key(tool, intervals) for tool in tools] if cache else []
+    missing = np.ones(len(tools), dtype=bool)
+    for index, key in enumerate(keys):
+        if cache and (row := cache.rows.get(key)) is not None:
+            table[index], missing[index] = row, False
+    todo = np.flatnonzero(missing)
+    size = _CHUNK // levels
+    for start in range(0, len(todo), size):
+        if start:  # a line of usual size gets a plan under any time limit
+            watch.tick()
+        some = todo[start : start + size]
+        low, high = region.windows(np.repeat(some, levels), np.tile(np.log(intervals), len(some)))
+        # Windows are nested; this makes sure that rounding leaves them so.
+        table[some, 0] = np.maximum.accumulate(low.reshape(-1, levels), axis=1)
+        table[some, 1] = np.minimum.accumulate(high.reshape(-1, levels), axis=1)
+    if cache:
+        if len(cache.rows) * (levels + 50) > _MOST_CACHED:
+            cache.rows.clear()
+        cache.rows.update((keys[index], table[index].copy()) for index in todo)
+        cache.computed += len(todo)
+    return table[:, 0], table[:, 1]
