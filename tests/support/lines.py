@@ -42,7 +42,7 @@ def _shop_tool(rng, kind, name, stroke, rate, middle, ceilings):
     top_feed = 0.38 if kind == "bore" else feeds[1]
     speed = max(speeds[0], rate * math.pi * diameter / (1000 * top_feed))
     feed = rate * math.pi * diameter / (1000 * speed)
-    minutes = middle * rng.lognormvariate(0, 0.6) * length / rate
+    minutes = middle * max(0.3, rng.lognormvariate(0, 0.6)) * length / rate
     law = {
         "constant": minutes * feed**feed_exp * speed**speed_exp,
         "feed_exp": feed_exp,

@@ -1,8 +1,10 @@
 """Bytes to text: the one place that opens input and works out its encoding."""
 
 import codecs
+import os
 import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from tevg.job.errors import Notice, Place, nearest, refusal
@@ -32,6 +34,26 @@ def find_job(path: str) -> str:
     except OSError:
         pass  # reading it will say why
     return path
+
+
+def job_files(paths: Sequence[str]) -> list[str]:
+    """The files named, and the YAML files in and below the folders named, hidden ones aside."""
+    files: dict[Path, str] = {}
+    for given in paths:
+        found = [Path(find_job(given))]
+        if os.path.isdir(given):  # noqa: PTH112  Path.is_dir raises on a name that is too long
+            found = sorted(
+                file
+                for file in Path(given).rglob("*")
+                if file.suffix.lower() in (".yaml", ".yml")
+                and not file.is_dir()
+                and not any(part.startswith(".") for part in file.relative_to(given).parts)
+            )
+            if not found:
+                raise refusal(Place(given), "this folder holds no .yaml or .yml file; name one that does")
+        for file in found:
+            files.setdefault(file.parent.resolve() / file.name, str(file))
+    return list(files.values())
 
 
 def read_bytes(path: str) -> bytes:

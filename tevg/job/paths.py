@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from tevg.job import units
 from tevg.job.errors import JobError, Place, Problem, nearest, quote, refusal, suggestion
 from tevg.job.fields import Strict
 from tevg.job.forms import DISPLACES, RANGE_KEYS, as_min_max
 from tevg.job.laws import LIFE_FORMS, LimitSpec, PowerSpec, ThrustSpec, life_form
 from tevg.job.nodes import Map, Node, Seq, Text, items_of, name_of
 from tevg.job.schema import ChangeoverSpec, HeadSpec, JobSpec, LineSpec, ToolSpec
+from tevg.job.units import Kind
 from tevg.job.yaml_reader import parse_yaml
 
 NAMED_LISTS = ("heads", "tools", "limits")
@@ -23,6 +25,25 @@ _SCHEMAS: dict[str, type[Strict]] = {
     "limits": LimitSpec,
     "thrust": ThrustSpec,
     "power": PowerSpec,
+}
+_KINDS = {
+    key: kind
+    for kind, keys in (
+        (units.TIME, "aux_time max_time_per_part stop_time change_time max_life minutes"),
+        (units.LENGTH, "stroke diameter cut_length depth pitch"),
+        (units.SPEED, "speed c"),
+        (units.RPM, "rpm"),
+        (units.FEED, "feed"),
+        (units.TOOTH_FEED, "feed_per_tooth"),
+        (units.FEED_RATE, "feed_rate"),
+        (units.POWER, "max_power"),
+        (units.FORCE, "max_thrust"),
+        (units.OUTPUT, "min_parts_per_hour"),
+        (units.PARTS, "parts"),
+        (units.MONEY, "stop_cost change_cost edge_cost"),
+        (units.MONEY_RATE, "cost_per_minute"),
+    )
+    for key in keys.split()
 }
 
 
@@ -41,6 +62,12 @@ def keys_of(kind: str, node: object = None) -> list[str]:
     if kind == "life":
         return list(LIFE_FORMS.get(life_form(node), LIFE_FORMS["general"]).model_fields)
     return list(_SCHEMAS[kind].model_fields) if kind in _SCHEMAS else []
+
+
+def unit_of(path: str) -> Kind:
+    """The kind of quantity that a PATH names, as far as its last key tells."""
+    keys = path.removesuffix(".min").removesuffix(".max").split(".")
+    return units.NUMBER if keys[-2:-1] == ["limits"] else _KINDS.get(keys[-1], units.NUMBER)
 
 
 def path_names(names: Sequence[str]) -> list[str]:

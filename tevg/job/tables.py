@@ -57,12 +57,12 @@ def read_table(data: bytes, file: str, known: Known, wanted: str, warnings: list
     workbook = is_workbook(data)
     if workbook:
         sheets = _sheets(data, file)
-        grids = [grid for grid in sheets.values() if _header_row(grid, known)[0] > 1]
-        if len(grids) > 1:
-            name = next(name for name, grid in sheets.items() if grid is grids[0])
-            message = f"{file} has {len(grids)} sheets with such a table; only {quote(name)} was read"
+        scores = {name: _header_row(grid, known)[0] for name, grid in sheets.items()}
+        name = max(scores, key=scores.__getitem__, default="")
+        grid = sheets.get(name, [])
+        if sum(score >= min(scores[name], 4) for score in scores.values()) > 1:
+            message = f"{file} has several sheets with such a table; only {quote(name)} was read"
             warnings.append(Notice("other-sheets", "", message))
-        grid = grids[0] if grids else []
     else:
         grid = _delimited(decode(data, file, warnings), file, known)
     score, start = _header_row(grid, known)
@@ -133,7 +133,7 @@ def _visible_sheets(data: bytes) -> dict[str, Grid]:
         if sheet.sheet_state != "visible":
             continue
         for each in (sheet, source):
-            each.reset_dimensions()  # type: ignore[attr-defined]  # some writers state them wrongly
+            each.reset_dimensions()  # some writers state them wrongly
         grid = sheets[sheet.title] = []
         for number, pair in enumerate(zip(sheet.iter_rows(), source.values, strict=False), 1):
             # A formula that was never calculated must not pass for an empty cell.

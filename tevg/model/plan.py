@@ -92,6 +92,8 @@ class Plan:
     stops_per_part: float
     cost: dict[str, float]
     time: dict[str, float]
+    # The heads that cannot go faster at these intervals. Others may have slowed down to the cycle.
+    bottlenecks: tuple[str, ...] = ()
 
     @property
     def cost_per_part(self) -> float:

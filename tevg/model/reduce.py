@@ -84,8 +84,8 @@ def _tool(tool: ToolSpec, path: str, job: JobSpec) -> Tool:
         edge_cost=tool.edge_cost,
         life=tuple(life),
         limits=(*_ranges(tool), *laws.limits()),
-        power=tool.power and laws.power_law(tool.power, units.POWER),
-        thrust=tool.thrust and laws.power_law(tool.thrust, units.FORCE),
+        power=laws.power_law(tool.power, units.POWER) if tool.power else None,
+        thrust=laws.power_law(tool.thrust, units.FORCE) if tool.thrust else None,
         scatter=tool.scatter or 0.0,
         safe_share=safe_share,
     )

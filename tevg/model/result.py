@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from tevg.job.errors import Notice
 from tevg.job.schema import FORMAT_VERSION, Objective
+from tevg.model.exits import Exit
 from tevg.model.line import Line
 from tevg.model.plan import HeadPlan, Plan, ToolPlan
 
@@ -52,6 +53,12 @@ class Result:
         """How far the value may be above the optimum, as a share of the value."""
         return (self.value - self.bound) / self.value if self.value and self.bound is not None else None
 
+    @property
+    def exit(self) -> Exit:
+        if self.cut_short:
+            return Exit.OUT_OF_TIME
+        return Exit.NO_PLAN if self.reasons else Exit.DONE
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON result: metric, at full precision, in the job's order."""
         plan = self.plan
@@ -75,6 +82,7 @@ class Result:
                 "cost": dict(plan.cost) if plan else dict.fromkeys(("cycle", "stops", "changes", "tools")),
                 "time": dict(plan.time) if plan else dict.fromkeys(("cycle", "stops", "changes")),
             },
+            "bottlenecks": list(plan.bottlenecks) if plan else [],
             "heads": [_head(head, self.line) for head in plan.heads] if plan else [],
             "groups": [
                 {"interval": interval, "tools": [{"head": h.name, "name": t.tool.name} for h, t in members]}

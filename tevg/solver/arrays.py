@@ -26,7 +26,7 @@ def running_min_steps(values: Floats, starts: Bools) -> Floats:
     shift = low + np.cumsum(high - low, axis=1)
     moved = values - np.repeat(shift, np.diff(first, append=len(starts)), axis=1)
     np.minimum.accumulate(moved, axis=1, out=moved)
-    steps = np.empty_like(moved)
+    steps: Floats = np.empty_like(moved)
     np.subtract(moved[:, 1:], moved[:, :-1], out=steps[:, 1:])
     steps[:, first] = values[:, first]
     return steps

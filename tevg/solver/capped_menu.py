@@ -129,12 +129,7 @@ class CappedMenus:
                 head, table.cycle(caps.heads[head], rates), (weights / table.intervals[levels]).sum(axis=2)
             )
             keep = np.flatnonzero(new.cycle <= self.slow[-1])
-            self._menu = Menu(
-                *(
-                    np.concatenate([old, more[..., keep]], axis=-1)
-                    for old, more in zip(self._menu, new, strict=True)
-                )
-            )
+            self._menu = self._menu.joined(new.where(keep))
             self._levels = np.concatenate([self._levels, levels[keep]])
         return bool(fresh)
 
@@ -147,8 +142,6 @@ class CappedMenus:
         return np.minimum.accumulate(least, axis=1)[self.rows, np.arange(len(self.slow))]
 
     def _sorted(self) -> tuple[Menu, Ints]:
-        head, cycle, values = self._menu
-        order = np.lexsort((cycle, head))
-        return Menu(self.caps.heads[head[order]], cycle[order], values[:, order]), self._levels[order].astype(
-            np.intp
-        )
+        order = np.lexsort((self._menu.cycle, self._menu.head))
+        menu = self._menu.where(order)
+        return menu._replace(head=self.caps.heads[menu.head]), self._levels[order].astype(np.intp)

@@ -37,7 +37,8 @@ class LeastLoads:
         tilt = {0.0: ALL_THRUST, 1.0: ALL_POWER}.get(share) or float(np.log(share / (1 - share)))
         power, thrust = heads.loads(tools, x, heads.lightest_speeds(tools, x, low, high, tilt))
         blend = share * power + (1 - share) * thrust
-        return np.where(self._has_both[heads.head_of[tools]], blend, power + thrust)
+        loads: Floats = np.where(self._has_both[heads.head_of[tools]], blend, power + thrust)
+        return loads
 
     def _find_lightest_rates(self, blend: int, tools: Ints, levels: Ints) -> None:
         share, low, high = self.shares[blend], self.table.low[tools, levels], self.table.high[tools, levels]
@@ -82,7 +83,7 @@ class CapBounds:
         self.slots[crews.owner, np.arange(count) - crews.first[crews.owner]] = np.arange(count)
         self.weights = np.pad(goal.tools[:, crews.tools], ((0, 0), (0, 1)))
         # A tool that weighs nothing is best left at the first stop.
-        self._idle = ~self.weights.any(axis=0)
+        self._idle = self.weights.sum(axis=0) == 0
         self.low = np.pad(table.low[crews.tools], ((0, 1), (0, 0)), constant_values=-np.inf)
         self.high = np.pad(table.high[crews.tools], ((0, 1), (0, 0)), constant_values=np.inf)
         self.load = np.zeros((len(slow), count + 1, len(table.intervals)))
@@ -146,7 +147,7 @@ class CapBounds:
             values = np.where(load < UNREACHED, cost + price[:, :, None] * load, UNREACHED)
             first[row] = values.sum(axis=1) - prices.sum(axis=1)[:, None]
             # Where load is free, a tool's saving is in proportion to its weight.
-            dear = price.any(axis=0)
+            dear = price.max(axis=0) > 0
             reach = np.einsum("t,ctl->cl", weights[~dear], load[:, ~dear] < UNREACHED)
             gains[row] = reach[:, None, :] * (per_part[:, None] - per_part)
             values = np.ascontiguousarray(values[:, dear].transpose(2, 0, 1))

@@ -1,12 +1,13 @@
 """Cells of cycle time, the bounds within them, and the exact best plan for one set of stops."""
 
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from tevg.model.stops import stops_per_part
-from tevg.solver.arrays import Floats, Ints
+from tevg.solver.arrays import Bools, Floats, Ints
 from tevg.solver.best import Best
 from tevg.solver.capped_menu import CappedMenus
 from tevg.solver.caps import CapBounds, LeastLoads
@@ -65,7 +66,7 @@ class Scope:
         if len(self.capped):
             tools = int(self.table.heads.sizes[self.capped].sum())
             most = min(most, 128, 8_000_000 // (rows * levels**2), 1_000_000 // (tools * levels))
-        return max(most, 4 if len(self.capped) else 8) if levels < 500 or not len(self.capped) else 2
+        return max(most, 2 if len(self.capped) else 8)
 
 
 class Bounds:
@@ -96,11 +97,12 @@ class Bounds:
         self.paths = Paths(*self._terms, toll, gains, scope.tick)
         self.rates: Rates | None = None
 
-    def _worth_a_stop(self) -> np.typing.NDArray[np.bool_]:
+    def _worth_a_stop(self) -> Bools:
         """[cell, level]. With separate stops and condition E, only a level at which a tool tops out."""
         scope = self.scope
         if not scope.is_separable:
-            return scope.table.ready.min(axis=0) <= self.slow[:, None]
+            reached: Bools = scope.table.ready.min(axis=0) <= self.slow[:, None]
+            return reached
         ready = scope.table.ordered_ready
         at_slow, at_fast = (
             np.array([np.searchsorted(row, t, "right") for row in ready]) for t in (self.slow, self.fast)
@@ -139,10 +141,10 @@ class Bounds:
     def along(self, stops: Stops, stops_per_part: float, cells: Ints) -> Floats:
         """[row, cell]: the path bound with exactly these stops."""
         paths = self.paths
-        spent = paths.first[:, cells, stops[0]]
-        spent = spent + self.scope.goal.stop[:, None] * (stops_per_part - paths.per_part[stops[0]])
-        for level, later in zip(stops, stops[1:], strict=False):
-            spent = spent - paths.saving(level, cells, slice(later, later + 1))[:, :, 0]
+        spent: Floats = paths.first[:, cells, stops[0]]
+        spent += self.scope.goal.stop[:, None] * (stops_per_part - paths.per_part[stops[0]])
+        for level, later in pairwise(stops):
+            spent -= paths.saving(level, cells, slice(later, later + 1))[:, :, 0]
         return spent
 
     def settle(self, stops: Stops, cells: Ints, roughly: bool = False) -> None:
@@ -173,7 +175,7 @@ class Bounds:
         menu = plain
         if capped:
             later = capped[0]._replace(head=capped[0].head + len(table.all_heads))
-            menu = Menu(*(np.concatenate(pair, axis=-1) for pair in zip(plain, later, strict=True)))
+            menu = plain.joined(later)
         if len(np.unique(menu.head)) < len(table.all_heads):
             return
         rate_of_head = np.zeros(len(table.all_heads))

@@ -28,12 +28,12 @@ class _Condition(NamedTuple):
     is_max: bool
     kind: Kind
     tool: int | None = None
-    index: int | None = None  # None on a tool: it must last the shortest interval
+    slot: int | None = None  # None on a tool: it must last the shortest interval
     mendable: bool = True
 
     @property
     def is_life(self) -> bool:
-        return self.tool is not None and self.index is None
+        return self.tool is not None and self.slot is None
 
     def eased(self, log_factor: float) -> float:
         return self.value * math.exp(log_factor if self.is_max else -log_factor)
@@ -68,10 +68,10 @@ def _changed(head: Head, changes: Changes) -> Head:
         if condition.tool is None:
             key = condition.path.removeprefix(f"{head.path}.")
             own[{"feed_rate.min": "min_rate", "feed_rate.max": "max_rate"}.get(key, key)] = value
-        elif condition.index is None:
+        elif condition.slot is None:
             tools[condition.tool] = replace(tools[condition.tool], life=(LifeLaw(600.0),))
         else:
-            limits[condition.tool][condition.index] = limits[condition.tool][condition.index]._replace(
+            limits[condition.tool][condition.slot] = limits[condition.tool][condition.slot]._replace(
                 value=value
             )
     for number, changed in limits.items():

@@ -24,23 +24,25 @@ class Outcome(NamedTuple):
 
 
 class Exact:
-    """Solves one line for many goals. Plans and binding caps found for one help the next."""
+    """Solves one line for many goals. Caps found to bind for one stay in for the next."""
 
     def __init__(self, table: Table, watch: Watch) -> None:
         self.table, self.watch = table, watch
         self._tight = np.zeros(len(table.all_heads), dtype=bool)
-        self._known = [choice_of(table, np.zeros(len(table.high), dtype=np.intp), table.cycle_times[0])]
+        # Every tool at the shortest interval: a plan to start from, with the least cycle time.
+        self.simplest = choice_of(table, np.zeros(len(table.high), dtype=np.intp), table.cycle_times[0])
         self._least_loads = LeastLoads(table, lambda: self.watch.tick()) if table.heads.capped.any() else None
 
     @cached_property
     def _events(self) -> Events:
         return events_of(self.table)
 
-    def minimise(self, goal: Goal, enough: float = -math.inf) -> Outcome:
-        """Under a limit, a plan that keeps it must have been found before."""
+    def minimise(self, goal: Goal, start: Choice | None = None, enough: float = -math.inf) -> Outcome:
+        """Under a limit, `start` is a plan that keeps it. The search ends early at the value `enough`."""
         best = Best(self.table, goal, self.watch, self._tight, enough)
-        for choice in self._known:
-            best.keep(choice)
+        best.keep(self.simplest)
+        if start:
+            best.keep(start)
         floor, finished = 0.0, best.value <= enough
         while not finished:
             search = Search(Scope(best, self._events, self._least_loads))
@@ -55,14 +57,12 @@ class Exact:
                 break
             finally:
                 floor = max(floor, search.floor)
-        if best.choice:
-            self._known = [*self._known[:3], *self._known[3:][-3:], best.choice]
         return Outcome(best.choice, min(floor, best.value), finished)
 
     def within_limit(self, objective: Weights, limited: Weights, limit: float) -> Outcome:
-        # Quickest to reach first: on a hard line, time that runs out then leaves a plan to show.
+        # Any plan within the limit comes first, so that there is one to show if time runs out.
         quickest = self.minimise(Goal(limited), enough=limit)
         assert quickest.choice
         if limited.of(quickest.choice, self.table) > limit:
             return Outcome(None, 0.0, quickest.finished or quickest.floor > limit, quickest.choice)
-        return self.minimise(Goal(objective, limited, limit))
+        return self.minimise(Goal(objective, limited, limit), quickest.choice)

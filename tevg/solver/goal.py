@@ -110,4 +110,5 @@ class Goal:
         """For each column of bounds, the row that leaves the tools the least freedom."""
         scale = self.tools.sum(axis=1)[:, None]
         room = (self.ceilings(cutoff)[:, None] - bounds) / np.where(scale > 0, scale, 1.0)
-        return np.where(scale > 0, room, np.inf).argmin(axis=0)
+        rows: Ints = np.where(scale > 0, room, np.inf).argmin(axis=0)
+        return rows

@@ -72,7 +72,8 @@ class Heads:
     def loads(self, tools: Ints, x: Floats, u: Floats) -> Floats:
         """[power or thrust, tool], as shares of the caps."""
         base, on_x, on_u = self._load_laws[:, :, tools].swapaxes(0, 1)
-        return np.exp(np.clip(base + on_x * x + on_u * u, _ABSENT, 300.0))
+        shares: Floats = np.exp(np.clip(base + on_x * x + on_u * u, _ABSENT, 300.0))
+        return shares
 
     def lightest_speeds(
         self, tools: Ints, x: Floats, low: Floats, high: Floats, tilt: Floats | float
@@ -111,7 +112,8 @@ class Heads:
             tilts = np.zeros(len(x))
             tilts[which] = tilt
             power, thrust = sums(tilts)[0][:, which]
-            return np.log(thrust) - np.log(power)
+            excess: Floats = np.log(thrust) - np.log(power)
+            return excess
 
         # Outside these tilts every speed is at an end of its range.
         moves = slope != 0

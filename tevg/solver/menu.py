@@ -19,6 +19,13 @@ class Menu(NamedTuple):
     cycle: Floats
     values: Floats
 
+    def joined(self, other: "Menu") -> "Menu":
+        head, cycle = np.concatenate([self.head, other.head]), np.concatenate([self.cycle, other.cycle])
+        return Menu(head, cycle, np.hstack([self.values, other.values]))
+
+    def where(self, keep: Ints) -> "Menu":
+        return Menu(self.head[keep], self.cycle[keep], self.values[:, keep])
+
     def least(self, goal: Goal, times: Floats) -> Floats:
         """[row, time]: the sum of each head's least value within each of the ascending cycle times."""
         if not len(self.head):

@@ -57,7 +57,7 @@ def output_reason(fastest: Plan, proven: bool = True) -> Reason:
         )
     else:
         kind, asked, value = units.TIME, line.max_time_per_part, rounded_outward(fastest.time_per_part, True)
-    bottleneck = next(head for head in fastest.heads if "cycle" in head.binding)
+    bottleneck = next(head for head in fastest.heads if head.head.name in fastest.bottlenecks)
     limits = [f"{bottleneck.head.path}.{key}" for key in bottleneck.binding if key != "cycle"]
     for plan in bottleneck.tools:
         # One limit alone sets a tool's speed; it takes two, or a fixed value, to hold back the head.
@@ -65,7 +65,8 @@ def output_reason(fastest: Plan, proven: bool = True) -> Reason:
             paths = {limit.key: limit.path for limit in plan.tool.limits}
             limits += [f"{plan.tool.path}.{paths.get(key, key)}" for key in plan.binding]
     message = (
-        f"{kind.show(asked, line.system, 6)} is out of reach: the fastest plan{'' if proven else ' found'} takes "
+        f"{kind.show(asked, line.system, 6)} is out of reach: "
+        f"the fastest plan{'' if proven else ' found'} takes "
         f"{fastest.time_per_part:.5g} min a part ({fastest.parts_per_hour:.5g} parts/h), held back by head "
         f"{bottleneck.head.name}. The nearest that works: {line.output_key} = {value:.12g}"
     )

@@ -70,8 +70,8 @@ class Region:
             offset,
         ]
         self._laws = _by_slot(owner, np.array(columns), self.size)
-        self._has_offset = np.isfinite(self._laws[:, 4]).any(axis=1)
-        slower_helps, faster_helps = (self._laws[:, 3] > 0).any(axis=0), (self._laws[:, 3] < 0).any(axis=0)
+        self._has_offset = [bool(np.isfinite(slot[4]).any()) for slot in self._laws]
+        slower_helps, faster_helps = self._laws[:, 3].max(axis=0) > 0, self._laws[:, 3].min(axis=0) < 0
         self._runs_fast, self._torn = faster_helps & ~slower_helps, faster_helps & slower_helps
         self._any_faster_helps = bool(faster_helps.any())
 
@@ -103,8 +103,8 @@ class Region:
         return speed
 
     def log_parts(self, tools: Ints, x: Floats, u: Floats, only_sign: int = 0) -> Floats:
-        """ln of the parts a tool lasts; with `only_sign`, by the laws that speed wears (+1) or spares (-1)."""
-        least = np.full(len(x), np.inf)
+        """ln of the parts a tool lasts. `only_sign` keeps the laws that speed wears (1) or spares (-1)."""
+        least: Floats = np.full(len(x), np.inf)
         for (reach, base, on_x, on_u, offset), has_offset in zip(self._laws, self._has_offset, strict=True):
             slope = on_u[tools]
             wear = base[tools] + on_x[tools] * x + slope * u

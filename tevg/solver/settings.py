@@ -5,11 +5,12 @@ the speed for its longest life, all within the cycle time and the head's caps.
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from tevg.model.line import Line, Tool
-from tevg.model.plan import HeadSetting, Setting
+from tevg.model.plan import BINDS_WITHIN, HeadSetting, Plan, Setting, evaluate
 from tevg.solver.arrays import Bools, Floats, Ints
 from tevg.solver.heads import Heads
 from tevg.solver.roots import ACCEPT, peak
@@ -17,7 +18,7 @@ from tevg.solver.roots import ACCEPT, peak
 _HALVINGS = 30
 
 
-def settings_for(line: Line, heads: Heads, levels: Ints) -> list[HeadSetting] | None:
+def plan_for(line: Line, heads: Heads, levels: Ints) -> Plan | None:
     """None if the intervals need more easing of the limits than `heads` was built with."""
     region, everyone = heads.region, np.arange(len(line.heads))
     crews = heads.crews(everyone)
@@ -47,7 +48,7 @@ def settings_for(line: Line, heads: Heads, levels: Ints) -> list[HeadSetting] | 
             rates[over] = _capped_rates(heads, over, needed[tools], slowest[over], fastest[over], spare)
             speeds[tools] = _capped_speeds(heads, over, needed[tools], rates[over])
     chosen = iter(zip(np.exp(speeds).tolist(), intervals.tolist(), strict=True))
-    return [
+    settings = [
         HeadSetting(
             _snapped(rate, (head.min_rate, head.max_rate)),
             [
@@ -57,6 +58,10 @@ def settings_for(line: Line, heads: Heads, levels: Ints) -> list[HeadSetting] | 
         )
         for head, rate in zip(line.heads, np.exp(rates).tolist(), strict=True)
     ]
+    bottlenecks = tuple(
+        line.heads[head].name for head in np.flatnonzero(fastest - keeping_up <= BINDS_WITHIN)
+    )
+    return replace(evaluate(line, settings), bottlenecks=bottlenecks)
 
 
 def _speed_ends(tool: Tool) -> Iterable[float]:

@@ -7,7 +7,7 @@ from tevg.job.errors import Notice
 from tevg.job.schema import Objective
 from tevg.model.audit import oddities, violations
 from tevg.model.line import TOLERANCE, Line
-from tevg.model.plan import Plan, evaluate
+from tevg.model.plan import Plan
 from tevg.model.result import OPTIMAL_WITHIN, Method, Reason, Result, Status
 from tevg.solver.exact import Exact, Outcome
 from tevg.solver.goal import Choice, Goal, Weights, weights_of, with_ties
@@ -15,7 +15,7 @@ from tevg.solver.heads import Heads
 from tevg.solver.paper import Paper, Trace, refuse_beyond_reach
 from tevg.solver.reasons import head_reasons, output_reason
 from tevg.solver.region import EASED
-from tevg.solver.settings import settings_for
+from tevg.solver.settings import plan_for
 from tevg.solver.table import Table
 from tevg.solver.watch import OutOfTime, Watch
 from tevg.solver.windows import WindowCache
@@ -46,8 +46,7 @@ class Solver:
         promised = self.weights[objective].of(choice, self.table)
         broken: object = "no settings"
         for heads in (self._strict_heads, self.table.heads):
-            if settings := settings_for(self.line, heads, choice.levels):
-                plan = evaluate(self.line, settings)
+            if plan := plan_for(self.line, heads, choice.levels):
                 broken = violations(plan, TOLERANCE, with_output)
                 if not broken and plan.value(objective) <= promised * (1 + OPTIMAL_WITHIN / 10):
                     return plan
@@ -55,31 +54,25 @@ class Solver:
             f"the plan failed its re-check against the job: {broken or 'its value differs'}"
         )
 
-    def result(self, objective: Objective, method: Method = "exact", trace: Trace | None = None) -> Result:
-        line, weights = self.line, self.weights
-        limit = (
-            line.max_time_per_part * (1 + EASED) if line.max_time_per_part and objective != "time" else None
-        )
-        ties = [
-            weights[name]
-            for name in (("time",) if method == "paper" else ("cost", "time"))
-            if name != objective
-        ]
-        if objective == "time":
-            ties = [weights["cost"]]
+    def outcome(self, objective: Objective, method: Method = "exact", trace: Trace | None = None) -> Outcome:
+        """The best intervals, without their settings."""
+        weights, most_time = self.weights, self.line.max_time_per_part
+        limit = most_time * (1 + EASED) if most_time and objective != "time" else None
+        ties = [weights[name] for name in ("cost", "time") if name != objective]
+        if method == "paper":
+            ties = ties[::-1]
         tied, added = with_ties(self.table, weights[objective], *ties)
         if method == "paper":
-            outcome = Paper(self.table, weights[objective], weights["time"], self.exact.watch, trace).solve(
-                limit, *ties
-            )
+            paper = Paper(self.table, weights[objective], weights["time"], self.exact.watch, trace)
+            outcome = paper.solve(limit, *ties)
         elif limit:
             outcome = self.exact.within_limit(tied, weights["time"], limit)
         else:
             outcome = self.exact.minimise(Goal(tied))
-        return self._result(outcome._replace(floor=outcome.floor - added), objective, method)
+        return outcome._replace(floor=outcome.floor - added)
 
-    def _result(self, outcome: Outcome, objective: Objective, method: Method) -> Result:
-        line = self.line
+    def result(self, objective: Objective, method: Method = "exact", trace: Trace | None = None) -> Result:
+        line, outcome = self.line, self.outcome(objective, method, trace)
         if outcome.choice is None:
             if not outcome.finished or outcome.nearest is None:
                 return _unfinished(line, objective, method)
@@ -91,7 +84,7 @@ class Solver:
         bound = max(0.0, min(float(outcome.floor), value))
         status: Status = "optimal" if value - bound <= OPTIMAL_WITHIN * value else "feasible"
         cut_short = not outcome.finished and status != "optimal"
-        warnings = (*line.warnings, *oddities(line, plan), *[_CUT_SHORT] * cut_short)
+        warnings = (*line.warnings, *oddities(line, plan), *[CUT_SHORT] * cut_short)
         result = Result(line, objective, method, status, plan, bound, warnings, cut_short=cut_short)
         if plan.meets_output:
             return result
@@ -99,13 +92,13 @@ class Solver:
         return replace(result, reasons=(reason,))
 
 
-_CUT_SHORT = Notice(
+CUT_SHORT = Notice(
     "cut-short", "", "the search was cut short; a longer --time-limit may find or prove a better plan"
 )
 
 
 def _unfinished(line: Line, objective: Objective, method: Method) -> Result:
-    warnings = (*line.warnings, *oddities(line), _CUT_SHORT)
+    warnings = (*line.warnings, *oddities(line), CUT_SHORT)
     return Result(line, objective, method, "unknown", warnings=warnings, cut_short=True)
 
 

@@ -40,12 +40,14 @@ class Table:
 
     def cycle(self, heads: Ints, x: Floats) -> Floats:
         """Eq. (5) for single heads."""
-        return self.heads.stroke[heads] * np.exp(-x) + self.line.aux_time
+        times: Floats = self.heads.stroke[heads] * np.exp(-x) + self.line.aux_time
+        return times
 
     def rate_for(self, heads: Ints, cycle: Floats) -> Floats:
         """The least x that keeps to a cycle time, rounded down."""
         feeding = cycle - self.line.aux_time + 1e-15 * cycle
-        return np.log(self.heads.stroke[heads] / feeding) - 1e-14
+        x: Floats = np.log(self.heads.stroke[heads] / feeding) - 1e-14
+        return x
 
     @cached_property
     def ready(self) -> Floats:
@@ -61,7 +63,8 @@ class Table:
     def cycle_times(self) -> Floats:
         """The paper's t-hat points, ascending. Without caps, one of them is optimal."""
         times = np.unique(self.ready[np.isfinite(self.ready)])
-        return times[times >= self.ready[:, 0].max()]
+        possible: Floats = times[times >= self.ready[:, 0].max()]
+        return possible
 
     @cached_property
     def common_rates(self) -> tuple[Floats, Floats]:

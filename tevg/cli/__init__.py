@@ -1,0 +1,79 @@
+"""Options, streams and exit statuses. Commands import their work when run, to keep start-up short."""
+
+import gc
+import os
+import sys
+from typing import Any
+
+import click
+
+from tevg import __version__
+from tevg.cli import job_commands, plan_commands, study_commands
+from tevg.cli.streams import complain
+from tevg.job.errors import JobError
+from tevg.model.exits import Exit
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            status = super().invoke(ctx)
+        except JobError as error:
+            for line in str(error).splitlines():
+                complain(f"error: {line}")
+            status = Exit.BAD_INPUT
+        except KeyboardInterrupt:
+            complain("interrupted")
+            status = Exit.INTERRUPTED
+        except BrokenPipeError:
+            # The reader, such as `head`, has what it wanted. Python would complain again when it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            status = Exit.DONE
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
+            raise
+        except Exception as error:
+            if os.environ.get("TEVG_DEBUG"):
+                raise
+            complain(
+                f"error: a fault in tevg: {error!r}. Please report it with the job; TEVG_DEBUG=1 shows where."
+            )
+            status = Exit.FAULT
+        ctx.exit(int(status or 0))
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="tevg", message="%(prog)s %(version)s")
+def commands() -> None:
+    """Feeds, speeds and tool-change groups for multi-tool machining lines.
+
+    Start with `tevg init`, then `tevg solve`. JOB is a YAML file, or - for standard input.
+    It defaults to line.yaml, and a bare name is also looked for in ./jobs.
+    """
+
+
+for command in (
+    plan_commands.solve,
+    plan_commands.check,
+    study_commands.sweep,
+    study_commands.front,
+    study_commands.batch,
+    job_commands.fit,
+    job_commands.init,
+    job_commands.validate,
+    job_commands.schema,
+):
+    commands.add_command(command)
+
+
+def main() -> None:
+    # The arrays are too small to gain from threads, and batch runs a process on each core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and reading make many objects and few cycles.
+    gc.set_threshold(200_000)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    commands(prog_name="tevg")

@@ -1,0 +1,94 @@
+"""Options that several commands share."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from tevg.job.loader import Job
+    from tevg.job.paths import Override
+
+Pairs = tuple[tuple[str, str], ...]
+
+
+def pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Pairs:
+    """PATH=VALUE, split at the last = outside brackets, as a name in the PATH may hold one."""
+    found = []
+    for text in texts:
+        signs = [index for index, sign in enumerate(text) if sign == "=" and index]
+        if not signs:
+            raise click.BadParameter(
+                f"{text!r} has no '='; write {option.metavar}, as in changeover.stop_time=5"
+            )
+        opening = [i for i in signs if text[i + 1 : i + 2] in ("[", "{") and text.endswith(("]", "}"))]
+        split = opening[0] if opening else signs[-1]
+        found.append((text[:split].strip(), text[split + 1 :].strip()))
+    return tuple(found)
+
+
+def finite(context: click.Context, option: click.Parameter, value: float) -> float:
+    if math.isnan(value):
+        raise click.BadParameter("nan is not a number")
+    return value
+
+
+def overrides(sets: Pairs) -> "tuple[Override, ...]":
+    from tevg.job.paths import Override
+
+    return tuple(Override(path, value) for path, value in sets)
+
+
+def read_job(path: str, sets: Pairs) -> "Job":
+    from tevg.job.loader import load_job
+
+    return load_job(path, overrides(sets))
+
+
+def objective(*names: str) -> Callable[[Any], Any]:
+    choice = click.Choice(names or ("cost", "time", "tool-cost"))
+    return click.option("--objective", type=choice, help="What to minimise, per part.  [default: the job's]")
+
+
+job = click.argument("job", default="line.yaml")
+method = click.option(
+    "--method",
+    type=click.Choice(["exact", "paper"]),
+    default="exact",
+    show_default=True,
+    help="paper is Levin and Rozin's multiplier search, which may leave a gap.",
+)
+sets = click.option(
+    "--set",
+    "sets",
+    metavar="PATH=VALUE",
+    multiple=True,
+    callback=pairs,
+    help="Change a value of the job; the value none removes it. Repeatable.",
+)
+time_limit = click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0, min_open=True),
+    default=60.0,
+    show_default=True,
+    callback=finite,
+    metavar="SECONDS",
+    help="For each solve.",
+)
+form = click.option(
+    "--format", "form", type=click.Choice(["table", "json", "csv", "markdown"]), help="[default: table]"
+)
+output = click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write to a file; its ending picks the format: .txt .json .csv .md .html .xlsx.",
+)
+plot = click.option("--plot", metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")
+points = click.option(
+    "--points",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="At most N rows, the best among them; 0 for all.  [default: 25, or all with --vary]",
+)

@@ -1,0 +1,179 @@
+"""Where a report goes and in which format. Files are written whole or not at all."""
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tevg.cli.streams import complain
+from tevg.job.errors import Place, refusal, require_report_extra
+
+if TYPE_CHECKING:
+    from tevg.report.document import Document
+    from tevg.report.formats import CsvRows
+
+_ENDINGS = {
+    ".txt": "table",
+    ".json": "json",
+    ".csv": "csv",
+    ".md": "markdown",
+    ".markdown": "markdown",
+    ".html": "html",
+    ".htm": "html",
+    ".xlsx": "xlsx",
+}
+_NEEDS = {"html": ("jinja2", "matplotlib"), "xlsx": ("openpyxl",)}
+_PICTURES = ("png", "svg", "pdf")
+_WIDEST = 120
+
+
+@dataclass(frozen=True)
+class Report:
+    """Each form is built only if it is asked for."""
+
+    document: "Callable[[], Document]"
+    data: Callable[[], object]
+    rows: "Callable[[], CsvRows]"
+    page: Callable[[], str] | None = None
+    workbook: "Callable[[], Document] | None" = None
+
+
+def check_writable(path: str, inputs: Iterable[str] = ()) -> None:
+    """Called before the work, so that a long solve is not lost to a typing slip."""
+    target, place = Path(path), Place(path)
+    try:
+        if target.is_dir():
+            raise refusal(place, "this is a folder; name a file")
+        if not target.parent.is_dir():
+            raise refusal(place, f"the folder {target.parent} does not exist; make it first")
+        if target.is_file() and any(Path(each).exists() and target.samefile(each) for each in inputs):
+            raise refusal(
+                place, "this is an input of the command, and would be overwritten; name another file"
+            )
+    except OSError as error:
+        raise refusal(place, f"cannot be written: {error.strerror}; name another file") from None
+
+
+def write_file(path: str | Path, data: bytes) -> None:
+    target = Path(path)
+    temporary = None
+    try:
+        if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+            target.write_bytes(data)
+            return
+        target = target.resolve()
+        temporary = target.with_name(f".tevg-{os.urandom(6).hex()}.tmp")
+        with temporary.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        raise refusal(
+            Place(str(path)), f"cannot be written: {error.strerror}; check the folder and the disk"
+        ) from None
+    finally:
+        if temporary:
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def picture_form(path: str | None) -> str:
+    if path is None:
+        return ""
+    form = Path(path).suffix.lower().lstrip(".")
+    if form not in _PICTURES:
+        raise refusal(Place(path), "a picture's name must end in .png, .svg or .pdf")
+    require_report_extra(Place(path), "--plot", "matplotlib")
+    check_writable(path)
+    return form
+
+
+def save(path: str, data: bytes) -> None:
+    write_file(path, data)
+    complain(f"wrote {path}")
+
+
+class Destination:
+    def __init__(self, form: str | None, path: str | None) -> None:
+        self.path, self.form = None if path == "-" else path, form or "table"
+        if self.path is None:
+            return
+        by_ending = _ENDINGS.get(Path(self.path).suffix.lower())
+        if not by_ending and not form:
+            raise refusal(
+                Place(self.path), f"the ending names no format; use {' '.join(_ENDINGS)}, or add --format"
+            )
+        if form and by_ending not in (None, "table", form):
+            raise refusal(
+                Place(self.path), f"the ending asks for {by_ending} and --format for {form}; drop one"
+            )
+        self.form = form or by_ending or "table"
+        require_report_extra(Place(self.path), f"{self.form} output", *_NEEDS.get(self.form, ()))
+        check_writable(self.path)
+
+    def protect(self, *inputs: str) -> None:
+        if self.path:
+            check_writable(self.path, inputs)
+
+    @property
+    def shows_words(self) -> bool:
+        """Whether the user is about to read the report's own sentences."""
+        return self.path is None and self.form in ("table", "markdown")
+
+    def send(self, report: Report, interrupted: bool = False) -> None:
+        """After Ctrl-C a partial result is printed, and does not replace a file."""
+        if interrupted and self.path:
+            complain(f"interrupted: {self.path} was not written")
+            _print_table(report.document())
+        elif self.path:
+            save(self.path, self._encoded(report))
+        elif self.form == "table":
+            _print_table(report.document())
+        else:
+            sys.stdout.flush()
+            sys.stdout.buffer.write(self._encoded(report))
+        sys.stdout.flush()
+
+    def _encoded(self, report: Report) -> bytes:
+        from tevg.report import formats
+
+        if self.form == "xlsx":
+            from tevg.report.workbook import as_workbook
+
+            return as_workbook((report.workbook or report.document)())
+        if self.form == "html":
+            from tevg.report.page import as_page
+
+            text = report.page() if report.page else as_page(report.document())
+        elif self.form == "table":
+            from tevg.report.text import as_text
+
+            text = as_text(report.document())
+        elif self.form == "markdown":
+            text = formats.as_markdown(report.document())
+        else:
+            text = formats.as_json(report.data()) if self.form == "json" else formats.as_csv(report.rows())
+        return text.encode(errors="backslashreplace")
+
+
+def _print_table(document: "Document") -> None:
+    from tevg.report.text import as_text, styled_lines
+
+    if not sys.stdout.isatty():
+        sys.stdout.write(as_text(document))
+        return
+    from rich.console import Console
+    from rich.segment import Segment, Segments
+    from rich.style import Style
+
+    console = Console()
+    lines = styled_lines(document, min(console.width, _WIDEST))
+    pieces = (piece for line, style in lines for piece in (Segment(line, Style.parse(style)), Segment.line()))
+    console.print(Segments(pieces), crop=False)

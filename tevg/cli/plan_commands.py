@@ -1,0 +1,164 @@
+"""`solve` and `check`."""
+
+import sys
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import click
+
+from tevg.cli import options
+from tevg.cli.options import Pairs
+from tevg.cli.output import Destination, Report
+from tevg.cli.streams import STARTED, Session, complain, session, warn
+from tevg.model.exits import Exit
+
+if TYPE_CHECKING:
+    from tevg.job.schema import Objective
+    from tevg.model.result import Method, Result
+    from tevg.report.document import Document
+    from tevg.solver.watch import Watch
+    from tevg.studies.explain import Saving
+
+_START_UP_ALLOWANCE = 0.5
+
+
+def _watch(time_limit: float, work: Session) -> "Watch":
+    """Reading a large job counts against the limit; Python's own start-up does not."""
+    from tevg.solver.watch import Watch
+
+    spent = max(0.0, time.monotonic() - STARTED - _START_UP_ALLOWANCE)
+    return Watch(time_limit - spent, work.cancelled, work.best)
+
+
+def tell_reasons(result: "Result", destination: Destination) -> None:
+    if not (destination.shows_words and sys.stdout.isatty()):
+        for reason in result.reasons:
+            complain(f"no plan: {reason.where}: {reason.message}")
+
+
+def _report(result: "Result", savings: "list[Saving] | None") -> Report:
+    from tevg.report.result_report import result_document, result_rows
+
+    def data() -> object:
+        return result.to_dict() | (
+            {} if savings is None else {"explain": [each._asdict() for each in savings]}
+        )
+
+    def page() -> str:
+        from tevg.report.sheet import setup_sheet
+
+        return setup_sheet(result, savings)
+
+    def workbook() -> "Document":
+        from tevg.report.shop_tables import calendar_table, usage_table
+
+        document = result_document(result, savings)
+        shop = [calendar_table(result.plan), usage_table(result.plan)] if result.plan else []
+        return replace(document, blocks=[*document.blocks, *shop])
+
+    return Report(lambda: result_document(result, savings), data, lambda: result_rows(result), page, workbook)
+
+
+@click.command()
+@options.job
+@options.objective()
+@options.method
+@click.option("--trace", is_flag=True, help="Show each step of the search, on standard error.")
+@click.option("--explain", is_flag=True, help="Rank the binding limits by what easing each by 5% saves.")
+@options.sets
+@options.time_limit
+@options.form
+@options.output
+def solve(
+    job: str,
+    objective: "Objective | None",
+    method: "Method",
+    trace: bool,
+    explain: bool,
+    sets: Pairs,
+    time_limit: float,
+    form: str | None,
+    output: str | None,
+) -> Exit:
+    """Find the best feeds, speeds and change groups.
+
+    `--output sheet.html` writes a setup sheet to print.
+    """
+    destination = Destination(form, output)
+    if explain and (method == "paper" or destination.form == "csv"):
+        raise click.UsageError("--explain needs --method exact, and a format other than csv")
+    loaded = options.read_job(job, sets)
+    destination.protect(*loaded.files_read)
+    from tevg.model.reduce import line_of
+    from tevg.solver.solve import solve_line
+    from tevg.studies import explain as easing
+    from tevg.studies.runner import Runner
+
+    line, savings = line_of(loaded), None
+    with session("solving") as work:
+        result = solve_line(line, objective, method, _watch(time_limit, work), complain if trace else None)
+        if explain and result.plan and result.status == "optimal":
+            savings = easing.savings(
+                result.plan, result.objective, Runner(time_limit, work.cancelled, work.count)
+            )
+    warn(result.warnings, ("assumption",) if destination.shows_words else ())
+    if explain and savings is None and result.plan:
+        complain("warning: --explain needs a proven optimum to compare with")
+    tell_reasons(result, destination)
+    destination.send(_report(result, savings), work.interrupted)
+    if work.interrupted:
+        return Exit.INTERRUPTED
+    return result.exit or (Exit.DONE if all(each.proven for each in savings or ()) else Exit.OUT_OF_TIME)
+
+
+@click.command()
+@click.argument("job")
+@click.argument("plan")
+@options.objective()
+@click.option(
+    "--tolerance",
+    type=click.FloatRange(0, 1, max_open=True),
+    default=0.01,
+    show_default=True,
+    callback=options.finite,
+    help="The share by which a limit may be passed.",
+)
+@options.sets
+@options.time_limit
+@options.form
+@options.output
+def check(
+    job: str,
+    plan: str,
+    objective: "Objective | None",
+    tolerance: float,
+    sets: Pairs,
+    time_limit: float,
+    form: str | None,
+    output: str | None,
+) -> Exit:
+    """Cost today's settings and show the saving on offer.
+
+    PLAN is the CSV, JSON or xlsx of `tevg solve`, edited or not, or YAML shaped like that JSON's heads.
+    """
+    if job == plan == "-":
+        raise click.UsageError("only one of JOB and PLAN can be standard input")
+    destination = Destination(form, output)
+    loaded = options.read_job(job, sets)
+    destination.protect(*loaded.files_read, plan)
+    from tevg.model.reduce import line_of
+    from tevg.report.check_report import check_document, check_rows
+    from tevg.studies.check import check as check_plan
+
+    line = line_of(loaded)
+    with session("solving") as work:
+        checked = check_plan(line, plan, objective or line.objective, tolerance, _watch(time_limit, work))
+    warn(checked.today.warnings, ("assumption", "interval-not-listed") if destination.shows_words else ())
+    report = Report(lambda: check_document(checked), checked.to_dict, lambda: check_rows(checked))
+    destination.send(report, work.interrupted)
+    if work.interrupted:
+        return Exit.INTERRUPTED
+    if checked.violations:
+        return Exit.NO_PLAN
+    return Exit.OUT_OF_TIME if checked.optimum.cut_short else Exit.DONE

@@ -1,0 +1,147 @@
+"""A plan as people write it, or as `tevg solve` does: YAML, JSON, CSV or xlsx."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from tevg.job import units
+from tevg.job.errors import JobError, Notice, Place, Problem, nearest, quote, refusal
+from tevg.job.fields import positive, whole, word
+from tevg.job.files import decode, label_of, read_bytes
+from tevg.job.loader import check_version
+from tevg.job.nodes import Map, Node, Seq, Text, name_of
+from tevg.job.numbers import read_quantity, split_quantity
+from tevg.job.tables import is_workbook, read_table
+from tevg.job.units import Kind, System
+from tevg.job.yaml_reader import parse_yaml
+
+_SETTINGS: dict[str, Kind] = {
+    "feed_rate": units.FEED_RATE,
+    "speed": units.SPEED,
+    "rpm": units.RPM,
+    "feed": units.FEED,
+    "interval": units.PARTS,
+}
+_COLUMNS = ("head", "tool", "name", *_SETTINGS)
+# What results hold beside their settings. It follows from them, so it is not read.
+_DERIVED = {
+    "job", "name", "file", "currency", "objective", "method", "status", "value", "bound", "meets_output",
+    "cycle_time", "cost_per_part", "time_per_part", "tool_cost_per_part", "breakdown", "bottlenecks",
+    "groups", "warnings", "reasons", "violations", "optimum", "changes", "explain", "best", "inputs",
+    "price_of_output", "time", "power", "thrust", "binding", "count", "life", "life_minutes", "life_parts",
+    "safe_life_parts", "risk", "limited_by",
+}  # fmt: skip
+
+
+class PlannedTool(NamedTuple):
+    """One tool's settings, in metric. `feed_rate` is its head's."""
+
+    place: Place
+    head: str
+    name: str
+    settings: dict[str, float]
+
+
+class _Reader:
+    def __init__(self, file: str, job_system: System, warnings: list[Notice]) -> None:
+        self.file, self.warnings = file, warnings
+        self.system: System | None = "metric" if job_system == "metric" else None
+        self.problems: list[Problem] = []
+        self.ignored: dict[str, None] = {}
+
+    def other_key(self, key: str, known: tuple[str, ...], place: Place) -> None:
+        if key in known or key in _DERIVED:
+            return
+        if close := nearest(key, known, 0.75):
+            self.problems.append(Problem(place, "", f"{quote(key)} is unknown; did you mean {quote(close)}?"))
+        else:
+            self.ignored[quote(key)] = None
+
+    def settings(self, values: Map, keys: tuple[str, ...], where: str) -> dict[str, float]:
+        found = {}
+        for key in (key for key in keys if key in values):
+            kind = _SETTINGS[key]
+            try:
+                if self.system is None and kind.inch != kind.metric and not split_quantity(values[key])[1]:
+                    raise ValueError(
+                        f"the job is in inches, so the plan must state its units: add a unit such as "
+                        f"{kind.inch} to the number or its column's header, or `system: inch` at the top"
+                    )
+                value = read_quantity(values[key], kind, self.system or "metric")
+                found[key] = whole(value) if key == "interval" else positive(value)
+            except ValueError as error:
+                self.problems.append(Problem(values.place_of(key), f"{where}.{key}", str(error)))
+        return found
+
+    def from_table(self, data: bytes) -> list[PlannedTool]:
+        wanted = "head, tool, feed_rate, speed or rpm, and interval"
+        table = read_table(data, self.file, lambda header: header.key in _COLUMNS, wanted, self.warnings)
+        keys = ["tool" if header.key == "name" else header.key for header in table.headers]
+        for index, (key, header) in enumerate(zip(keys, table.headers, strict=True)):
+            place = table.place._replace(column=header.text)
+            if key in _COLUMNS and key in keys[:index]:
+                self.problems.append(Problem(place, "", "this column is given twice; keep one"))
+            elif key:
+                self.other_key(key, _COLUMNS, place)
+        tools = []
+        for row in table.rows:
+            cells = Map(((keys[index], cell) for index, cell in row.cells.items()), row.place)
+            if "head" in cells and "tool" in cells:
+                head, name = str(cells["head"]), str(cells["tool"])
+                settings = self.settings(cells, tuple(_SETTINGS), f"heads.{head}.tools.{name}")
+                tools.append(PlannedTool(row.place, head, name, settings))
+            elif cells.keys() & _COLUMNS:
+                self.problems.append(Problem(row.place, "", "needs both a head and a tool; fill them in"))
+        return tools
+
+    def named(self, parent: Map, key: str, known: tuple[str, ...]) -> list[tuple[str, Map]]:
+        items = parent.get(key)
+        if not isinstance(items, Seq) or not items:
+            self.problems.append(Problem(parent.place_of(key), key, f"the plan has none; list its {key}"))
+            return []
+        found = []
+        for item in items:
+            if isinstance(item, Map) and (name := name_of(item)):
+                found.append((name, item))
+                for each in item:
+                    self.other_key(each, known, item.place_of(each))
+            else:
+                self.problems.append(Problem(item.place, key, "this item has no name; add `name`"))
+        return found
+
+    def from_tree(self, tree: Node) -> list[PlannedTool]:
+        if not isinstance(tree, Map):
+            raise refusal(Place(self.file), "a plan is a mapping with `heads`, or the CSV of `tevg solve`")
+        check_version(tree)
+        for key in tree:
+            self.other_key(key, ("version", "system", "heads"), tree.place_of(key))
+        if "system" in tree:
+            system = word(tree["system"]) if isinstance(tree["system"], Text) else None
+            if system not in ("metric", "inch"):
+                raise refusal(tree.place_of("system"), "must be 'metric' or 'inch'", "system")
+            self.system = "inch" if system == "inch" else "metric"
+        tools = []
+        own = ("speed", "rpm", "feed", "interval")
+        for head, node in self.named(tree, "heads", ("name", "feed_rate", "tools")):
+            rate = self.settings(node, ("feed_rate",), f"heads.{head}")
+            for name, tool in self.named(node, "tools", ("name", *own)):
+                settings = rate | self.settings(tool, own, f"heads.{head}.tools.{name}")
+                tools.append(PlannedTool(tool.place, head, name, settings))
+        return tools
+
+
+def read_plan(path: str, job_system: System, warnings: list[Notice]) -> list[PlannedTool]:
+    file, data = label_of(path), read_bytes(path)
+    reader, ending = _Reader(file, job_system, warnings), Path(path).suffix.lower()
+    is_table = is_workbook(data) or ending in (".csv", ".tsv")
+    if not is_table and ending not in (".yaml", ".yml", ".json"):
+        is_table = not re.search(r"""\bheads["']?\s*:""", decode(data, file, []))
+    if is_table:
+        tools = reader.from_table(data)
+    else:
+        tools = reader.from_tree(parse_yaml(decode(data, file, warnings), file, reader.problems))
+    if reader.problems:
+        raise JobError(reader.problems)
+    if reader.ignored:
+        warnings.append(Notice("ignored-columns", "", f"{file}: not read: {', '.join(reader.ignored)}"))
+    return tools

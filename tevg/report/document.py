@@ -1,0 +1,92 @@
+"""A report as blocks, so that the terminal, Markdown, xlsx and HTML show the same tables."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+
+@dataclass(frozen=True, slots=True)
+class Figure:
+    value: float
+    decimals: int = 0
+
+    def __str__(self) -> str:
+        if abs(self.value) >= (1e12 if self.value == round(self.value) else 1e7):
+            return f"{self.value:.3e}"
+        if self.decimals > 9:
+            return f"{self.value:.{max(1, self.decimals + _magnitude(self.value))}e}"
+        return f"{self.value:z.{self.decimals}f}"
+
+
+def _magnitude(value: float) -> int:
+    return math.floor(math.log10(abs(value))) if value else 0
+
+
+def decimals_for(value: float, digits: int) -> int:
+    return max(0, digits - 1 - _magnitude(value))
+
+
+def figure(value: float, digits: int = 4) -> Figure:
+    return Figure(value, decimals_for(value, digits))
+
+
+# A tuple is a list of items, which wraps only between them.
+Cell = str | Figure | tuple[str, ...]
+
+
+def text_of(cell: Cell) -> str:
+    return ", ".join(cell) if isinstance(cell, tuple) else str(cell)
+
+
+class Column(NamedTuple):
+    title: str
+    unit: str = ""
+    wide_only: bool = False  # left out where the page is narrow
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: list[Column]
+    rows: list[list[Cell]]
+    note: str = ""
+    sectioned: bool = False  # on a narrow page, the first column becomes subheadings
+    headless: bool = False  # on a page, the rows speak for themselves
+
+    def is_numeric(self, column: int) -> bool:
+        return any(isinstance(row[column], Figure) for row in self.rows)
+
+    def narrow(self) -> "Table":
+        kept = [index for index, column in enumerate(self.columns) if not column.wide_only]
+        columns, rows = [self.columns[i] for i in kept], [[row[i] for i in kept] for row in self.rows]
+        return Table(self.title, columns, rows, self.note, self.sectioned, self.headless)
+
+
+class Paragraph(NamedTuple):
+    text: str
+    tone: Literal["plain", "good", "bad"] = "plain"
+
+
+class Bullets(NamedTuple):
+    title: str
+    items: list[str]
+
+
+class Code(NamedTuple):
+    """YAML to paste."""
+
+    text: str
+
+
+Block = Paragraph | Bullets | Code | Table
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    source: str
+    blocks: list[Block] = field(default_factory=list)

@@ -1,0 +1,58 @@
+"""JSON, CSV and Markdown. In each, users' text stays text."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from tevg.report.document import Bullets, Code, Document, Paragraph, Table, text_of
+
+CsvRows = Iterable[Sequence[object]]
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# An underscore inside a word is not emphasis, so keys such as max_power stay readable.
+_MARKUP = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|(?<=\w):(?=//|[\w+-]+:)|(?<=www)\.|^[+=-]")
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+
+def as_json(data: object) -> str:
+    return json.dumps(data, indent=2, allow_nan=False) + "\n"
+
+
+def as_csv(rows: CsvRows) -> str:
+    """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    text = io.StringIO()
+    guarded = ([f"'{c}" if isinstance(c, str) and _FORMULA.match(c) else c for c in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(guarded)
+    return text.getvalue()
+
+
+def _escaped(text: str) -> str:
+    return _MARKUP.sub(lambda match: f"\\{match[0]}", text).translate(_ENTITIES)
+
+
+def _markdown_table(table: Table) -> Iterator[str]:
+    numeric = [table.is_numeric(index) for index in range(len(table.columns))]
+    yield f"## {_escaped(table.title)}\n"
+    yield "| " + " | ".join(_escaped(column.heading) for column in table.columns) + " |"
+    yield "|" + "|".join("--:" if right else "---" for right in numeric) + "|"
+    for row in table.rows:
+        cells = (_escaped(text_of(cell)) if isinstance(cell, str | tuple) else str(cell) for cell in row)
+        yield "| " + " | ".join(cells) + " |"
+    if table.note:
+        yield f"\n{_escaped(table.note)}"
+
+
+def as_markdown(document: Document) -> str:
+    parts = [f"# {_escaped(document.title)}"] + [f"From {_escaped(document.source)}"] * bool(document.source)
+    for block in document.blocks:
+        if isinstance(block, Paragraph):
+            parts.append(_escaped(block.text) if block.tone == "plain" else f"**{_escaped(block.text)}**")
+        elif isinstance(block, Code):
+            parts.append(f"```yaml\n{block.text}\n```")
+        elif isinstance(block, Bullets):
+            parts += [f"## {block.title}", "\n".join(f"- {_escaped(item)}" for item in block.items)]
+        else:
+            parts.append("\n".join(_markdown_table(block)))
+    return "\n\n".join(parts) + "\n"

@@ -1,0 +1,163 @@
+"""The tables of one plan."""
+
+from collections import Counter
+
+from tevg.job import units
+from tevg.model.calendar import coinciding, stop_minutes
+from tevg.model.line import LOADS, Head
+from tevg.model.plan import Group, HeadPlan, Plan, ToolPlan, with_shared_stops
+from tevg.report.document import Cell, Column, Figure, Table, decimals_for, figure
+from tevg.report.words import group_name, quantity, setting, steepness
+
+_MOST_MEETINGS = 4
+BREAKDOWN_PARTS = {"cycle": "cycle", "stops": "line stops", "changes": "tool swaps", "tools": "tools used up"}
+
+
+def feed_rate_figure(plan: Plan, head: HeadPlan) -> Figure:
+    return setting(head.feed_rate, units.FEED_RATE, plan.line, max(map(steepness, head.head.tools)))
+
+
+def speed_figures(plan: Plan, tool: ToolPlan) -> tuple[Figure, Figure, Figure]:
+    """Speed, rpm and feed."""
+    steep, line = steepness(tool.tool), plan.line
+    feed = setting(tool.feed, units.FEED, line, 1)
+    return setting(tool.speed, units.SPEED, line, steep), setting(tool.rpm, units.RPM, line, steep), feed
+
+
+def limited_by(tool: ToolPlan) -> tuple[str, ...]:
+    fixed = [limit.key.partition(".")[0] for limit in tool.tool.limits if limit.fixed and limit.is_max]
+    given = [key if key in ("pitch", "tpi") else f"fixed {key}" for key in fixed]
+    keys = (*(key.removeprefix("limits.") for key in tool.binding), *given)
+    return tuple(key.replace("feed_per_tooth", "feed") for key in keys)
+
+
+def heads_table(plan: Plan) -> Table:
+    line = plan.line
+    capped = [load for load in LOADS if any(head.cap(load) for head in line.heads)]
+    columns = [Column("head"), Column("feed rate", units.FEED_RATE.label(line.system)), Column("time", "min")]
+    for load in capped:
+        columns += [Column(title, LOADS[load].label(line.system)) for title in (load, f"{load} cap")]
+    rows = []
+    for head in plan.heads:
+        row: list[Cell] = [head.head.name, feed_rate_figure(plan, head), figure(head.time)]
+        for load in capped:
+            values = (head.loads.get(load), head.head.cap(load))
+            row += ["" if value is None else quantity(value, LOADS[load], line) for value in values]
+        rows.append([*row, head.binding])
+    return Table("Heads", [*columns, Column("limited by")], rows)
+
+
+def tools_table(plan: Plan) -> Table:
+    system = plan.line.system
+    columns = [
+        Column("head"),
+        Column("tool"),
+        Column("count", wide_only=True),
+        Column("feed rate", units.FEED_RATE.label(system), wide_only=True),
+        Column("speed", units.SPEED.label(system)),
+        Column("rpm"),
+        Column("feed", units.FEED.label(system)),
+        Column("life", "min"),
+        Column("life", "parts"),
+        Column("interval", "parts"),
+        Column("limited by"),
+    ]
+    rows: list[list[Cell]] = []
+    for head in plan.heads:
+        rate = feed_rate_figure(plan, head)
+        for tool in head.tools:
+            lives = figure(tool.life_minutes, 3), figure(tool.life_parts, 3)
+            names = head.head.name, tool.tool.name, Figure(tool.tool.count), rate
+            rows.append([*names, *speed_figures(plan, tool), *lives, Figure(tool.interval), limited_by(tool)])
+    return Table("Tools", columns, rows, sectioned=True)
+
+
+def risk_table(plan: Plan) -> Table:
+    columns = [Column("head"), Column("tool"), Column("scatter"), Column("median life", "parts")]
+    columns += [Column("safe life", "parts"), Column("interval", "parts"), Column("risk", "%")]
+    rows: list[list[Cell]] = [
+        [
+            *(head.name, each.tool.name, Figure(each.tool.scatter, 2)),
+            *(figure(each.life_parts, 3), figure(each.safe_life_parts, 3)),
+            *(Figure(each.interval), Figure(100 * each.risk, 2)),
+        ]
+        for head, each in plan.tools()
+        if each.tool.scatter
+    ]
+    note = (
+        "Risk is one spindle's chance of wearing out before its change; "
+        f"the job allows {100 * (1 - (plan.line.survival or 1)):.6g}%."
+    )
+    return Table("Wear-out risk", columns, rows, note, sectioned=True)
+
+
+def tool_labels(plan: Plan) -> dict[str, str]:
+    """By PATH: each tool's name, after its head's where that is needed to tell tools apart."""
+    uses = Counter(tool.name for tool in plan.line.tools())
+
+    def label(head: Head, name: str) -> str:
+        return name if uses[name] == 1 else f"{head.name}/{name}"
+
+    return {each.tool.path: label(head, each.tool.name) for head, each in plan.tools()}
+
+
+def group_names(plan: Plan) -> dict[int, str]:
+    return {group.interval: group_name(index) for index, group in enumerate(plan.groups)}
+
+
+def _shares_with(plan: Plan, group: Group, names: dict[int, str]) -> tuple[str, ...]:
+    always, at_times = coinciding(plan, group)
+    meetings = [f"{names[other.interval]} always" for other in always]
+    meetings += [
+        f"{names[other.interval]} every {parts}" for other, parts in sorted(at_times, key=lambda m: m[1])
+    ]
+    return (*meetings[:_MOST_MEETINGS], "others") if len(meetings) > _MOST_MEETINGS + 1 else tuple(meetings)
+
+
+def _sharing_note(plan: Plan) -> str:
+    line, intervals = plan.line, [group.interval for group in plan.groups]
+    if line.shared_stops:
+        return (
+            f"Groups due together share one stop, which saves {line.stop_time:.4g} min for each that joins."
+        )
+    divides = any(long % short == 0 for index, long in enumerate(intervals) for short in intervals[:index])
+    if not divides or not (line.stop_cost or line.stop_time):
+        return ""
+    cost, time = with_shared_stops(plan)
+    money = f"{figure(cost)} {line.currency}".strip()
+    return f"With shared stops, this plan would cost {money} and take {figure(time)} min a part."
+
+
+def groups_table(plan: Plan) -> Table:
+    labels, names, shared = tool_labels(plan), group_names(plan), plan.line.shared_stops
+    columns = [Column("group"), Column("interval", "parts"), Column("every", "h"), Column("stop", "min")]
+    rows: list[list[Cell]] = [
+        [
+            *(names[group.interval], Figure(group.interval), figure(plan.hours(group.interval), 3)),
+            Figure(stop_minutes(plan, [group]), 1),
+            *[_shares_with(plan, group, names)] * shared,
+            tuple(
+                labels[each.tool.path] + f" x{each.tool.count}" * (each.tool.count > 1)
+                for _, each in group.members
+            ),
+        ]
+        for group in plan.groups
+    ]
+    columns += [*[Column("coincides with")] * shared, Column("tools")]
+    return Table("Tool groups", columns, rows, _sharing_note(plan))
+
+
+def breakdown_table(plan: Plan) -> Table:
+    def pair(parts: dict[str, float], key: str) -> list[Cell]:
+        total = sum(parts.values())
+        value = total if key == "total" else parts.get(key)
+        if value is None:
+            return ["", ""]
+        return [Figure(value, decimals_for(total, 4)), Figure(100 * value / total, 1) if total else ""]
+
+    columns = [Column("per part"), Column("cost", plan.line.currency), Column("share", "%")]
+    rows = [
+        [title, *pair(plan.cost, key), *pair(plan.time, key)]
+        for key, title in (BREAKDOWN_PARTS | {"total": "total"}).items()
+    ]
+    return Table("Breakdown", [*columns, Column("time", "min"), Column("share", "%")], rows)

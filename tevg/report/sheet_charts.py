@@ -1,0 +1,102 @@
+"""The setup sheet's charts, as inline SVG."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tevg.model.plan import HeadPlan, Plan, ToolPlan
+from tevg.report.canvas import BLUE, GREEN, GREY, ORANGE, RED, picture, shortened
+from tevg.report.document import Column, figure
+from tevg.report.plan_tables import BREAKDOWN_PARTS, tool_labels
+
+_WIDTH = 7.2
+_BARS = 40  # to a chart, so that no chart is taller than a page
+
+
+def _svg(draw: Callable[[Figure], None], height: float) -> str:
+    text = picture(draw, (_WIDTH, height), "svg").decode()
+    return text[text.index("<svg") :]
+
+
+def _bars(
+    axes: Axes, names: Sequence[str], values: Sequence[float], colours: Sequence[str], labels: Sequence[str]
+) -> None:
+    bars = axes.barh(range(len(names)), values, color=colours, height=0.7)
+    axes.bar_label(bars, labels, padding=3, fontsize=7.5)
+    axes.set_yticks(range(len(names)), [shortened(name) for name in names], fontsize=8)
+    axes.tick_params(axis="y", length=0)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+
+
+def breakdown_chart(plan: Plan) -> str:
+    def draw(canvas: Figure) -> None:
+        sides = (
+            (plan.cost, Column("cost per part", plan.line.currency)),
+            (plan.time, Column("time per part", "min")),
+        )
+        for axes, (parts, column) in zip(canvas.subplots(1, 2), sides, strict=True):
+            total = sum(parts.values()) or 1.0
+            labels = [f"{value / total:.0%}" for value in parts.values()]
+            _bars(
+                axes,
+                [BREAKDOWN_PARTS[key] for key in parts],
+                list(parts.values()),
+                (BLUE, RED, ORANGE, GREEN),
+                labels,
+            )
+            axes.set(xlabel=column.heading, xlim=(0, 1.15 * (max(parts.values()) or 1.0)))
+
+    return _svg(draw, 1.5)
+
+
+def head_charts(plan: Plan) -> list[str]:
+    aux = plan.line.aux_time
+
+    def draw(heads: Sequence[HeadPlan], canvas: Figure) -> None:
+        axes = canvas.subplots()
+        colours = [ORANGE if head.head.name in plan.bottlenecks else BLUE for head in heads]
+        _bars(
+            axes,
+            [head.head.name for head in heads],
+            [head.time for head in heads],
+            colours,
+            [""] * len(heads),
+        )
+        times = [head.time for head in heads]
+        axes.barh(range(len(heads)), aux, left=times, color=GREY, alpha=0.5, height=0.7, label="transfer")
+        axes.barh(0, 0, color=ORANGE, label="feeding: bottleneck")
+        axes.barh(0, 0, color=BLUE, label="feeding: could go faster")
+        axes.axvline(
+            plan.cycle_time, color=RED, linestyle="--", label=f"cycle: {figure(plan.cycle_time)} min"
+        )
+        axes.set(xlabel="time in each cycle (min)", xlim=(0, 1.03 * plan.cycle_time))
+        canvas.legend(loc="outside upper center", ncols=4, fontsize=8)
+
+    parts = [plan.heads[start : start + _BARS] for start in range(0, len(plan.heads), _BARS)]
+    return [_svg(partial(draw, heads), 0.85 + 0.19 * len(heads)) for heads in parts]
+
+
+def life_charts(plan: Plan) -> list[str]:
+    tools, labels = [each for _, each in plan.tools()], tool_labels(plan)
+    rows = min(_BARS, (len(tools) + 1) // 2 if len(tools) > 12 else len(tools))
+
+    def draw(some: Sequence[ToolPlan], canvas: Figure) -> None:
+        columns = [some[start : start + rows] for start in range(0, len(some), rows)]
+        for axes, column in zip(canvas.subplots(1, len(columns), squeeze=False)[0], columns, strict=True):
+            used = [100 * each.life_used for each in column]
+            colours = [ORANGE if "life" in each.binding else BLUE for each in column]
+            _bars(
+                axes, [labels[each.tool.path] for each in column], used, colours, [f"{u:.0f}" for u in used]
+            )
+            axes.set(
+                xlabel="life used at the change (%)",
+                xlim=(0, 1.12 * max(100, *used)),
+                ylim=(rows - 0.4, -0.6),
+            )
+
+    return [
+        _svg(partial(draw, tools[start : start + 2 * rows]), 0.6 + 0.17 * rows)
+        for start in range(0, len(tools), 2 * rows)
+    ]

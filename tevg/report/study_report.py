@@ -1,0 +1,180 @@
+"""The reports of `sweep` and `front`."""
+
+from tevg.job import units
+from tevg.job.paths import unit_of
+from tevg.job.schema import Objective
+from tevg.model.plan import Plan
+from tevg.report.document import (
+    Block,
+    Bullets,
+    Cell,
+    Column,
+    Document,
+    Figure,
+    Paragraph,
+    Table,
+    decimals_for,
+    figure,
+)
+from tevg.report.formats import CsvRows
+from tevg.report.result_report import result_document
+from tevg.report.words import MEASURES, assumptions, unit_of_measure
+from tevg.studies.rows import Row, Study
+
+
+def input_unit(path: str, study: Study) -> str:
+    """The unit of a varied value's bare numbers."""
+    if any(isinstance((row.inputs or {})[path], str) for row in study.rows):
+        return ""
+    kind, line = unit_of(path), study.line
+    if kind in (units.MONEY, units.MONEY_RATE):
+        return line.currency and line.currency + "/min" * (kind == units.MONEY_RATE)
+    return kind.label(line.system)
+
+
+def _grouping(plan: Plan | None) -> list[int] | None:
+    return [tool.interval for _, tool in plan.tools()] if plan else None
+
+
+def _marks(row: Row, before: Row | None, study: Study) -> str:
+    plan = row.result.plan
+    regrouped = study.kind == "vary" and before and plan and _grouping(plan) != _grouping(before.result.plan)
+    marks = {
+        "*": row.best,
+        "!": plan and not plan.meets_output,
+        ">": regrouped and before and before.result.plan,
+        "?": row.result.cut_short,
+    }
+    return "".join(mark for mark, applies in marks.items() if applies)
+
+
+def _legend(study: Study, marks: str) -> str:
+    meanings = {
+        "*": "the best row" if study.kind == "vary" else "the plan of tevg solve",
+        "!": "misses the required output",
+        ">": "the grouping differs from the row above",
+        "?": "not proven optimal in the time allowed",
+    }
+    parts = [f"{mark} {meaning}." for mark, meaning in meanings.items() if mark in marks]
+    if study.kind == "front":
+        parts.append("Price is the extra money per part for each extra part per hour, against the row below.")
+    if study.thinned:
+        parts.append("Some rows are left out; --points 0 shows all.")
+    return " ".join(parts)
+
+
+def _distinct_decimals(values: list[float]) -> int:
+    """Enough to tell neighbouring rows apart, within reason."""
+    base = decimals_for(min((value for value in values if value), default=1.0), 4)
+    distinct = len({f"{value:.{base + 2}f}" for value in values})
+    return next(d for d in range(base, base + 3) if len({f"{v:.{d}f}" for v in values}) == distinct)
+
+
+def _input_cell(value: float | str) -> Cell:
+    return (
+        value if isinstance(value, str) else Figure(value, len(f"{value:.12f}".rstrip("0").partition(".")[2]))
+    )
+
+
+def _input_titles(paths: list[str]) -> list[str]:
+    short = [".".join(path.split(".")[-2 if path.endswith((".min", ".max")) else -1 :]) for path in paths]
+    return short if len(set(short)) == len(short) else [f"{key} {n}" for n, key in enumerate(short, 1)]
+
+
+def _table(study: Study) -> Table:
+    line, paths = study.line, list(study.rows[0].inputs or ())
+    money: Objective = "tool-cost" if study.objective == "tool-cost" else "cost"
+    measures = {
+        "cycle_time": Column("cycle time", "min"),
+        f"{money.replace('-', '_')}_per_part": Column(MEASURES[money], line.currency),
+        "time_per_part": Column("time per part", "min"),
+        "parts_per_hour": Column("output", "parts/h"),
+    }
+    plans = [row.result.plan for row in study.rows if row.result.plan]
+    decimals = {key: _distinct_decimals([getattr(plan, key) for plan in plans]) for key in measures}
+    rows: list[list[Cell]] = []
+    for row, before in zip(study.rows, [None, *study.rows], strict=False):
+        plan = row.result.plan
+        cells: list[Cell] = [_marks(row, before, study), *map(_input_cell, (row.inputs or {}).values())]
+        cells += [Figure(getattr(plan, key), decimals[key]) if plan else "" for key in measures]
+        if study.kind == "front":
+            cells.append("" if row.price is None else figure(row.price, 3))
+        why = row.result.reasons[0].code.replace("-", " ") if row.result.reasons else "out of time"
+        rows.append(
+            [*cells, tuple(str(group.interval) for group in plan.groups) if plan else f"no plan: {why}"]
+        )
+    inputs = [
+        Column(title, input_unit(path, study))
+        for title, path in zip(_input_titles(paths), paths, strict=True)
+    ]
+    price = [Column("price", line.currency)] * (study.kind == "front")
+    columns = [Column(""), *inputs, *measures.values(), *price, Column("intervals", "parts")]
+    return Table("Plans", columns, rows, _legend(study, "".join(str(row[0]) for row in rows)))
+
+
+def headline(study: Study) -> str:
+    measure = MEASURES[study.objective]
+    if study.kind == "front":
+        return f"The plans that no other beats on both {measure} and time per part."
+    if study.kind == "cycle":
+        return f"Each cycle time at which better intervals come within reach, for the least {measure}."
+    return f"The least {measure}, varying {' and '.join(study.rows[0].inputs or ())}."
+
+
+def value_label(study: Study) -> str:
+    return Column(MEASURES[study.objective], unit_of_measure(study.objective, study.line)).heading
+
+
+def study_document(study: Study) -> Document:
+    if study.kind != "vary" and not study.rows[0].result.plan:
+        return result_document(study.rows[0].result)
+    blocks: list[Block] = [Paragraph(headline(study)), *assumptions(study.warnings), _table(study)]
+    reasons = [
+        f"at {', '.join(map(str, row.inputs.values()))}: {reason.where}: {reason.message}"
+        for row in study.rows
+        if row.inputs
+        for reason in row.result.reasons[:1]
+    ]
+    if reasons:
+        blocks.append(Bullets("Why", reasons))
+    return Document(study.line.name, study.line.file, blocks)
+
+
+def study_rows(study: Study) -> CsvRows:
+    paths, front = list(study.rows[0].inputs or ()), study.kind == "front"
+    header = [
+        "status",
+        "best",
+        "value",
+        "cycle_time (min)",
+        "cost_per_part",
+        "tool_cost_per_part",
+        "time_per_part (min)",
+    ]
+    yield [
+        *paths,
+        *header,
+        "parts_per_hour",
+        "meets_output",
+        *["price_of_output"] * front,
+        "intervals",
+        "reason",
+    ]
+    keys = (
+        "cycle_time",
+        "cost_per_part",
+        "tool_cost_per_part",
+        "time_per_part",
+        "parts_per_hour",
+        "meets_output",
+    )
+    for row in study.rows:
+        result, plan = row.result, row.result.plan
+        yield [
+            *(row.inputs or {}).values(),
+            *(result.status, row.best, result.value),
+            *(plan and getattr(plan, key) for key in keys),
+            *[row.price] * front,
+            plan and " ".join(str(group.interval) for group in plan.groups),
+            "; ".join(f"{reason.where}: {reason.message}" for reason in result.reasons),
+        ]

@@ -1,0 +1,93 @@
+"""The plans that no other beats on two measures, found by solving under limits on the second."""
+
+import heapq
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tevg.solver.exact import Exact
+from tevg.solver.goal import Choice, Goal, Weights, with_ties
+from tevg.solver.steps import Steps, within_papers_reach
+from tevg.solver.watch import Watch
+
+SAME = 1e-8  # figures this close, relatively, are one figure
+
+
+class Corner(NamedTuple):
+    time: float
+    value: float
+    choice: Choice
+
+
+class Frontier:
+    def __init__(self, exact: Exact, value: Weights, time: Weights, new_watch: Callable[[], Watch]) -> None:
+        self.exact, self.value, self.time, self.new_watch = exact, value, time, new_watch
+        self.finished = True
+        table = exact.table
+        self._tied = with_ties(table, value, time)[0]
+        # Against the cycle time alone, one pass of the paper's scheme answers every limit.
+        by_cycle = not time.stop and not time.tools.any() and within_papers_reach(table)
+        self._steps = (
+            Steps(table, self._tied._replace(cycle=0.0), lambda: None)
+            if by_cycle and not value.cycle and len(table.cycle_times) * len(table.intervals) ** 2 < 1e9
+            else None
+        )
+
+    def _corner(self, choice: Choice) -> Corner:
+        return Corner(self.time.of(choice, self.exact.table), self.value.of(choice, self.exact.table), choice)
+
+    def _solve(self, goal: Goal, start: Choice | None = None) -> Corner:
+        self.exact.watch = self.new_watch()
+        outcome = self.exact.minimise(goal, start)
+        self.finished &= outcome.finished
+        assert outcome.choice
+        return self._corner(outcome.choice)
+
+    def _within(self, limit: float, start: Corner) -> Corner:
+        if self._steps:
+            step = np.searchsorted(self._steps.times * self.time.cycle, limit, "right") - 1
+            return self._corner(self._steps.choice(int(step)))
+        return self._solve(Goal(self._tied, self.time, limit), start.choice)
+
+    def corners(self, most: int, found: Callable[[int], bool]) -> tuple[list[Corner], bool]:
+        """By rising time, and whether that is all of them. `found(count)` may return False to stop.
+
+        Asked for `most` (0 for all), it probes the widest gaps first, so the corners are well spread.
+        """
+        first = self._solve(Goal(self.time))
+        first = self._within(first.time * (1 + SAME), first)
+        last = self._solve(Goal(self._tied))
+        corners = [first]
+        # Each gap lies between two corners, and has been searched up to a time.
+        gaps: list[tuple[float, int, Corner, Corner, float, bool]] = []
+        serial = 0
+
+        def add_gap(fast: Corner, slow: Corner, searched: float, halve: bool) -> None:
+            nonlocal serial
+            serial += 1
+            width = math.log(slow.time / fast.time) * (fast.value - slow.value)
+            heapq.heappush(gaps, (-width, serial, fast, slow, searched, halve))
+
+        if last.value < first.value * (1 - SAME):
+            corners.append(last)
+            add_gap(first, last, first.time, True)
+        while gaps and not 0 < most < len(corners) and found(len(corners)):
+            _, _, fast, slow, searched, halve = heapq.heappop(gaps)
+            top = slow.time * (1 - SAME)
+            if top <= searched:
+                continue
+            limit = math.sqrt(searched * top) if halve and most else top
+            corner = self._within(limit, fast)
+            if corner.value < fast.value * (1 - SAME) and corner.time > fast.time:
+                corners.append(corner)
+                add_gap(fast, corner, searched, True)
+                add_gap(corner, slow, limit, True)
+            elif limit < top:
+                add_gap(fast, slow, limit, False)
+        kept: list[Corner] = []
+        for corner in sorted(corners, key=lambda corner: corner[:2]):
+            if not kept or corner.value < kept[-1].value * (1 - SAME):
+                kept.append(corner)
+        return kept, not any(slow.time * (1 - SAME) > searched for _, _, _, slow, searched, _ in gaps)

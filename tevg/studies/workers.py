@@ -1,0 +1,68 @@
+"""A pool of worker processes in which a dead worker costs only the task it held.
+
+concurrent.futures fails every pending task when one worker dies, and multiprocessing.Pool hangs.
+"""
+
+import multiprocessing
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from typing import Any, NamedTuple, TypeVar
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+
+class _Worker(NamedTuple):
+    process: BaseProcess
+    task: int
+
+
+def _serve(work: Callable[[Any], Any], pipe: Connection, other_end: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
+    other_end.close()  # or the parent's death would go unnoticed
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(work(pipe.recv()))
+
+
+def in_workers(
+    work: Callable[[Task], Answer], tasks: Sequence[Task], workers: int, cancelled: Callable[[], bool]
+) -> Iterator[tuple[int, Answer | None]]:
+    """Each task's number and answer as they finish; None where its worker died."""
+    waiting = list(reversed(range(len(tasks))))
+    busy: dict[Any, _Worker] = {}
+
+    def assign(pipe: Connection, process: BaseProcess) -> None:
+        busy[pipe] = _Worker(process, waiting.pop())
+        with suppress(OSError):  # a death shows when the answer is read
+            pipe.send(tasks[busy[pipe].task])
+
+    def dismiss(pipe: Any, process: BaseProcess) -> None:
+        process.kill()
+        process.join()
+        pipe.close()
+
+    try:
+        while (waiting or busy) and not cancelled():
+            while waiting and len(busy) < workers:
+                ours, theirs = multiprocessing.Pipe()
+                process = multiprocessing.Process(target=_serve, args=(work, theirs, ours), daemon=True)
+                process.start()
+                theirs.close()
+                assign(ours, process)
+            pipe: Any
+            for pipe in wait(list(busy), timeout=0.2):
+                worker, answer = busy.pop(pipe), None
+                with suppress(EOFError, OSError):
+                    answer = pipe.recv()
+                if answer is not None and waiting:
+                    assign(pipe, worker.process)
+                else:
+                    dismiss(pipe, worker.process)
+                yield worker.task, answer
+    finally:
+        for pipe, worker in busy.items():
+            dismiss(pipe, worker.process)
