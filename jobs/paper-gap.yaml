@@ -8,7 +8,7 @@ name: Duality gap
 line:
   cost_per_minute: 0.5
   aux_time: 0.2
-  min_parts_per_hour: 80
+  min_parts_per_hour: 104
 changeover:
   intervals: [100, 200, 400, 800]
   stop_time: 3

@@ -71,9 +71,13 @@ for command in (
 def main() -> None:
     # The arrays are too small to gain from threads, and batch runs a process on each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # the search for them reads every package
     # Imports and reading make many objects and few cycles.
     gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    commands(prog_name="tevg")
+    try:
+        commands(prog_name="tevg")
+    finally:
+        gc.freeze()  # spares Python a last collection on the way out

@@ -10,7 +10,7 @@ from tevg.model.line import LOADS, Line, Tool, rpm_at
 from tevg.model.plan import Plan, ToolPlan
 
 USUAL_RPM = (2.0, 30_000.0)
-USUAL_LIFE_MINUTES = (0.5, 1e7)
+USUAL_LIFE_MINUTES = (0.5, 1e4)
 MOST_NOTICES = 5
 
 
@@ -98,21 +98,29 @@ def _notices(code: str, found: list[tuple[Tool, str]], line: Line) -> list[Notic
     return notices
 
 
+def _top(tool: Tool, exponents: tuple[int, int]) -> float:
+    """The highest feed (1, 0) or speed (0, 1) that the tool's limits allow."""
+    tops = (limit for limit in tool.limits if limit.is_max and limit.law[1:] == exponents)
+    return min(limit.value / limit.law.at(1, 1) for limit in tops)
+
+
 def _odd_range(tool: Tool, line: Line) -> str | None:
-    top_feed = min(limit.value for limit in tool.limits if limit.is_max and limit.law[1:] == (1, 0))
+    top_feed = _top(tool, (1, 0))
     slowest = max((limit.value for limit in tool.limits if limit.key == "speed.min"), default=0.0)
     if rpm_at(slowest, tool.diameter) > USUAL_RPM[1]:
         return f"even its lowest speed is {rpm_at(slowest, tool.diameter):,.0f} rpm"
     if top_feed < 0.02 and tool.diameter < 2:
         feed, diameter = units.FEED.show(top_feed, line.system), units.LENGTH.show(tool.diameter, line.system)
-        return f"a diameter of {diameter} with a feed of at most {feed} means an rpm or a life"
+        return f"it has a diameter of {diameter} and a feed of at most {feed}"
     return None
 
 
 def _odd_setting(plan: ToolPlan) -> str | None:
     if not USUAL_RPM[0] <= plan.rpm <= USUAL_RPM[1]:
         return f"it runs at {plan.rpm:,.1f} rpm"
-    if not USUAL_LIFE_MINUTES[0] <= plan.life_minutes <= USUAL_LIFE_MINUTES[1]:
+    # A tool on a head with time in hand may well last for ever, but not when pushed to its limits.
+    pushed = plan.tool.life_minutes(_top(plan.tool, (1, 0)), _top(plan.tool, (0, 1)))
+    if plan.life_minutes < USUAL_LIFE_MINUTES[0] or min(plan.life_minutes, pushed) > USUAL_LIFE_MINUTES[1]:
         return f"its life is {plan.life_minutes:.3g} minutes"
     return None
 

@@ -1,5 +1,7 @@
 """The reports of `sweep` and `front`."""
 
+import re
+
 from tevg.job import units
 from tevg.job.paths import unit_of
 from tevg.job.schema import Objective
@@ -78,6 +80,7 @@ def _input_cell(value: float | str) -> Cell:
 
 def _input_titles(paths: list[str]) -> list[str]:
     short = [".".join(path.split(".")[-2 if path.endswith((".min", ".max")) else -1 :]) for path in paths]
+    short = [re.sub("[._]", " ", title) for title in short]
     return short if len(set(short)) == len(short) else [f"{key} {n}" for n, key in enumerate(short, 1)]
 
 

@@ -7,8 +7,6 @@ seconds for a large line. Rich measures the text and colours it.
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
-from rich.cells import cell_len
-
 from tevg.report.document import Bullets, Cell, Code, Document, Paragraph, Table, text_of
 
 Styled = tuple[str, str]  # a line and its rich style
@@ -18,7 +16,11 @@ _NARROWEST_TEXT = 12
 
 
 def _width(text: str) -> int:
-    return len(text) if text.isascii() else cell_len(text)
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
 
 
 def _filled(words: Iterable[str], width: int) -> list[str]:

@@ -1,14 +1,23 @@
 """Array types, and running minima over segments."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+Number = TypeVar("Number", np.float64, np.intp)
 
 
-def run_starts(keys: Ints) -> Bools:
+def distinct(values: NDArray[Number]) -> NDArray[Number]:
+    """np.unique, without the import of numpy.ma that it brings to every start-up."""
+    ordered = np.sort(values)
+    return ordered[run_starts(ordered)]
+
+
+def run_starts(keys: NDArray[Number]) -> Bools:
     """True where a run of equal keys begins."""
     starts = np.ones(len(keys), dtype=bool)
     starts[1:] = keys[1:] != keys[:-1]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from tevg.solver.arrays import Bools, Floats, Ints
+from tevg.solver.arrays import Bools, Floats, Ints, distinct
 from tevg.solver.caps import CapBounds
 from tevg.solver.goal import Goal
 from tevg.solver.knapsack import Packings, packings, relax
@@ -137,7 +137,7 @@ class CappedMenus:
         """The least value on the menu within each cell."""
         least = np.full((len(self.goal.mix), len(self.slow), len(self.caps.heads)), np.inf)
         cell = np.searchsorted(self.slow, self._menu.cycle)
-        for row in np.unique(self.rows):
+        for row in distinct(self.rows):
             np.minimum.at(least[row], (cell, self._menu.head), self.goal.mix[row] @ self._menu.values)
         return np.minimum.accumulate(least, axis=1)[self.rows, np.arange(len(self.slow))]
 

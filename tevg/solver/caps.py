@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tevg.model.stops import Tick
-from tevg.solver.arrays import Floats, Ints
+from tevg.solver.arrays import Floats, Ints, distinct
 from tevg.solver.goal import Goal
 from tevg.solver.heads import ALL_POWER, ALL_THRUST
 from tevg.solver.knapsack import UNREACHED, relax
@@ -56,7 +56,7 @@ class LeastLoads:
         tool, level = tools[entry], levels[column]
         unknown = np.isnan(self._lightest_rate[blend, tool, level])
         if unknown.any():
-            pairs = np.unique(tool[unknown] * len(self.table.intervals) + level[unknown])
+            pairs = distinct(tool[unknown] * len(self.table.intervals) + level[unknown])
             self._find_lightest_rates(blend, *np.divmod(pairs, len(self.table.intervals)))
         rates = np.maximum(x[entry], self._lightest_rate[blend, tool, level])
         loads[entry, column] = np.minimum(
@@ -109,7 +109,7 @@ class CapBounds:
                 scores[blend, 0, some], scores[blend, 1, some] = fullest, relax(cost, load).floor
         chosen = np.lexsort(scores.swapaxes(0, 1), axis=0)[-1].reshape(cells, -1)[:, crews.owner]
         levels = np.arange(self.load.shape[2])
-        for blend in np.unique(chosen):
+        for blend in distinct(chosen):
             self.tick()
             cell, tool = np.nonzero(chosen == blend)
             self.load[cell, tool] = least.at(blend, crews.tools[tool], rates[cell, tool], levels)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.model.stops import stops_per_part
-from tevg.solver.arrays import Bools, Floats, Ints
+from tevg.solver.arrays import Bools, Floats, Ints, distinct
 from tevg.solver.best import Best
 from tevg.solver.capped_menu import CappedMenus
 from tevg.solver.caps import CapBounds, LeastLoads
@@ -55,7 +55,7 @@ class Scope:
             first = self.times[0]
             last = max(self.times[-1], table.cycle(self.capped, table.slowest[self.capped]).max())
             steps = min(2 + int(np.log(last / first) / _CAPPED_STEP), _MOST_STEPS)
-            self.times = np.unique(np.geomspace(first, last, steps))
+            self.times = distinct(np.geomspace(first, last, steps))
             self.earliest = np.concatenate([self.times[:1], self.times[:-1]])
 
     @cached_property
@@ -85,7 +85,7 @@ class Bounds:
         self.caps, gains = None, None
         self.capped_floor = np.zeros_like(self.cycle_cost)
         if scope.least_loads and len(scope.capped) and scope.best.choice:
-            likely = np.union1d([0], scope.best.choice.levels)
+            likely = distinct(np.append(scope.best.choice.levels, 0))
             self.caps = CapBounds(scope.least_loads, goal, scope.capped, self.slow, likely, scope.tick)
             capped_first, gains = self.caps.path_terms()
             first = first + capped_first
@@ -136,7 +136,7 @@ class Bounds:
             + goal.stop[:, None] * stops_per_part
             + menu.least(goal, self.slow[cells])
         )
-        return bounds if len(np.unique(menu.head)) == len(self.scope.plain) else np.full_like(bounds, np.inf)
+        return bounds if len(distinct(menu.head)) == len(self.scope.plain) else np.full_like(bounds, np.inf)
 
     def along(self, stops: Stops, stops_per_part: float, cells: Ints) -> Floats:
         """[row, cell]: the path bound with exactly these stops."""
@@ -176,7 +176,7 @@ class Bounds:
         if capped:
             later = capped[0]._replace(head=capped[0].head + len(table.all_heads))
             menu = plain.joined(later)
-        if len(np.unique(menu.head)) < len(table.all_heads):
+        if len(distinct(menu.head)) < len(table.all_heads):
             return
         rate_of_head = np.zeros(len(table.all_heads))
         for picks in menu.better_picks(scope.goal, per_part, scope.best.cutoff, scope.tick):

@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.model.stops import Tick
-from tevg.solver.arrays import Floats, Ints, row_bincount, run_starts, running_min_steps, undominated
+from tevg.solver.arrays import (
+    Floats,
+    Ints,
+    distinct,
+    row_bincount,
+    run_starts,
+    running_min_steps,
+    undominated,
+)
 from tevg.solver.goal import Goal
 
 _MOST_LABELS = 1_000_000
@@ -39,7 +47,7 @@ class Menu(NamedTuple):
         self, goal: Goal, stops: float, cutoff: Callable[[], float], tick: Tick
     ) -> Iterator[Ints]:
         """Picks of one option for each head that may beat `cutoff()`. The best of all is among them."""
-        times = np.unique(self.cycle)
+        times = distinct(self.cycle)
         fixed = goal.cycle[:, None] * times + goal.stop[:, None] * stops
         bounds = fixed + self.least(goal, times)
         floors = goal.floor(bounds)

@@ -7,6 +7,7 @@ import numpy as np
 
 from tevg.job import units
 from tevg.job.errors import JobError, Place, Problem
+from tevg.solver.arrays import distinct
 from tevg.solver.exact import Outcome
 from tevg.solver.goal import Choice, Weights, with_ties
 from tevg.solver.steps import Steps
@@ -78,7 +79,7 @@ class Paper:
             start = (
                 f"t < {steps.times[step + 1]:.6g}" if step + 1 < len(steps.times) else f"t = {times[-1]:.6g}"
             )
-            stops = " ".join(str(intervals[level]) for level in np.unique(choice.levels))
+            stops = " ".join(str(intervals[level]) for level in distinct(choice.levels))
             omega = weights.of(choice, self.table)
             self._say(f"  B1: {start}  B2: stops {stops}  B3: t = {choice.cycle:.6g}  Omega = {omega:.6g}")
 

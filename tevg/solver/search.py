@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.model.stops import added_stops
-from tevg.solver.arrays import Floats, Ints
+from tevg.solver.arrays import Floats, Ints, distinct
 from tevg.solver.cells import Bounds, Cells, Scope, Stops
 from tevg.solver.goal import TIE_SHARE
 
@@ -105,7 +105,7 @@ class Search:
     def _polish(self, bounds: Bounds, live: Ints) -> None:
         """Adds, drops and moves single stops while that helps, as a good plan prunes most."""
         while self.best.choice:
-            stops = tuple(np.unique(self.best.choice.levels).tolist())
+            stops = tuple(distinct(self.best.choice.levels).tolist())
             if stops in self._polished:
                 return
             self._polished.add(stops)

@@ -1,5 +1,6 @@
 """From a line to a checked result."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
@@ -38,17 +39,20 @@ class Solver:
     def _strict_heads(self) -> Heads:
         return Heads(self.line.heads, 0.0)
 
-    def plan(self, choice: Choice, objective: Objective, with_output: bool) -> Plan:
+    def plan(self, choice: Choice, with_output: bool) -> Plan:
         """The choice with its settings, checked against the job's own formulas.
 
         Settings lie exactly on their limits where they can, and use the job's tolerance where they must.
         """
-        promised = self.weights[objective].of(choice, self.table)
+        promised = {name: each.of(choice, self.table) for name, each in self.weights.items()}
         broken: object = "no settings"
         for heads in (self._strict_heads, self.table.heads):
             if plan := plan_for(self.line, heads, choice.levels):
                 broken = violations(plan, TOLERANCE, with_output)
-                if not broken and plan.value(objective) <= promised * (1 + OPTIMAL_WITHIN / 10):
+                agrees = all(
+                    math.isclose(plan.value(name), promised[name], rel_tol=1e-7) for name in promised
+                )
+                if agrees and not broken:
                     return plan
         raise ArithmeticError(
             f"the plan failed its re-check against the job: {broken or 'its value differs'}"
@@ -77,9 +81,9 @@ class Solver:
             if not outcome.finished or outcome.nearest is None:
                 return _unfinished(line, objective, method)
             return _infeasible(
-                line, objective, method, [output_reason(self.plan(outcome.nearest, "time", False))]
+                line, objective, method, [output_reason(self.plan(outcome.nearest, with_output=False))]
             )
-        plan = self.plan(outcome.choice, objective, with_output=objective != "time")
+        plan = self.plan(outcome.choice, with_output=objective != "time")
         value = plan.value(objective)
         bound = max(0.0, min(float(outcome.floor), value))
         status: Status = "optimal" if value - bound <= OPTIMAL_WITHIN * value else "feasible"

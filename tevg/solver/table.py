@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from tevg.model.line import Line
-from tevg.solver.arrays import Bools, Floats, Ints
+from tevg.solver.arrays import Bools, Floats, Ints, distinct
 from tevg.solver.heads import Heads
 from tevg.solver.region import EASED
 from tevg.solver.watch import Watch
@@ -62,7 +62,7 @@ class Table:
     @cached_property
     def cycle_times(self) -> Floats:
         """The paper's t-hat points, ascending. Without caps, one of them is optimal."""
-        times = np.unique(self.ready[np.isfinite(self.ready)])
+        times = distinct(self.ready[np.isfinite(self.ready)])
         possible: Floats = times[times >= self.ready[:, 0].max()]
         return possible
 

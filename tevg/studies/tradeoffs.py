@@ -40,7 +40,7 @@ def trade_off(
 
     frontier = Frontier(solver.exact, value, time, runner.watch)
     corners, whole = frontier.corners(points, found)
-    plans = [solver.plan(corner.choice, objective, with_output=False) for corner in corners]
+    plans = [solver.plan(corner.choice, with_output=False) for corner in corners]
     rows = [Row(Result(line, objective, "exact", "feasible", plan, None, line.warnings)) for plan in plans]
     if best.plan:
         rows = [row for row in rows if not _same(row.result, best, time_of)] + [Row(best, best=True)]
