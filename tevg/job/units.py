@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 System = Literal["metric", "inch"]
@@ -47,6 +48,7 @@ _SYNONYMS = {
 }  # fmt: skip
 
 
+@lru_cache(maxsize=256)
 def spelling(unit: str) -> str:
     """One spelling for each unit: 'Inches per Min' is 'in/min'."""
     parts = re.split(r"\s*/\s*|(?:^|\s+)per\s+", unit.strip().lower())

@@ -13,7 +13,7 @@ Number = TypeVar("Number", np.float64, np.intp)
 
 def distinct(values: NDArray[Number]) -> NDArray[Number]:
     """np.unique, without the import of numpy.ma that it brings to every start-up."""
-    ordered = np.sort(values)
+    ordered = np.sort(values, axis=None)
     return ordered[run_starts(ordered)]
 
 

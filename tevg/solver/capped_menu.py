@@ -21,10 +21,21 @@ _TOOLS_AT_ONCE = 40_000
 
 
 class CappedMenus:
-    """State is [cell, head]. `rest` bounds all but the capped heads, in each cell's own row."""
+    """State is [cell, head]. `rest` bounds all but the capped heads, in each cell's own row.
+
+    `uncapped` is these heads' menu if they had no caps.
+    """
 
     def __init__(
-        self, caps: CapBounds, goal: Goal, stops: Ints, cells: Ints, slow: Floats, rows: Ints, rest: Floats
+        self,
+        caps: CapBounds,
+        goal: Goal,
+        stops: Ints,
+        cells: Ints,
+        slow: Floats,
+        rows: Ints,
+        rest: Floats,
+        uncapped: Menu,
     ) -> None:
         self.caps, self.goal, self.stops = caps, goal, stops
         self.slow, self.rows, self.rest = slow, rows, rest
@@ -35,6 +46,8 @@ class CappedMenus:
             relaxed = relax(*self._knapsacks(some))
             self.price.flat[some], self.floor.flat[some] = relaxed.price, relaxed.floor
             self._rounded.reshape(self.problems.size, -1)[some] = relaxed.rounded
+        own_numbers = uncapped._replace(head=np.searchsorted(caps.heads, uncapped.head))
+        self.floor = np.maximum(self.floor, self._least_of(own_numbers))
         self._known: set[bytes] = set()
         self._menu = Menu(np.zeros(0, dtype=np.intp), np.zeros(0), np.zeros((len(goal.criteria), 0)))
         self._levels = np.zeros((0, caps.slots.shape[1]), dtype=np.int16)
@@ -56,6 +69,9 @@ class CappedMenus:
         if len(best):
             heads = np.tile(np.arange(len(self.caps.heads)), len(best))
             self._add(heads, self._rounded[best].reshape(len(heads), -1).astype(np.intp))
+            cell = self.problems[best[0], 0] // len(self.caps.heads)
+            for found in self.caps.trials(cell, self.rows[best[0]], self.stops):
+                self._add(*found)
             yield self._sorted()
 
     def exact(self, cutoff: Callable[[], float]) -> Iterator[tuple[Menu, Ints]]:
@@ -77,7 +93,7 @@ class CappedMenus:
             ]
             if any(added):
                 yield self._sorted()
-            self.floor[todo] = np.maximum(self.floor, np.minimum(listed, self._least_listed()))[todo]
+            self.floor[todo] = np.maximum(self.floor, np.minimum(listed, self._least_of(self._menu)))[todo]
             reach *= _GROWTH
 
     def _widened(self, some: Bools, reach: float) -> Floats:
@@ -133,12 +149,12 @@ class CappedMenus:
             self._levels = np.concatenate([self._levels, levels[keep]])
         return bool(fresh)
 
-    def _least_listed(self) -> Floats:
-        """The least value on the menu within each cell."""
-        least = np.full((len(self.goal.mix), len(self.slow), len(self.caps.heads)), np.inf)
-        cell = np.searchsorted(self.slow, self._menu.cycle)
+    def _least_of(self, menu: Menu) -> Floats:
+        """Each head's least value on a menu, within each cell."""
+        least = np.full((len(self.goal.mix), len(self.slow) + 1, len(self.caps.heads)), np.inf)
+        cell = np.searchsorted(self.slow, menu.cycle)
         for row in distinct(self.rows):
-            np.minimum.at(least[row], (cell, self._menu.head), self.goal.mix[row] @ self._menu.values)
+            np.minimum.at(least[row], (cell, menu.head), self.goal.mix[row] @ menu.values)
         return np.minimum.accumulate(least, axis=1)[self.rows, np.arange(len(self.slow))]
 
     def _sorted(self) -> tuple[Menu, Ints]:

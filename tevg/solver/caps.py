@@ -1,8 +1,4 @@
-"""Step 6: bounds for the heads whose caps bind.
-
-Any blend of the two caps is itself a cap, and under one blend each tool has a least load for
-each interval. Putting a price on that load frees the tools of one another again.
-"""
+"""Step 6: bounds for the heads whose caps bind. A price on load frees their tools of one another."""
 
 from collections.abc import Iterator
 
@@ -11,58 +7,11 @@ import numpy as np
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Floats, Ints, distinct
 from tevg.solver.goal import Goal
-from tevg.solver.heads import ALL_POWER, ALL_THRUST
 from tevg.solver.knapsack import UNREACHED, relax
-from tevg.solver.roots import peak
-from tevg.solver.table import Table
+from tevg.solver.least_loads import LeastLoads
 
-_POWER_SHARES = (0.0, 0.5, 0.75, 0.9, 1.0)
-_ALLOWANCE = 1 - 1e-7  # keeps least loads, found numerically, below the true ones
 _CHUNK = 500_000
-
-
-class LeastLoads:
-    """Each capped tool's least blended load at each level, from a given rate up."""
-
-    def __init__(self, table: Table, tick: Tick) -> None:
-        self.table, self.tick = table, tick
-        both = any(head.max_power and head.max_thrust for head in table.line.heads)
-        self.shares = _POWER_SHARES if both else (0.5,)
-        self._has_both = np.array([bool(head.max_power and head.max_thrust) for head in table.line.heads])
-        self._lightest_rate = np.full((len(self.shares), *table.high.shape), np.nan)
-
-    def _load(self, share: float, tools: Ints, levels: Ints, x: Floats) -> Floats:
-        heads = self.table.heads
-        low, high = heads.region.lasting_speeds(tools, x, self.table.log_intervals[levels])
-        tilt = {0.0: ALL_THRUST, 1.0: ALL_POWER}.get(share) or float(np.log(share / (1 - share)))
-        power, thrust = heads.loads(tools, x, heads.lightest_speeds(tools, x, low, high, tilt))
-        blend = share * power + (1 - share) * thrust
-        loads: Floats = np.where(self._has_both[heads.head_of[tools]], blend, power + thrust)
-        return loads
-
-    def _find_lightest_rates(self, blend: int, tools: Ints, levels: Ints) -> None:
-        share, low, high = self.shares[blend], self.table.low[tools, levels], self.table.high[tools, levels]
-
-        def lightness(which: Ints, x: Floats) -> Floats:
-            self.tick()
-            return -np.log(self._load(share, tools[which], levels[which], x))
-
-        self._lightest_rate[blend, tools, levels] = peak(lightness, low, high)
-
-    def at(self, blend: int, tools: Ints, x: Floats, levels: Ints) -> Floats:
-        """[tool, level], for a list of tools with one x each."""
-        loads = np.full((len(tools), len(levels)), UNREACHED)
-        entry, column = np.nonzero(self.table.high[tools[:, None], levels] >= x[:, None])
-        tool, level = tools[entry], levels[column]
-        unknown = np.isnan(self._lightest_rate[blend, tool, level])
-        if unknown.any():
-            pairs = distinct(tool[unknown] * len(self.table.intervals) + level[unknown])
-            self._find_lightest_rates(blend, *np.divmod(pairs, len(self.table.intervals)))
-        rates = np.maximum(x[entry], self._lightest_rate[blend, tool, level])
-        loads[entry, column] = np.minimum(
-            self._load(self.shares[blend], tool, level, rates) * _ALLOWANCE, 2.0
-        )
-        return loads
+_TRIAL_RATES = 16
 
 
 class CapBounds:
@@ -76,7 +25,7 @@ class CapBounds:
     ) -> None:
         """Blends and prices are chosen to be tight for the stops `likely`; any choice is valid."""
         self.table = table = least.table
-        self.heads, self.tick = heads, tick
+        self.least, self.heads, self.slow, self.tick = least, heads, slow, tick
         self.crews = crews = table.heads.crews(heads)
         count = len(crews.tools)
         self.slots = np.full((len(heads), table.heads.sizes[heads].max()), count, dtype=np.int32)
@@ -107,7 +56,8 @@ class CapBounds:
                 cost, load = self.knapsacks(some, np.zeros_like(some), likely)
                 fullest = np.where(load < UNREACHED, load, 0.0).max(axis=2).sum(axis=1)
                 scores[blend, 0, some], scores[blend, 1, some] = fullest, relax(cost, load).floor
-        chosen = np.lexsort(scores.swapaxes(0, 1), axis=0)[-1].reshape(cells, -1)[:, crews.owner]
+        self._blends = np.lexsort(scores.swapaxes(0, 1), axis=0)[-1].reshape(cells, -1)
+        chosen = self._blends[:, crews.owner]
         levels = np.arange(self.load.shape[2])
         for blend in distinct(chosen):
             self.tick()
@@ -131,6 +81,39 @@ class CapBounds:
     def windows(self, problems: Ints, stops: Ints) -> tuple[Floats, Floats]:
         tools = self.slots[problems % len(self.heads)]
         return self.low[:, stops][tools], self.high[:, stops][tools]
+
+    def trials(self, cell: int, row: int, stops: Ints) -> Iterator[tuple[Ints, Ints]]:
+        """Heads and their choices at a spread of faster rates, where condition E fails.
+
+        There the bounds let each tool have its own rate, so rounding them seldom gives a plan.
+        """
+        table, count = self.table, len(self.crews.tools)
+        lows = np.where(table.loses_when_slow, table.low, -np.inf)[self.crews.tools[:, None], stops].max(
+            axis=1
+        )
+        last = np.minimum(
+            np.maximum.reduceat(lows, self.crews.first), table.common_rates[1][self.heads, stops[0]]
+        )
+        first = np.maximum(
+            table.rate_for(self.heads, self.slow[[cell]]), table.common_rates[0][self.heads, stops[0]]
+        )
+        for blend in distinct(self._blends[cell]):
+            some = np.flatnonzero((last > first) & (self._blends[cell] == blend))
+            for trial in self.batches(np.arange(len(some) * _TRIAL_RATES), len(stops)):
+                head = some[trial // _TRIAL_RATES]
+                rates = first[head] + (last - first)[head] * (trial % _TRIAL_RATES) / (_TRIAL_RATES - 1)
+                slots = self.slots[head]
+                real = slots < count
+                load = np.zeros((*slots.shape, len(stops)))
+                at = np.broadcast_to(rates[:, None], slots.shape)[real]
+                load[real] = self.least.exactly_at(blend, self.crews.tools[slots[real]], at, stops)
+                cost = self.weights[row, slots][:, :, None] / table.intervals[stops]
+                relaxed = relax(cost, load)
+                order = np.lexsort((relaxed.floor, head))
+                # The three most promising rates of each head.
+                best = order[np.arange(len(order)) - np.searchsorted(head, head) < 3]
+                best = best[np.isfinite(relaxed.floor[best])]
+                yield head[best], relaxed.rounded[best] * real[best]
 
     def path_terms(self) -> tuple[Floats, Floats]:
         """These heads' share of `Paths.first` and `Paths.gains`."""

@@ -1,21 +1,14 @@
-"""Cells of cycle time, the bounds within them, and the exact best plan for one set of stops."""
+"""Cells of cycle time, and what stays the same through one search."""
 
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from tevg.model.stops import stops_per_part
-from tevg.solver.arrays import Bools, Floats, Ints, distinct
+from tevg.solver.arrays import Ints, distinct
 from tevg.solver.best import Best
-from tevg.solver.capped_menu import CappedMenus
-from tevg.solver.caps import CapBounds, LeastLoads
-from tevg.solver.menu import Menu
-from tevg.solver.paths import Paths
-from tevg.solver.rates import Events, Rates, Reach
-
-Stops = tuple[int, ...]
+from tevg.solver.least_loads import LeastLoads
+from tevg.solver.rates import Events, Reach
 
 _CAPPED_STEP = 5e-5  # the finest cell, as a share of the cycle time, where caps make it continuous
 _MOST_STEPS = 200_000
@@ -43,11 +36,12 @@ class Scope:
         self.best, self.least_loads = best, least_loads
         self.table, self.goal, self.tick = best.table, best.goal, best.watch.tick
         table = self.table
+        self.is_capped = best.tight.copy()
         self.capped, self.plain = np.flatnonzero(best.tight), np.flatnonzero(~best.tight)
         self.plain_tools = np.flatnonzero(~best.tight[table.heads.head_of])
-        self.events = events.where(~best.tight[events.head]) if len(self.capped) else events
-        self.reach = Reach(self.events, self.goal, len(table.intervals))
-        self.obeys_e = bool(self.events.enters.all())
+        self.events = events
+        self.reach = Reach(events.where(~best.tight[events.head]), self.goal, len(table.intervals))
+        self.obeys_e = bool(events.enters.all())
         # Then the shortest path is the exact optimum at each cycle time.
         self.is_separable = self.obeys_e and not len(self.capped) and not table.line.shared_stops
         self.times = self.earliest = table.cycle_times
@@ -67,124 +61,3 @@ class Scope:
             tools = int(self.table.heads.sizes[self.capped].sum())
             most = min(most, 128, 8_000_000 // (rows * levels**2), 1_000_000 // (tools * levels))
         return max(most, 2 if len(self.capped) else 8)
-
-
-class Bounds:
-    """Within a cell, cycle time is charged at its fast end and tools last as at its slow end."""
-
-    def __init__(self, scope: Scope, cells: Cells) -> None:
-        self.scope, self.cells = scope, cells
-        table, goal = scope.table, scope.goal
-        self.fast, self.slow = scope.earliest[cells.start], scope.times[cells.end]
-        per_part = 1 / table.intervals
-        self.cycle_cost = goal.cycle[:, None] * self.fast
-        self.stop_cost = goal.stop[:, None, None] * per_part
-        tools = goal.tools[:, scope.plain_tools].sum(axis=1)[:, None, None] * per_part
-        first = self.cycle_cost[:, :, None] + self.stop_cost + tools
-        first = np.where(table.opening <= self.slow[:, None], first, np.inf)
-        self.caps, gains = None, None
-        self.capped_floor = np.zeros_like(self.cycle_cost)
-        if scope.least_loads and len(scope.capped) and scope.best.choice:
-            likely = distinct(np.append(scope.best.choice.levels, 0))
-            self.caps = CapBounds(scope.least_loads, goal, scope.capped, self.slow, likely, scope.tick)
-            capped_first, gains = self.caps.path_terms()
-            first = first + capped_first
-            self.capped_floor = capped_first[:, :, 0] - np.trace(gains, offset=1, axis1=2, axis2=3)
-        self.barred = np.where(self._worth_a_stop(), 0.0, np.inf)
-        self._terms = (table.intervals, first, scope.reach.within(self.slow))
-        # A shared stop may cost nothing, depending on the others.
-        toll = self.barred + self.stop_cost * (not table.line.shared_stops)
-        self.paths = Paths(*self._terms, toll, gains, scope.tick)
-        self.rates: Rates | None = None
-
-    def _worth_a_stop(self) -> Bools:
-        """[cell, level]. With separate stops and condition E, only a level at which a tool tops out."""
-        scope = self.scope
-        if not scope.is_separable:
-            reached: Bools = scope.table.ready.min(axis=0) <= self.slow[:, None]
-            return reached
-        ready = scope.table.ordered_ready
-        at_slow, at_fast = (
-            np.array([np.searchsorted(row, t, "right") for row in ready]) for t in (self.slow, self.fast)
-        )
-        return (at_slow > np.pad(at_fast[1:], ((0, 1), (0, 0)))).T
-
-    def guide(self) -> Paths:
-        """Paths whose shortest are good first guesses."""
-        if not self.scope.table.line.shared_stops:
-            return self.paths
-        return Paths(*self._terms, self.barred + self.stop_cost / 2, self.paths.gains, self.scope.tick)
-
-    def narrow(self, live: Ints) -> None:
-        """From here on, only these cells are asked about."""
-        scope = self.scope
-        self.rates = Rates(scope.table, scope.events, scope.goal, self.fast[live[0]], self.slow[live[-1]])
-
-    def with_free_stops(self, stops: Stops, stops_per_part: float, cells: Ints) -> Floats:
-        """[row, cell]: the heads' true least values if every later stop were open and free."""
-        assert self.rates
-        opened = np.concatenate([stops, np.arange(stops[-1] + 1, len(self.scope.table.intervals))])
-        return (
-            self._without_caps(self.rates.menu(opened)[0], stops_per_part, cells)
-            + self.capped_floor[:, cells]
-        )
-
-    def _without_caps(self, menu: Menu, stops_per_part: float, cells: Ints) -> Floats:
-        goal = self.scope.goal
-        bounds = (
-            self.cycle_cost[:, cells]
-            + goal.stop[:, None] * stops_per_part
-            + menu.least(goal, self.slow[cells])
-        )
-        return bounds if len(distinct(menu.head)) == len(self.scope.plain) else np.full_like(bounds, np.inf)
-
-    def along(self, stops: Stops, stops_per_part: float, cells: Ints) -> Floats:
-        """[row, cell]: the path bound with exactly these stops."""
-        paths = self.paths
-        spent: Floats = paths.first[:, cells, stops[0]]
-        spent += self.scope.goal.stop[:, None] * (stops_per_part - paths.per_part[stops[0]])
-        for level, later in pairwise(stops):
-            spent -= paths.saving(level, cells, slice(later, later + 1))[:, :, 0]
-        return spent
-
-    def settle(self, stops: Stops, cells: Ints, roughly: bool = False) -> None:
-        """Offers the best plan with these stops in these cells. `roughly` is quick on capped heads."""
-        assert self.rates
-        scope, goal, best = self.scope, self.scope.goal, self.scope.best
-        line = scope.table.line
-        per_part = stops_per_part((line.intervals[level] for level in stops), line.shared_stops, scope.tick)
-        bounds = self.along(stops, per_part, cells)
-        live = goal.floor(bounds) < best.cutoff()
-        if not live.any():
-            return
-        levels = np.array(stops)
-        menu, rates = self.rates.menu(levels)
-        if not self.caps:
-            self._offer(menu, rates, None, levels, per_part)
-            return
-        cells, rows = cells[live], goal.tightest_row(bounds[:, live], best.cutoff())
-        rest = self._without_caps(menu, per_part, cells)[rows, np.arange(len(cells))]
-        menus = CappedMenus(self.caps, goal, levels, cells, self.slow[cells], rows, rest)
-        for capped in menus.rough(best.cutoff()) if roughly else menus.exact(best.cutoff):
-            self._offer(menu, rates, capped, levels, per_part)
-
-    def _offer(
-        self, plain: Menu, rates: Floats, capped: tuple[Menu, Ints] | None, stops: Ints, per_part: float
-    ) -> None:
-        scope, table = self.scope, self.scope.table
-        menu = plain
-        if capped:
-            later = capped[0]._replace(head=capped[0].head + len(table.all_heads))
-            menu = plain.joined(later)
-        if len(distinct(menu.head)) < len(table.all_heads):
-            return
-        rate_of_head = np.zeros(len(table.all_heads))
-        for picks in menu.better_picks(scope.goal, per_part, scope.best.cutoff, scope.tick):
-            levels = np.zeros(len(table.heads.tools), dtype=np.intp)
-            rate_of_head[scope.plain] = rates[picks[: len(scope.plain)]]
-            tools = scope.plain_tools
-            levels[tools] = table.levels_at(tools, rate_of_head[table.heads.head_of[tools]], stops)
-            if capped and self.caps:
-                chosen = capped[1][picks[len(scope.plain) :] - len(rates)]
-                levels[self.caps.crews.tools] = chosen[self.caps.slots < len(self.caps.crews.tools)]
-            scope.best.offer(levels, menu.cycle[picks].max())

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.solver.best import Best, CapBroken, GoodEnough
-from tevg.solver.caps import LeastLoads
 from tevg.solver.cells import Scope
 from tevg.solver.goal import Choice, Goal, Weights, choice_of
+from tevg.solver.least_loads import LeastLoads
 from tevg.solver.rates import Events, events_of
 from tevg.solver.search import Search
 from tevg.solver.table import Table

@@ -8,7 +8,8 @@ import numpy as np
 
 from tevg.model.stops import added_stops
 from tevg.solver.arrays import Floats, Ints, distinct
-from tevg.solver.cells import Bounds, Cells, Scope, Stops
+from tevg.solver.bounds import Bounds, Stops
+from tevg.solver.cells import Cells, Scope
 from tevg.solver.goal import TIE_SHARE
 
 _FIRST_CELLS = 48
@@ -44,7 +45,6 @@ class Search:
         self._unfollowed = math.inf
         self._working_floor = -math.inf
         self._polished: set[Stops] = set()
-        self.nodes = 0
 
     @property
     def floor(self) -> float:
@@ -71,6 +71,7 @@ class Search:
         if not scope.obeys_e:
             free = bounds.with_free_stops((0,), 0.0, live)
             floors[live] = np.maximum(floors[live], self.goal.floor(free))
+            self._working_floor = max(self._working_floor, float(floors.min()))
         for stops in self._guesses(bounds, live):
             bounds.settle(stops, live, roughly=True)
         scope.tick()
@@ -124,7 +125,6 @@ class Search:
             if not self._worth_following(branch.floor):
                 continue
             self.scope.tick()
-            self.nodes += 1
             if branch.level == _NO_MORE:
                 bounds.settle(branch.prefix.stops, branch.prefix.cells)
             else:
