@@ -20,6 +20,16 @@ from tevg.solver.goal import Goal
 _MOST_LABELS = 1_000_000
 
 
+def least_by_time(head: Ints, cycle: Floats, values: Floats, times: Floats) -> Floats:
+    """[row, time]: the sum of each head's least value within each of the ascending cycle times."""
+    if not len(head):
+        return np.zeros((len(values), len(times)))
+    starts = run_starts(head)
+    steps = running_min_steps(values, starts)
+    totals = row_bincount(np.searchsorted(times, cycle), steps, len(times)).cumsum(axis=1)
+    return np.where(times >= cycle[starts].max(), totals, np.inf)
+
+
 class Menu(NamedTuple):
     """Options by head, then by rising cycle time. `values` is [criterion, option]."""
 
@@ -35,13 +45,7 @@ class Menu(NamedTuple):
         return Menu(self.head[keep], self.cycle[keep], self.values[:, keep])
 
     def least(self, goal: Goal, times: Floats) -> Floats:
-        """[row, time]: the sum of each head's least value within each of the ascending cycle times."""
-        if not len(self.head):
-            return np.zeros((len(goal.mix), len(times)))
-        starts = run_starts(self.head)
-        steps = running_min_steps(goal.mix @ self.values, starts)
-        totals = row_bincount(np.searchsorted(times, self.cycle), steps, len(times)).cumsum(axis=1)
-        return np.where(times >= self.cycle[starts].max(), totals, np.inf)
+        return least_by_time(self.head, self.cycle, goal.mix @ self.values, times)
 
     def better_picks(
         self, goal: Goal, stops: float, cutoff: Callable[[], float], tick: Tick

@@ -76,11 +76,25 @@ class Rates:
         )
         positions = np.flatnonzero(events.enters & ~passed)
         self.options = events.where(positions)
-        self._level = events.level
-        self._signed = goal.criteria_tools[:, events.tool] * np.where(events.enters, 1.0, -1.0)
+        self._tool, self._level, self._sign = events.tool, events.level, np.where(events.enters, 1.0, -1.0)
+        self._signed = goal.criteria_tools[:, events.tool] * self._sign
         self._ends = positions + 1
         self._starts = np.flatnonzero(starts)[np.cumsum(starts) - 1][positions]
         self._totals = np.add.reduceat(goal.criteria_tools, table.heads.first, axis=1)[:, self.options.head]
+
+    def fitting(self, first_stop: int) -> Ints:
+        """The options at which all the head's tools last this level."""
+        low, high = (rates[self.options.head, first_stop] for rates in self.table.common_rates)
+        return np.flatnonzero((low <= self.options.rate) & (self.options.rate <= high))
+
+    def reach(self, weights: Floats) -> Floats:
+        """[level, option]: the weight of the head's tools that last each level."""
+        signed = weights[self._tool] * self._sign
+        reach = np.empty((len(self.table.intervals), len(self._ends)))
+        for level, row in enumerate(reach):
+            sums = np.concatenate([[0.0], np.cumsum(signed * (self._level == level))])
+            row[:] = sums[self._ends] - sums[self._starts]
+        return reach
 
     def menu(self, stops: Ints) -> tuple[Menu, Floats]:
         """The options under these stops, and each one's x."""
@@ -90,8 +104,7 @@ class Rates:
         saved = np.zeros((len(self._signed), len(self._level) + 1))
         np.cumsum(self._signed * saving[self._level], axis=1, out=saved[:, 1:])
         options = self.options
-        low, high = (rates[options.head, stops[0]] for rates in self.table.common_rates)
-        fits = np.flatnonzero((low <= options.rate) & (options.rate <= high))
+        fits = self.fitting(stops[0])
         values = self._totals[:, fits] * per_part[0] - (
             saved[:, self._ends[fits]] - saved[:, self._starts[fits]]
         )
