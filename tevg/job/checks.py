@@ -24,7 +24,9 @@ def one_of(node: Map, path: str, keys: tuple[str, ...], required: bool = True) -
         yield Problem(node.place_of(given[1]), path, f"has both {given[0]} and {given[1]}; keep one")
     elif required and not given:
         others = " or ".join(f"`{key}`" for key in keys[1:])
-        yield Problem(node.place, joined(path, keys[0]), f"is missing; add it, or {others} in its place")
+        yield Problem(
+            node.place_of(keys[0]), joined(path, keys[0]), f"is missing; add it, or {others} in its place"
+        )
 
 
 def repeated_names(items: list[Node], path: str) -> Iterator[Problem]:
@@ -55,7 +57,7 @@ def key_faults(tool: Map, head: Map, path: str) -> Iterator[Problem]:
     if "speed" not in tool and "rpm" not in tool:
         yield from one_of(tool, path, ("speed", "rpm"))
     if "feed_per_tooth" in tool and "teeth" not in tool:
-        yield Problem(tool.place, f"{path}.teeth", "is missing; feed_per_tooth needs it")
+        yield Problem(tool.place_of("teeth"), f"{path}.teeth", "is missing; feed_per_tooth needs it")
     for load in ("power", "thrust"):
         if f"max_{load}" in head and load not in tool:
             message = f"is missing; the head has max_{load}, so give every tool on it a {load} law"

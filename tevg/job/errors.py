@@ -8,6 +8,11 @@ from typing import NamedTuple
 MOST_PROBLEMS_SHOWN = 100
 
 
+def printable(text: str) -> str:
+    """With line breaks and control characters written as escapes."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 class Place(NamedTuple):
     """A line of a file, or a cell of a table when `column` is set."""
 
@@ -27,7 +32,7 @@ class Problem(NamedTuple):
     message: str
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (str(self.place), self.where, self.message) if part)
+        return printable(": ".join(part for part in (str(self.place), self.where, self.message) if part))
 
 
 class Notice(NamedTuple):
@@ -61,7 +66,7 @@ def refusal(place: Place, message: str, where: str = "") -> JobError:
 
 def quote(text: object) -> str:
     """A user's text for a message: on one line, and short."""
-    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text)[:61])
+    shown = printable(str(text)[:61])
     return f"'{shown[:60]}...'" if len(shown) > 60 else f"'{shown}'"
 
 

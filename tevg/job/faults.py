@@ -52,7 +52,7 @@ def _problem(error: ErrorDetails, node: Node, kind: str, path: str) -> Problem:
                 next(steps, None)  # the form's tag
         elif isinstance(node, Map):
             parent, parent_kind, key, kind = node, kind, step, step
-            place, path = node.place_of(step), joined(path, step if step.isprintable() else quote(step))
+            place, path = node.place_of(step), joined(path, step)
             node = node.get(step, node)
     if error["type"] == "union_tag_invalid" and isinstance(node, Map):
         law = str(node.get("law"))

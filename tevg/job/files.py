@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from tevg.job.errors import Notice, Place, nearest, refusal
+from tevg.job.errors import Notice, Place, nearest, printable, refusal
 
 MOST_BYTES = 20_000_000
 STANDARD_INPUT = "-"
@@ -22,7 +22,7 @@ _MARKS = (
 
 
 def label_of(path: str) -> str:
-    return "<stdin>" if path == STANDARD_INPUT else path
+    return "<stdin>" if path == STANDARD_INPUT else printable(path)
 
 
 def find_job(path: str) -> str:
@@ -88,14 +88,21 @@ def decode(data: bytes, file: str, warnings: list[Notice]) -> str:
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
-        if marked:
+        if marked or _is_mostly_utf8(data):
             place = Place(file, data.count(b"\n", 0, error.start) + 1)
-            raise refusal(place, f"damaged {marked.upper()} text; save the file as UTF-8") from None
+            raise refusal(
+                place, f"damaged {(marked or 'utf-8').upper()} text; retype the line, and save as UTF-8"
+            ) from None
         text = _decode_code_page(data, file, warnings)
     if "\0" in text:
         raise refusal(Place(file), "this is not a text file; save it as UTF-8 text")
     # DOS programs end a file with Ctrl-Z.
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    return len(re.findall("[^\0-\x7f\ufffd]", text)) > text.count("\ufffd")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

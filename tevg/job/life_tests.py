@@ -38,9 +38,7 @@ def _column(header: Header) -> tuple[str, str] | None:
         if match := re.fullmatch(rf"({titles})(?:_(.+))?", header.key):
             suffix = (match[2] or "").replace("_per_", "/").replace("_", "/")
             # test_no, t_max and speed_notes are other columns.
-            if not suffix or (
-                not header.unit and (units.kind_of(suffix) or suffix in ("mm/tooth", "cycles"))
-            ):
+            if not suffix or (not header.unit and units.kind_of(suffix)):
                 return column, header.unit or suffix
     return None
 

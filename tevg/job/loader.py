@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tevg.job.errors import JobError, Notice, Place, Problem, quote, refusal, suggestion
+from tevg.job.errors import JobError, Notice, Place, Problem, printable, quote, refusal, suggestion
 from tevg.job.files import STANDARD_INPUT, decode, find_job, label_of, read_bytes
 from tevg.job.forms import merged
 from tevg.job.nodes import Map, Node, Seq, Text, items_of, name_of
@@ -82,7 +82,7 @@ def _assemble(source: _Source, overrides: tuple[Override, ...], problems: list[P
     spec = validate_job(tree, problems)
     if problems or spec is None:
         raise JobError(sorted(problems, key=lambda problem: problem.place[:2]))
-    stem = "stdin" if source.path == STANDARD_INPUT else Path(source.path).stem
+    stem = "stdin" if source.path == STANDARD_INPUT else printable(Path(source.path).stem)
     return Job(spec.name or stem, label_of(source.path), spec, tuple(warnings), source, overrides)
 
 

@@ -57,14 +57,16 @@ class Map(dict[str, "Node"]):
         return Map(((key, value) for key, value in self.items() if key not in keys), self.place)
 
     def place_of(self, key: str) -> Place:
-        """Where the key stands; failing that, where the mapping does."""
+        """Where the key stands. A missing one is placed at its mapping, or at its column in a table."""
         value = self.get(key)
         if isinstance(value, Text):
             return value.place
         for known in self:
             if known == key and isinstance(known, Text):
                 return known.place
-        return self.place if value is None else value.place
+        if value is not None:
+            return value.place
+        return self.place if self.place.column is None else self.place._replace(column=key)
 
 
 Node: TypeAlias = Text | Seq | Map

@@ -8,6 +8,8 @@ from tevg.job.errors import quote
 from tevg.job.nodes import Cell
 from tevg.job.units import Kind, System
 
+UNKNOWN_MARK = "?"  # a table that may use either decimal mark
+
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _FRACTION = re.compile(r"(?:(\d{1,9})[ -])?(\d{1,9})/(\d{1,9})(?![\d.,])(.*)", re.ASCII)
 _WITH_UNIT = re.compile(r"([+-]?[.,]?\d(?:[\d.,_]|[ '](?=\d{3}(?!\d)))*(?:[eE][+-]?\d+)?)(.*)", re.ASCII)
@@ -51,7 +53,7 @@ def _digits(text: str, decimal_mark: str) -> float:
         if mark != (decimal_mark or "."):
             raise ValueError(
                 f"the {'comma' if mark == ',' else 'point'} in {quote(text)} may mark thousands or decimals; "
-                f"write {text.replace(mark, '')} or {text.replace(mark, decimal_mark or '.')}"
+                f"write {text.replace(mark, '')}, or {text}0 for the decimal"
             )
     elif grouped := _GROUPED.fullmatch(text):
         return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings as python_warnings
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -11,7 +12,8 @@ from typing import NamedTuple
 from tevg.job.errors import JobError, Notice, Place, Problem, quote, refusal, require_report_extra
 from tevg.job.files import decode
 from tevg.job.nodes import Cell
-from tevg.job.numbers import decimal_mark_of
+from tevg.job.numbers import UNKNOWN_MARK, decimal_mark_of
+from tevg.job.units import kind_of
 
 MOST_ROWS = 100_000
 MOST_COLUMNS = 500
@@ -42,7 +44,9 @@ Known = Callable[[Header], bool]
 
 def header_of(text: str) -> Header:
     text = " ".join(text.split())
-    with_unit = re.fullmatch(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.*))", text[:200])
+    with_unit = re.fullmatch(
+        r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.*))", unicodedata.normalize("NFKC", text[:200])
+    )
     name = with_unit[1] if with_unit else text
     unit = (with_unit[2] or with_unit[3] or with_unit[4] or "").strip() if with_unit else ""
     return Header(text, re.sub(r"[\s_-]+", "_", name.lower()).strip("_"), "" if unit == "-" else unit)
@@ -54,8 +58,8 @@ def is_workbook(data: bytes) -> bool:
 
 def read_table(data: bytes, file: str, known: Known, wanted: str, warnings: list[Notice]) -> Table:
     """The table under the row that has most `known` headers. `wanted` names them for an error."""
-    workbook = is_workbook(data)
-    if workbook:
+    delimiter = ""
+    if is_workbook(data):
         sheets = _sheets(data, file)
         scores = {name: _header_row(grid, known)[0] for name, grid in sheets.items()}
         name = max(scores, key=scores.__getitem__, default="")
@@ -64,11 +68,11 @@ def read_table(data: bytes, file: str, known: Known, wanted: str, warnings: list
             message = f"{file} has several sheets with such a table; only {quote(name)} was read"
             warnings.append(Notice("other-sheets", "", message))
     else:
-        grid = _delimited(decode(data, file, warnings), file, known)
+        grid, delimiter = _delimited(decode(data, file, warnings), file, known)
     score, start = _header_row(grid, known)
     if not score:
         raise refusal(Place(file), f"found no header row; the table needs the columns {wanted}")
-    return _table(grid[start:], file, known, typed_numbers=not workbook)
+    return _table(grid[start:], file, known, delimiter, warnings)
 
 
 def _header_row(grid: Grid, known: Known) -> tuple[int, int]:
@@ -79,7 +83,7 @@ def _header_row(grid: Grid, known: Known) -> tuple[int, int]:
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)
 
 
-def _delimited(text: str, file: str, known: Known) -> Grid:
+def _delimited(text: str, file: str, known: Known) -> tuple[Grid, str]:
     def rows(delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         number = line = 0
@@ -99,7 +103,8 @@ def _delimited(text: str, file: str, known: Known) -> Grid:
     def score(delimiter: str) -> int:
         return _header_row(list(islice(rows(delimiter, False), HEADER_WITHIN_ROWS)), known)[0]
 
-    return list(islice(rows(max(",;\t|", key=score), True), MOST_ROWS + HEADER_WITHIN_ROWS + 1))
+    best = max(",;\t|", key=score)
+    return list(islice(rows(best, True), MOST_ROWS + HEADER_WITHIN_ROWS + 1)), best
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:
@@ -154,23 +159,48 @@ def _cell_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _table(grid: Grid, file: str, known: Known, typed_numbers: bool) -> Table:
+def _units_in(cells: list[str]) -> list[str] | None:
+    """The units, if this is a row of units under the header."""
+    stated = [cell.strip().strip("()[]-") for cell in cells]
+    return stated if any(stated) and all(kind_of(unit) for unit in stated if unit) else None
+
+
+def _decimal_mark(body: Grid, columns: list[int], delimiter: str) -> str:
+    """Settles whether 1,250 and 1.250 are decimals. A workbook's numbers have a point."""
+    marks = {decimal_mark_of(cells[i].strip()) for _, cells in body for i in columns if i < len(cells)}
+    if not delimiter or "." in marks:
+        return ""
+    return "," if "," in marks else UNKNOWN_MARK if delimiter == ";" else ""
+
+
+def _table(grid: Grid, file: str, known: Known, delimiter: str, warnings: list[Notice]) -> Table:
     (header_number, titles), body = grid[0], grid[1:]
     place = Place(file, header_number, "")
     headers = [header_of(title) for title in titles]
     while not headers[-1].text:
         headers.pop()
+    if body and (stated := _units_in(body[0][1])):
+        stated += [""] * len(headers)
+        headers, body = (
+            [h._replace(unit=u or h.unit) for h, u in zip(headers, stated, strict=False)],
+            body[1:],
+        )
     if len(body) > MOST_ROWS or len(headers) > MOST_COLUMNS:
         raise refusal(place, f"more than the limit of {MOST_ROWS:,} rows or {MOST_COLUMNS} columns")
     # Names such as 8,5 say nothing about how numbers are written.
     numeric = [i for i, h in enumerate(headers) if known(h) and h.key not in ("head", "name", "tool", "type")]
-    marks = {decimal_mark_of(cells[i].strip()) for _, cells in body for i in numeric if i < len(cells)}
-    mark = "," if typed_numbers and marks - {None} == {","} else ""
+    mark = _decimal_mark(body, numeric, delimiter)
+    usual = max(len(titles), min((len(cells) for _, cells in body), default=0))
+    if delimiter and (short := [str(number) for number, cells in body if len(cells) < len(headers)]):
+        message = (
+            f"{file}: row {', '.join(short[:10])} has fewer cells than the header; check that none slipped"
+        )
+        warnings.append(Notice("short-rows", "", message))
     rows, problems = [], []
     for number, cells in body:
         filled = {index: cell.strip() for index, cell in enumerate(cells) if cell.strip()}
         at = Place(file, number, "")
-        if max(filled) >= len(headers) or (typed_numbers and len(titles) < len(cells) > len(body[0][1])):
+        if max(filled) >= len(headers) or (delimiter and len(cells) > usual):
             message = "has more cells than the header; put a cell that holds a comma in quotes"
             problems.append(Problem(at, "", f"{message}, or give the last column a header"))
         elif cells != titles:  # a printed list repeats its header

@@ -118,7 +118,7 @@ def _tool(row: Row, targets: dict[int, tuple[str, ...]], problems: list[Problem]
             limit[keys[2]] = cell
             tool["limits"] = Seq(limits.values(), row.place)
         else:
-            group = tool.setdefault(keys[0], Map(place=cell.place))
+            group = tool.setdefault(keys[0], Map(place=row.place))
             assert isinstance(group, Map)
             group[keys[1]] = cell
     head = tool.get("head")

@@ -96,7 +96,8 @@ def _head(
         where = f"{path}.tools.{name_of(tool) or index}"
         # With its type unknown, what a tool lacks cannot be told.
         untyped = isinstance(tool, Map) and "type" in tool and str(tool["type"]).strip() not in types
-        tool_spec = validated(ToolSpec, tool, "tools", where, reading, problems, partial=untyped)
+        known = tool.without("life") if untyped and isinstance(tool, Map) else tool
+        tool_spec = validated(ToolSpec, known, "tools", where, reading, problems, partial=untyped)
         if untyped and isinstance(tool, Map) and not any(p.where == f"{where}.type" for p in problems):
             problems.append(Problem(tool.place_of("type"), f"{where}.type", "add it under `tool_types`"))
         if isinstance(tool, Map) and not untyped:

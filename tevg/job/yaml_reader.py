@@ -23,6 +23,7 @@ _PLAIN_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "map", "seq", "merge")
 }
 _ESCAPED_PAIR = re.compile(r"\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w", re.IGNORECASE)
+_LAYOUT_SPACE = re.compile(r"(?:^|(?<=[:,])|(?<=^-)|(?<=\s-))[ \xa0]+", re.MULTILINE)
 _SYNTAX_MENDS = {
     "cannot start any token": "indent with spaces, not tabs, and put text that starts with a sign in quotes",
     "tab character": "indent with spaces, not tabs",
@@ -54,12 +55,17 @@ def parse_yaml(text: str, file: str, problems: list[Problem], place: Place | Non
     if text.lstrip().startswith("{"):
         # JSON writes characters beyond the BMP as surrogate pairs, which YAML does not allow.
         text = _ESCAPED_PAIR.sub(lambda m: m[0] if len(m[0]) == 2 else json.loads(f'"{m[0]}"'), text)
+    # Text copied from a web page has no-break spaces where YAML needs plain ones.
+    if "\xa0" in text:
+        text = _LAYOUT_SPACE.sub(lambda match: " " * len(match[0]), text)
     try:
         return _Builder(file, problems, place).build(text)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         cause = error.problem or "cannot be read"
         mend = next((mend for sign, mend in _SYNTAX_MENDS.items() if sign in cause), None)
+        if mark and "".join(text.split("\n")[mark.line : mark.line + 1]).startswith("```"):
+            mend = "delete the ``` lines of the Markdown fence"
         if mend is None:
             start = f" from line {error.context_mark.line + 1} on" if error.context_mark and not place else ""
             mend = f"check the indentation, brackets and quotes{start}"

@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 from xml.etree import ElementTree
 
+from tevg.job.errors import printable
 from tevg.job.schema import FORMAT_VERSION
 from tevg.model.exits import Exit
 from tevg.report.document import Block, Bullets, Cell, Column, Document, Figure, Paragraph, Table, figure
@@ -61,11 +62,6 @@ def batch_rows(entries: list[Entry], compared: bool) -> CsvRows:
         yield list((job | {"messages": "; ".join(job["messages"])}).values())
 
 
-def _printable(text: str) -> str:
-    """XML cannot hold control characters, even escaped."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
-
-
 def junit(entries: list[Entry]) -> bytes:
     kinds = [
         None if not entry.exit else "error" if entry.exit in (Exit.FAULT, Exit.BAD_INPUT) else "failure"
@@ -73,13 +69,14 @@ def junit(entries: list[Entry]) -> bytes:
     ]
     counts = {"tests": len(entries), "failures": kinds.count("failure"), "errors": kinds.count("error")}
     totals = {key: str(count) for key, count in counts.items()}
+    # XML cannot hold control characters even as entities, hence `printable`.
     root = ElementTree.Element("testsuites", totals)
     suite = ElementTree.SubElement(root, "testsuite", totals, name="tevg")
     for entry, kind in zip(entries, kinds, strict=True):
-        names = {"classname": "tevg", "name": _printable(entry.stem), "file": _printable(entry.path)}
+        names = {"classname": "tevg", "name": printable(entry.stem), "file": printable(entry.path)}
         case = ElementTree.SubElement(suite, "testcase", names, time=f"{entry.seconds:.3f}")
         if kind:
-            messages = [_printable(message) for message in entry.messages]
+            messages = [printable(message) for message in entry.messages]
             fault = ElementTree.SubElement(case, kind, message=messages[0], type=entry.exit.name.lower())
             fault.text = "\n".join(messages)
     ElementTree.indent(root)

@@ -1,0 +1,44 @@
+"""Writes keys.md from the schema's field descriptions: python docs/make_keys.py"""
+
+from pathlib import Path
+
+from tevg.job import laws, schema
+
+SECTIONS = {
+    "The job": schema.JobSpec,
+    "`line`": schema.LineSpec,
+    "`changeover`": schema.ChangeoverSpec,
+    "A head": schema.HeadSpec,
+    "A tool, or a tool type": schema.ToolSpec,
+    "Any law": laws.Law,
+    **{f"Life, `law: {name}`": form for name, form in laws.LIFE_FORMS.items()},
+    "A limit": laws.LimitSpec,
+    "`thrust`": laws.ThrustSpec,
+    "`power`": laws.PowerSpec,
+}
+
+
+def page() -> str:
+    lines = [
+        "# Keys of a job",
+        "",
+        "Written by `docs/make_keys.py`. [The job file](job-file.md) explains the forms.",
+    ]
+    for title, model in SECTIONS.items():
+        lines += ["", f"## {title}", "", *[model.__doc__ or "", ""] * bool(model.__doc__)]
+        lines += ["| Key | Default | Meaning |", "|---|---|---|"]
+        for key, field in model.model_fields.items():
+            if model is laws.Law or key not in laws.Law.model_fields:
+                default = (
+                    "required"
+                    if field.is_required()
+                    else ""
+                    if field.default in (None, (), {})
+                    else field.default
+                )
+                lines.append(f"| `{key}` | {str(default).removesuffix('.0')} | {field.description} |")
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("keys.md").write_text(page())

@@ -1,0 +1,190 @@
+"""Prints the figures of docs/benchmarks.md: python -m tests.benchmarks [PART...]"""
+
+import json
+import random
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import yaml
+
+import tevg
+from tests.benchmarks.highs import highs
+from tests.support.lines import load, shop_line, solve, tools_of, with_caps, with_limit
+from tests.support.oracle import scip
+
+ROOT = Path(__file__).parents[2]
+CASES = ROOT / "tests" / "cases"
+PEER_LIMIT = 60
+# A small launcher, as a child's peak memory counts that of the process it was forked from.
+LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+done = subprocess.run(sys.argv[1:], capture_output=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, done.returncode)
+"""
+
+
+def case(name):
+    return yaml.safe_load((CASES / f"{name}.yaml").read_text())
+
+
+def timed(job, runs=5):
+    """The median time of the solve alone, and the result."""
+    loaded, times = load(job), []
+    for _ in range(runs):
+        started = time.perf_counter()
+        result = tevg.solve(loaded)
+        times.append(time.perf_counter() - started)
+    return statistics.median(times), result
+
+
+def process(*arguments, runs=5):
+    """Median seconds, peak MB and exit status of the whole command."""
+    command = [sys.executable, "-c", LAUNCHER, sys.executable, "-m", "tevg", *map(str, arguments)]
+    figures = [subprocess.check_output(command, cwd=ROOT, text=True).split() for _ in range(runs)]
+    seconds, memory, status = zip(*figures, strict=True)
+    return statistics.median(map(float, seconds)), max(map(int, memory)) / 1000, status[-1]
+
+
+def against(peer, seconds, result):
+    """The ratio of times, and its cell. Stops the run if the values disagree."""
+    assert result.status == "optimal"
+    assert peer.bound <= result.value * (1 + 1e-5), (peer, result.value)
+    assert peer.value is None or peer.value >= result.value * (1 - 1e-5), (peer, result.value)
+    spent = peer.seconds if peer.status == "optimal" else PEER_LIMIT
+    return (
+        spent / seconds,
+        f"{spent:.1f} s{'' if peer.status == 'optimal' else ' (limit)'} | {spent / seconds:.0f}",
+    )
+
+
+def peers():
+    print("| case | tevg | SCIP | ratio | HiGHS | ratio |")
+    ratios = []
+    for name in ("speed-200", "speed-200-limit", "speed-200-ceiling", "speed-200-shared"):
+        job = case(name)
+        seconds, result = timed(job)
+        answers = scip(job, time_limit=PEER_LIMIT, tolerance=1e-6), highs(job, PEER_LIMIT)
+        own, cells = zip(*(against(answer, seconds, result) for answer in answers), strict=True)
+        ratios.append(own)
+        print(f"| {name} | {seconds * 1000:.0f} ms | {' | '.join(cells)} |")
+    means = [f"{statistics.geometric_mean(column):.0f}" for column in zip(*ratios, strict=True)]
+    print(f"| geometric mean | | | {means[0]} | | {means[1]} |")
+
+
+def loads():
+    print("| 200 tools, caps at | heads at a cap | tevg | SCIP | ratio |")
+    for seed, shares in ((0, (0.8, 0.97)), (1, (0.8, 0.97)), (2, (0.6, 0.8))):
+        job = with_caps(shop_line(seed, 20, 10, 20), seed, shares)
+        seconds, result = timed(job, runs=3)
+        binding = sum(any("max_" in key for key in head["binding"]) for head in result.to_dict()["heads"])
+        cell = against(scip(job, time_limit=PEER_LIMIT, tolerance=1e-6), seconds, result)[1]
+        print(f"| {shares[0]:.0%} to {shares[1]:.0%} | {binding} of 20 | {seconds:.2f} s | {cell} |")
+
+
+def _with_ceilings(job, seed):
+    rng = random.Random(seed)
+    for tool in tools_of(job):
+        ceiling = rng.uniform(150, 1000)
+        tool["life"] = [{**law, "offset": law["constant"] / ceiling} for law in tool["life"]]
+    return job
+
+
+def large():
+    print("| 1,000 tools, 24 intervals | slowest of 5 lines | proven |")
+    kinds = {
+        "a productivity limit": lambda seed: with_limit(shop_line(seed, 40, 25, 24, 50)),
+        "ceilings": lambda seed: shop_line(seed, 40, 25, 24, 50, ceilings=True),
+        "ceilings put on speed-1000": lambda seed: _with_ceilings(case("speed-1000"), seed),
+        "shared stops": lambda seed: shop_line(seed, 40, 25, 24, 50, shared=True),
+    }
+    for name, make in kinds.items():
+        runs = [timed(make(seed), runs=1) for seed in range(5)]
+        proven = sum(result.status == "optimal" for _, result in runs)
+        print(f"| {name} | {max(seconds for seconds, _ in runs):.2f} s | {proven} |")
+
+
+def scaling():
+    figures = []
+    for heads in (20, 200):
+        job = shop_line(0, heads, 10, 20)
+        loaded = load(job)
+        tracemalloc.start()
+        tevg.solve(loaded)
+        memory = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        figures.append((timed(job)[0], memory))
+        print(f"| {heads * 10} tools | {figures[-1][0] * 1000:.0f} ms | {memory:.1f} MB |")
+    print(f"| ratio | {figures[1][0] / figures[0][0]:.1f} | {figures[1][1] / figures[0][1]:.1f} |")
+
+
+def _thrust_capped(job):
+    for head, plan in zip(job["heads"], solve(job, time_limit=10)["heads"], strict=True):
+        head["max_thrust"] = plan["thrust"] * (1.05 if head["tools"][0]["name"].startswith("tap") else 0.93)
+    return job
+
+
+def limits():
+    print("| at the size limits, --time-limit 20 | time | memory | exit |")
+    with tempfile.TemporaryDirectory() as folder:
+        for size, shape in (("10,000 x 50", (400, 25, 50, 25)), ("500 x 1,000", (50, 10, 1000, 2))):
+            jobs = {
+                "plain": shop_line(1, *shape),
+                "ceilings, shared stops": shop_line(1, *shape, ceilings=True, shared=True),
+                "thrust caps": _thrust_capped(shop_line(1, *shape)),
+            }
+            for name, job in jobs.items():
+                path = Path(folder, "job.yaml")
+                path.write_text(json.dumps(job))
+                seconds, memory, status = process("solve", path, "--time-limit", 20, runs=1)
+                print(f"| {size}, {name} | {seconds:.1f} s | {memory:.0f} MB | {status} |")
+
+
+def commands():
+    print("| command | time | memory |")
+    with tempfile.TemporaryDirectory() as folder:
+        for number in range(200):
+            shutil.copy(ROOT / "jobs" / "line.yaml", Path(folder, f"line-{number}.yaml"))
+        for arguments, runs in (
+            (["solve", "line.yaml"], 11),
+            (["solve", CASES / "speed-1000.yaml"], 5),
+            (["sweep", "--vary", "changeover.stop_time=0.05:5:0.05"], 5),
+            (["front", CASES / "speed-200.yaml", "--points", 0], 5),
+            (["front", CASES / "speed-200.yaml", "--points", 0, "--objective", "tool-cost"], 1),
+            (["batch", folder], 3),
+            (["solve", CASES / "speed-200.yaml", "--output", Path(folder, "sheet.html")], 3),
+        ):
+            seconds, memory, status = process(*arguments, runs=runs)
+            assert status == "0"
+            shown = " ".join(str(each).replace(f"{CASES}/", "").replace(folder, "DIR") for each in arguments)
+            print(f"| {shown} | {seconds:.2f} s | {memory:.0f} MB |")
+
+
+def paper():
+    print("| objective | misses, of 100 lines | median miss | worst miss |")
+    for objective in ("cost", "tool-cost"):
+        misses = []
+        for seed in range(100):
+            job = with_limit(
+                shop_line(seed) | {"objective": objective}, random.Random(seed).uniform(0.1, 0.9)
+            )
+            misses.append(solve(job, method="paper")["value"] / solve(job)["value"] - 1)
+        assert min(misses) > -1e-6
+        misses = [miss for miss in misses if miss > 1e-6]
+        print(f"| {objective} | {len(misses)} | {statistics.median(misses):.2%} | {max(misses):.1%} |")
+
+
+PARTS = {part.__name__: part for part in (peers, loads, large, scaling, limits, commands, paper)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - PARTS.keys():
+        sys.exit(f"unknown part {', '.join(unknown)}; the parts are {', '.join(PARTS)}")
+    for name in sys.argv[1:] or PARTS:
+        print(f"\n## {name}")
+        PARTS[name]()
