@@ -10,7 +10,7 @@ import click
 from tevg.cli import options
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report
-from tevg.cli.streams import STARTED, Session, complain, session, warn
+from tevg.cli.streams import Session, complain, session, warn
 from tevg.model.exits import Exit
 
 if TYPE_CHECKING:
@@ -20,15 +20,15 @@ if TYPE_CHECKING:
     from tevg.solver.watch import Watch
     from tevg.studies.explain import Saving
 
-_START_UP_ALLOWANCE = 0.5
+_LEAST_SEARCH_SECONDS = 0.3
 
 
-def _watch(time_limit: float, work: Session) -> "Watch":
-    """Reading a large job counts against the limit; Python's own start-up does not."""
+def _watch(time_limit: float, started: float, work: Session) -> "Watch":
+    """Start-up and reading count against the limit, but never take all of a short one."""
     from tevg.solver.watch import Watch
 
-    spent = max(0.0, time.monotonic() - STARTED - _START_UP_ALLOWANCE)
-    return Watch(time_limit - spent, work.cancelled, work.best)
+    left = time_limit - (time.monotonic() - started)
+    return Watch(max(left, min(time_limit, _LEAST_SEARCH_SECONDS)), work.cancelled, work.best)
 
 
 def tell_reasons(result: "Result", destination: Destination) -> None:
@@ -85,7 +85,7 @@ def solve(
 
     `--output sheet.html` writes a setup sheet to print.
     """
-    destination = Destination(form, output)
+    started, destination = time.monotonic(), Destination(form, output)
     if explain and (method == "paper" or destination.form == "csv"):
         raise click.UsageError("--explain needs --method exact, and a format other than csv")
     loaded = options.read_job(job, sets)
@@ -97,7 +97,9 @@ def solve(
 
     line, savings = line_of(loaded), None
     with session("solving") as work:
-        result = solve_line(line, objective, method, _watch(time_limit, work), complain if trace else None)
+        result = solve_line(
+            line, objective, method, _watch(time_limit, started, work), complain if trace else None
+        )
         if explain and result.plan and result.status == "optimal":
             savings = easing.savings(
                 result.plan, result.objective, Runner(time_limit, work.cancelled, work.count)
@@ -144,7 +146,7 @@ def check(
     """
     if job == plan == "-":
         raise click.UsageError("only one of JOB and PLAN can be standard input")
-    destination = Destination(form, output)
+    started, destination = time.monotonic(), Destination(form, output)
     loaded = options.read_job(job, sets)
     destination.protect(*loaded.files_read, plan)
     from tevg.model.reduce import line_of
@@ -153,7 +155,9 @@ def check(
 
     line = line_of(loaded)
     with session("solving") as work:
-        checked = check_plan(line, plan, objective or line.objective, tolerance, _watch(time_limit, work))
+        checked = check_plan(
+            line, plan, objective or line.objective, tolerance, _watch(time_limit, started, work)
+        )
     warn(checked.today.warnings, ("assumption", "interval-not-listed") if destination.shows_words else ())
     report = Report(lambda: check_document(checked), checked.to_dict, lambda: check_rows(checked))
     destination.send(report, work.interrupted)

@@ -13,7 +13,6 @@ from tevg.job.errors import Notice
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-STARTED = time.monotonic()
 _QUIET_SECONDS = 0.5
 
 

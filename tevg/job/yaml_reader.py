@@ -25,6 +25,7 @@ _PLAIN_TAGS = {None, "!"} | {
 _ESCAPED_PAIR = re.compile(r"\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w", re.IGNORECASE)
 _LAYOUT_SPACE = re.compile(r"(?:^|(?<=[:,])|(?<=^-)|(?<=\s-))[ \xa0]+", re.MULTILINE)
 _SYNTAX_MENDS = {
+    "nesting depth": f"it is nested deeper than the limit of {MOST_DEPTH} levels; check the brackets",
     "cannot start any token": "indent with spaces, not tabs, and put text that starts with a sign in quotes",
     "tab character": "indent with spaces, not tabs",
     "mapping values are not allowed": "check the indentation, and put text that holds ': ' in quotes",

@@ -1,0 +1,40 @@
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from tests.support.jobs import LINE, cli
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+FLAGS = [
+    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+    *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),  # it will not start as root otherwise
+]
+# Added to a copy of the sheet, laid out as wide as the printable part of A4, which is narrower than Letter's.
+PROBE = """<style>body { width: 184mm; padding: 0 !important; }</style><script>
+const edge = document.body.getBoundingClientRect().right + 1;
+const all = (selector) => [...document.querySelectorAll(selector)];
+const spilling = [
+  ...all("td, th, svg, p, li").filter((each) => each.getBoundingClientRect().right > edge),
+  ...all("td, th").filter((each) => each.scrollWidth > each.clientWidth + 1),
+];
+const drawn = all(".windows circle").filter((each) => each.getBoundingClientRect().width > 2);
+document.title = `spilling ${spilling.length}, windows ${drawn.length}`;
+</script>"""
+
+
+@pytest.mark.skipif(not CHROMIUM and not os.environ.get("TEVG_REQUIRE_BROWSER"), reason="no Chromium on PATH")
+def test_sheet_fits_the_page_and_prints(tmp_path):
+    def chromium(*arguments):
+        command = [CHROMIUM, *FLAGS, f"--user-data-dir={tmp_path / 'profile'}", *arguments]
+        return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
+
+    sheet, probed, pdf = tmp_path / "sheet.html", tmp_path / "probed.html", tmp_path / "sheet.pdf"
+    assert cli("solve", LINE, "--output", sheet).exit_code == 0
+    probed.write_bytes(sheet.read_bytes() + PROBE.encode())
+    assert "<title>spilling 0, windows 25</title>" in chromium("--dump-dom", probed.as_uri())
+    chromium(f"--print-to-pdf={pdf}", sheet.as_uri())
+    assert 4 <= len(re.findall(rb"/Type /Page\b", pdf.read_bytes())) <= 9

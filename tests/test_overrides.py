@@ -1,0 +1,65 @@
+import pytest
+
+from tests.support.jobs import DRILL, assert_same_plan, cli, cli_json, drill, one_head, write
+from tests.support.lines import solve
+
+TOOL = "heads.H1.tools.drill"
+RA = {"name": "Ra", "constant": 50, "feed_exp": 2, "max": 3}
+
+
+@pytest.mark.parametrize(
+    ("job", "setting", "twin"),
+    [
+        (one_head(), "changeover.stop_time=90 s", one_head(changeover={"stop_time": 1.5, "stop_cost": 1.5})),
+        (one_head(), "changeover.intervals=[50, 900]", one_head(changeover={"intervals": [50, 900]})),
+        (one_head(), f"{TOOL}.speed.max=14", one_head(drill(speed=[10, 14]))),
+        (one_head(), f"{TOOL}.pitch=0.2", one_head(drill(feed=0.2))),
+        (one_head(), "heads.H1.feed_rate.max=99", one_head(head={"feed_rate": [1, 99]})),
+        (one_head(), f"{TOOL}.life.0.constant=1e5", one_head(drill(life=DRILL["life"] | {"constant": 1e5}))),
+        (one_head(drill(limits=[RA])), f"{TOOL}.limits.Ra.max=2", one_head(drill(limits=[RA | {"max": 2}]))),
+        (one_head(drill(limits=[RA])), f"{TOOL}.limits.Ra=none", one_head()),
+        (one_head(line={"max_time_per_part": 0.1}), "line.min_parts_per_hour=1", one_head()),
+        (one_head(drill(name="a=b")), "heads.H1.tools.a=b.count=3", one_head(drill(count=3))),
+        (
+            one_head(drill(name="8"), drill(name="8.5")),
+            "heads.H1.tools.8.5.count=3",
+            one_head(drill(), drill(name="b", count=3, speed=[10, 40])),
+        ),
+        (
+            one_head(drill(name="a"), drill(name="a.speed", diameter=9)),
+            'heads.H1.tools."a".speed.max=14',
+            one_head(drill(speed=[10, 14]), drill(name="b", diameter=9)),
+        ),
+        (
+            one_head({"name": "drill", "type": "t"}, tool_types={"t": drill(name=None)}),
+            f"{TOOL}.speed.max=14",
+            one_head(drill(speed=[10, 14])),
+        ),
+        (
+            one_head({"name": "drill", "type": "t"}, tool_types={"t": drill(name=None)}),
+            "tool_types.t.speed.max=14",
+            one_head(drill(speed=[10, 14])),
+        ),
+    ],
+)
+def test_override_equals_the_edited_job(job, setting, twin, tmp_path):
+    assert_same_plan(cli_json("solve", write(tmp_path, job), "--set", setting), solve(twin))
+
+
+@pytest.mark.parametrize(
+    ("setting", "said"),
+    [
+        ("changeover.stop_time=nan", "not a number"),
+        ("changeover.stop_time=", "is blank"),
+        ("changeover.stop_time", "has no '='"),
+        ("changeover.stoptime=1", "did you mean changeover.stop_time?"),
+        ("heads.H1.tools.dril.speed.max=1", f"did you mean {TOOL}.speed.max?"),
+        (f"{TOOL}.speed.top=1", "use one of max, min"),
+        (f"{TOOL}.life.1.constant=1", "no item '1'"),
+        (f"{TOOL}.diameter.max=1", "end the path at diameter"),
+        (f"{TOOL}.feed=[0,08, 0,3]", "comma"),
+    ],
+)
+def test_bad_override_is_refused(setting, said, tmp_path):
+    done = cli("solve", write(tmp_path, one_head()), "--set", setting)
+    assert done.exit_code == 2 and said in done.stderr

@@ -1,0 +1,159 @@
+"""`sweep`, `front` and `--explain`."""
+
+import pytest
+from pytest import approx
+
+from tests.support.brute_force import all_plans, undominated
+from tests.support.jobs import JOBS, LINE, assert_same_plan, cli, cli_json, drill, one_head, write
+from tests.support.lines import load, odd_line, shop_line, solve, tools_of
+from tests.support.oracle import rates_of
+from tevg.model.reduce import line_of
+from tevg.solver.solve import solve_line
+from tevg.solver.windows import WindowCache
+
+
+def small_line(seed):
+    if seed % 2:
+        return shop_line(seed, 2, 3, 4, 250, shared=seed % 4 == 1)
+    job = odd_line(seed, shared=seed % 4 == 0)
+    job["changeover"]["intervals"] = job["changeover"]["intervals"][:4]
+    for head in job["heads"]:
+        del head["tools"][2:]
+    for tool in tools_of(job):
+        tool["life"] = [law | {"offset": 0} for law in tool["life"]]
+    return job
+
+
+def flat(points):
+    return [figure for point in points for figure in point]
+
+
+@pytest.mark.parametrize("objective", ["cost", "tool-cost"])
+@pytest.mark.parametrize("seed", range(12))
+def test_front_equals_brute_force(seed, objective, tmp_path):
+    job = small_line(seed)
+    rows = cli_json("front", write(tmp_path, job), "--objective", objective, "--points", 0)["rows"]
+    front = undominated((plan["time"], plan[objective]) for plan in all_plans(job))
+    # Where solve's plan ties on money with a quicker one, both are shown.
+    found = [(row["time_per_part"], row["value"]) for row in rows]
+    assert flat(undominated(found)) == approx(flat(front), rel=1e-6)
+    assert len(found) - len(front) in (0, objective == "tool-cost")
+
+
+@pytest.mark.parametrize("objective", ["cost", "time", "tool-cost"])
+@pytest.mark.parametrize("seed", range(8))
+def test_sweep_equals_brute_force(seed, objective, tmp_path):
+    job = small_line(seed)
+    rows = cli_json("sweep", write(tmp_path, job), "--objective", objective, "--points", 0)["rows"]
+    per_cycle = rates_of(job)[objective][0]
+    steps = undominated(
+        (p["cycle"], round(p[objective] - per_cycle * p["cycle"], 12)) for p in all_plans(job)
+    )
+    found = [(row["cycle_time"], round(row["value"] - per_cycle * row["cycle_time"], 12)) for row in rows]
+    assert flat(found) == approx(flat(steps), rel=1e-6)
+
+
+@pytest.mark.parametrize("name", ["line.yaml", "inch.yaml"])
+def test_each_row_of_a_front_equals_solve_at_its_time(name):
+    rows = cli_json("front", JOBS / name, "--points", 8)["rows"]
+    assert len(rows) > 2
+    for row, slower in zip(rows, [*rows[1:], None], strict=True):
+        limited = cli_json("solve", JOBS / name, "--set", f"line.max_time_per_part={row['time_per_part']}")
+        assert limited["value"] == approx(row["value"], rel=1e-7)
+        extra = slower and 60 / row["time_per_part"] - 60 / slower["time_per_part"]
+        assert row["price_of_output"] == (slower and approx((row["value"] - slower["value"]) / extra))
+
+
+@pytest.mark.parametrize("points", [1, 2, 5, 25])
+@pytest.mark.parametrize("study", ["sweep", "front"])
+def test_solves_own_plan_is_always_among_the_rows(study, points):
+    rows = cli_json(study, LINE, "--points", points)["rows"]
+    (best,) = [row for row in rows if row["best"]]
+    assert len(rows) == points
+    assert {key: best[key] for key in cli_json("solve", LINE)} == cli_json("solve", LINE)
+    assert all((row["status"], row["bound"]) == ("feasible", None) for row in rows if row is not best)
+    assert all(row["meets_output"] == (60 / row["time_per_part"] >= 68) for row in rows)
+
+
+def test_sweep_table_marks_the_best_and_the_misses():
+    marks = [line[0] for line in cli("sweep", LINE).stdout.splitlines() if " 0." in line[:12]]
+    assert marks.count("*") == 1 and "!" in marks
+
+
+def test_grid_rows_equal_solve(tmp_path):
+    path = write(tmp_path, one_head())
+    axes = ["--vary", "changeover.stop_time=0.1:0.3:0.1", "--vary", "line.max_time_per_part=0.3,1"]
+    rows = cli_json("sweep", path, *axes)["rows"]
+    assert [tuple(row["inputs"].values()) for row in rows] == [
+        (s, t) for s in (0.1, 0.2, 0.3) for t in (0.3, 1)
+    ]
+    assert [row["reasons"][0]["code"] for row in rows[::2]] == ["output"] * 3
+    for row in rows[1::2]:
+        assert_same_plan(
+            row, solve(one_head(changeover={"stop_time": row["inputs"]["changeover.stop_time"]}))
+        )
+    assert "no plan" in cli("sweep", path, *axes).stdout
+
+
+def test_table_shows_where_the_grouping_changes(tmp_path):
+    path, axis = write(tmp_path, one_head()), "heads.H1.tools.drill.edge_cost=0.1,0.2,90"
+    lines = cli("sweep", path, "--set", "changeover.stop_time=0", "--vary", axis).stdout.splitlines()
+    assert [line[0] for line in lines if line.endswith("00")] == ["*", " ", ">"]
+
+
+@pytest.mark.parametrize(
+    ("axes", "said"),
+    [
+        (["changeover.stop_tim=1,2"], "did you mean changeover.stop_time?"),
+        (["changeover.stop_time=1,-2"], "0 or more"),
+        (["changeover.stop_time=0,5:2:0,5"], "decimal points"),
+        (["changeover.stop_time=1:2:0"], "step"),
+        (["changeover.stop_time=0:1e9:1e-9"], "limit of 10,000"),
+        (["changeover.stop_time=1:101:1", "line.aux_time=1:100:1"], "10,100 points"),
+        (["line.aux_time=1", "line.aux_time=2"], "twice"),
+    ],
+)
+def test_bad_axis_is_refused(axes, said):
+    done = cli("sweep", LINE, *(part for axis in axes for part in ("--vary", axis)))
+    assert done.exit_code == 2 and said in done.stderr
+
+
+def test_only_the_windows_that_a_value_changes_are_worked_out_again():
+    cache, other = WindowCache(), drill(name="other", diameter=12)
+    jobs = [
+        one_head(drill(), other),
+        one_head(drill(edge_cost=9), other, head={"stroke": 70}),
+        one_head(drill(diameter=9), other),
+    ]
+    for job, computed in zip(jobs, (2, 2, 3), strict=True):
+        assert_same_plan(solve_line(line_of(load(job)), cache=cache).to_dict(), solve(job))
+        assert cache.computed == computed
+
+
+def test_explained_savings_equal_solves_with_the_limit_eased():
+    result = cli_json("solve", LINE, "--explain")
+    savings = {each["where"]: each["saving"] for each in result["explain"]}
+    assert list(savings.values()) == sorted(savings.values(), reverse=True)
+    drill_5 = "heads.right-drilling.tools.drill-5"
+    for where, setting in {
+        "line.min_parts_per_hour": f"line.min_parts_per_hour={68 * 0.95}",
+        "heads.reaming.tools.reamer-25.feed.max": "heads.reaming.tools.reamer-25.feed.max=1.05",
+        f"{drill_5}.life": f"{drill_5}.life.parts={650 * 1.05}",
+    }.items():
+        assert (
+            0
+            < savings[where]
+            == approx(result["value"] - cli_json("solve", LINE, "--set", setting)["value"], rel=1e-4)
+        )
+    assert (
+        "raise the top feed of reamer-25 by 5%: saves 0.021 EUR a part"
+        in cli("solve", LINE, "--explain").stdout
+    )
+
+
+def test_explain_eases_a_cap(tmp_path):
+    job = one_head(drill(thrust={"constant": 1000, "feed_exp": 1}), head={"max_thrust": 200})
+    result = cli_json("solve", write(tmp_path, job), "--explain")
+    job["heads"][0]["max_thrust"] = 210
+    savings = {each["where"]: each["saving"] for each in result["explain"]}
+    assert 0 < savings["heads.H1.max_thrust"] == approx(result["value"] - solve(job)["value"], rel=1e-4)
