@@ -127,3 +127,26 @@ def test_tie_in_time_goes_to_the_lower_cost():
 def test_tie_in_cost_goes_to_the_lower_time():
     job = one_head(drill(edge_cost=0), line={"cost_per_minute": 0})
     assert solve(job)["time_per_part"] == approx(solve(job, "time")["value"])
+
+
+@pytest.mark.parametrize("method", ["exact", "paper"])
+@pytest.mark.parametrize(
+    ("changes", "head"),
+    [
+        ({"speed": 20, "life": {"speed": 20, "y": 0.1}}, {}),
+        ({"speed": None, "rpm": 1000, "life": {"rpm": 1000, "y": 0.2}}, {"feed_rate": 200}),
+    ],
+)
+def test_exactly_the_interval_at_the_very_edge_of_a_window(changes, head, method):
+    life = {"law": "reference", "parts": 600, "feed": 0.2, "n": 0.2} | changes["life"]
+    job = one_head(
+        drill(**changes | {"feed": [0.1, 0.2], "life": life}), head=head, changeover={"intervals": [600]}
+    )
+    tool = first_tool(solve(job, method=method))
+    assert (tool["feed"], tool["life_parts"]) == approx((0.2, 600))
+
+
+def test_tie_in_tool_cost_and_cost_goes_to_the_lower_time():
+    tools = drill(life={"constant": 30}), drill(name="b", edge_cost=0, change_cost=0, life={"constant": 200})
+    job = one_head(*tools, head={"feed_rate": 100}, changeover={"intervals": [100, 600], "stop_time": 0})
+    assert [tool["interval"] for tool in solve(job, "tool-cost")["heads"][0]["tools"]] == [100, 600]

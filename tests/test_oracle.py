@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.support.arithmetic import assert_sound
-from tests.support.lines import odd_line, shop_line, solve, with_caps, with_limit
+from tests.support.lines import exact_line, odd_line, shop_line, solve, with_caps, with_limit
 from tests.support.oracle import scip, stop_classes
 from tevg.model.stops import added_stops, stops_per_part
 from tevg.solver import branching
@@ -66,3 +66,8 @@ def test_shared_stops_equal_a_count_of_part_numbers():
         assert stops_per_part(some, shared=True) == approx(counted)
         assert stops_per_part(some[1:], shared=True) + added_stops(some[1:], some[0]) == approx(counted)
         assert sum(share for due, share in classes.items() if set(due) & set(some)) == approx(counted)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_lines_that_sit_exactly_on_their_limits(seed):
+    assert_agrees(exact_line(seed))

@@ -214,3 +214,51 @@ def _load_at_middle(tools, load, rate):
         feed = rate * math.pi * tool["diameter"] / (1000 * speed)
         total += tool["count"] * law["constant"] * feed ** law["feed_exp"] * speed ** law["speed_exp"]
     return total
+
+
+def _touching(rng, value):
+    return rng.choice(([value, value], [value / 2, value], [value, value * 2], [value / 2, value * 2]))
+
+
+def _exact_tool(rng, name, rate, intervals):
+    diameter, feed = rng.choice((8, 10, 20)), rng.choice((0.1, 0.2, 0.25))
+    speed, life = rate * math.pi * diameter / (1000 * feed), []
+    for _ in range(rng.choice((1, 1, 2))):
+        law = _odd_law(rng, 1, feed, speed, (0, 0.5, 1, 1, 2, 5, 8))
+        wear = 1 / law["constant"]
+        offset = wear * rng.choice((0, 0, 0, 0.25, 1))
+        life.append(
+            {**law, "constant": rng.choice(intervals) * 25 / rate * (wear + offset), "offset": offset}
+        )
+    usual = (-0.5, 0, 0.75, 1, 2)
+    return {
+        "name": name,
+        "diameter": diameter,
+        "cut_length": 25,
+        "speed": _touching(rng, speed),
+        "feed": _touching(rng, feed),
+        "change_time": rng.choice((0, 1)),
+        "edge_cost": rng.choice((0, 5, 40)),
+        "life": life,
+        "limits": [{"name": "Ra", **_odd_law(rng, 3, feed, speed, usual), "max": 3}] * (rng.random() < 0.3),
+        "thrust": _odd_law(rng, 1000, feed, speed, usual),
+        "power": _odd_law(rng, 1, feed, speed, usual),
+    }
+
+
+def exact_line(seed):
+    """A line as people write them: at one known setting, lives, limits and caps hold exactly."""
+    rng, intervals, heads = random.Random(seed), [200, 300, 600], []
+    for number in range(rng.randint(1, 2)):
+        rate = rng.choice((100, 200))
+        tools = [_exact_tool(rng, f"T{index}", rate, intervals) for index in range(rng.randint(1, 3))]
+        extras = {"feed_rate": _touching(rng, rate), "max_thrust": 1000 * len(tools), "max_power": len(tools)}
+        chosen = {key: value for key, value in extras.items() if rng.random() < 0.3}
+        heads.append({"name": f"H{number}", "stroke": rng.choice((25, 50)), "tools": tools, **chosen})
+    rule = rng.choice(("separate", "shared"))
+    return {
+        "objective": rng.choice(("cost", "time", "tool-cost")),
+        "line": {"cost_per_minute": 1},
+        "changeover": {"intervals": intervals, "stop_time": rng.choice((0, 10)), "coinciding_stops": rule},
+        "heads": heads,
+    }

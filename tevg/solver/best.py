@@ -9,7 +9,7 @@ from tevg.solver.goal import Choice, Goal, choice_of
 from tevg.solver.table import Table
 from tevg.solver.watch import Watch
 
-_ROUNDING = 1e-12
+_ROUNDING = 1e-14
 
 
 class CapBroken(Exception):
@@ -50,7 +50,7 @@ class Best:
         loose = np.flatnonzero(table.heads.capped & ~self.tight)
         if len(loose):
             cycles = table.cycle(loose, table.fastest_at(loose, levels[table.heads.crews(loose).tools]))
-            broken = loose[cycles > cycle * (1 + _ROUNDING)]
+            broken = loose[cycles > cycle * (1 + 1e-12)]
             if len(broken):
                 self.tight[broken] = True
                 if np.isfinite(cycles).all():

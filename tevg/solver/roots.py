@@ -15,6 +15,7 @@ Function = Callable[[Ints, Floats], Floats]
 
 ACCEPT = 1e-12  # a margin this far below zero is rounding
 _PROBE = 1e-7
+_NEAR_MISS = 300 * _PROBE  # the most that the steepest law can gain within the probe
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _MOST_STEPS = 300
 
@@ -22,34 +23,52 @@ _MOST_STEPS = 300
 def edge(margin: Function, start: Floats, stop: Floats) -> Floats:
     """The first point from `start` towards `stop` where a concave margin reaches 0; NaN if none does.
 
-    A secant through two points outside a concave function's hump passes above the hump, so the
+    A secant through two points short of a concave function's hump passes above the hump, so the
     steps never jump it, and a secant that does not rise proves that there is no such point.
     Stops at a margin of -ACCEPT or more.
     """
-    which = np.arange(len(start))
     sign, span = np.sign(stop - start), np.abs(stop - start)
-    before = margin(which, start)
-    found = np.where(before >= -ACCEPT, start, np.nan)
-    left = (before < -ACCEPT) & (span > 0)
-    which, before = which[left], before[left]
-    near, far = np.zeros(len(which)), np.minimum(_PROBE, span[which] / 2)
-    damping = 0.999  # the first slope, over so short a base, carries rounding
-    for _ in range(_MOST_STEPS):
+
+    def along(which: Ints, distance: Floats) -> Floats:
+        return margin(which, start[which] + sign[which] * distance)
+
+    closest = margin(np.arange(len(start)), start)
+    found = np.where(closest >= -ACCEPT, 0.0, np.nan)
+    which = np.flatnonzero((closest < -ACCEPT) & (span > 0))
+    near, far, before = np.zeros(len(which)), np.minimum(_PROBE, span[which] / 2), closest[which]
+    for count in range(_MOST_STEPS):
         if not len(which):
-            return found
-        now = margin(which, start[which] + sign[which] * far)
-        rising = now > before
-        with np.errstate(over="ignore"):
-            step = -now * (far - near) / np.where(rising, now - before, 1.0)
+            break
+        now = along(which, far)
         done = now >= -ACCEPT
-        # Past the edge, the chord's root is still inside, and nearer.
-        distance = far + np.where(now > ACCEPT, step, 0.0)
-        found[which[done]] = (start[which] + sign[which] * distance)[done]
-        left = rising & ~done & (far < span[which])
+        found[which[done]], closest[which] = far[done], np.maximum(closest[which], now)
+        past = done if count == 0 else now > ACCEPT
+        if past.any():
+            found[which[past]] = _first_root(along, which[past], near[past], far[past], now[past])
+        left = (now > before) & ~done & (far < span[which])
+        with np.errstate(over="ignore"):
+            step = -now[left] * (far - near)[left] / (now - before)[left]
         which, near, before = which[left], far[left], now[left]
-        far = np.minimum(near + np.maximum(damping * step[left], 1e-13), span[which])
-        damping = 1.0
-    raise ArithmeticError("the search for the edge of a window did not converge")
+        # The first slope, over so short a base, carries rounding.
+        far = np.minimum(near + np.maximum(step * (1.0 if count else 0.999), 1e-13), span[which])
+    # The probe is no secant step. It can pass the sliver that the job's tolerance leaves to a tool
+    # that lasts exactly its interval, so near misses are searched again, slowly and surely.
+    again = np.isnan(found) & (span > 0) & (closest > -_NEAR_MISS)
+    again[which] = True
+    if len(which := np.flatnonzero(again)):
+        top, height = _golden(along, which, np.zeros(len(which)), span[which], 1e-13)
+        reaches = height >= -ACCEPT
+        found[which[reaches]] = _first_root(
+            along, which[reaches], 0 * top[reaches], top[reaches], height[reaches]
+        )
+    edges: Floats = start + sign * found
+    return edges
+
+
+def _first_root(margin: Function, which: Ints, outside: Floats, inside: Floats, at_inside: Floats) -> Floats:
+    # On a plateau at 0, the point wanted is where the plateau begins.
+    lift = np.where(at_inside > ACCEPT, 0.0, (ACCEPT - at_inside) / 2)
+    return crossing(lambda some, x: margin(which[some], x) + lift[some], outside, inside)
 
 
 def crossing(rising: Function, low: Floats, high: Floats) -> Floats:
@@ -77,7 +96,7 @@ def crossing(rising: Function, low: Floats, high: Floats) -> Floats:
 
 
 def peak(concave: Function, low: Floats, high: Floats) -> Floats:
-    """Where a concave function is greatest; on a plateau, its low end. Golden section, to 1e-10."""
+    """Where a concave function is greatest; on a plateau, its low end. Golden section, to about 1e-10."""
     everyone = np.arange(len(low))
     found = low.copy()
     rises = concave(everyone, np.minimum(low + _PROBE, high)) > concave(everyone, low) + 3e-14
@@ -89,10 +108,17 @@ def peak(concave: Function, low: Floats, high: Floats) -> Floats:
     which = which[~at_top]
     if not len(which):
         return found
-    start, end = low[which], high[which]
+    found[which] = _golden(concave, which, low[which], high[which], 1e-10)[0]
+    return found
+
+
+def _golden(
+    concave: Function, which: Ints, start: Floats, end: Floats, within: float
+) -> tuple[Floats, Floats]:
+    """The greatest point and its value."""
     inner = end - _GOLDEN * (end - start)
     best = concave(which, inner)
-    while np.max(end - start) > 1e-10:
+    while np.max((end - start) / (1 + np.abs(inner))) > within:
         upward = end - inner > inner - start
         trial = inner + (1 - _GOLDEN) * (np.where(upward, end, start) - inner)
         value = concave(which, trial)
@@ -100,5 +126,4 @@ def peak(concave: Function, low: Floats, high: Floats) -> Floats:
         bound = np.where(better, inner, trial)
         start, end = np.where(better == upward, bound, start), np.where(better == upward, end, bound)
         inner, best = np.where(better, trial, inner), np.where(better, value, best)
-    found[which] = inner
-    return found
+    return inner, best
