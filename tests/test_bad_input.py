@@ -71,6 +71,12 @@ def test_names_stay_as_typed(name, tmp_path):
         ("feed_exp: 3", "feed_exp: 0,7", 18, "comma in '0,7'"),
         ("[100, 200, 400]", "[400, 800, 1,200]", 5, "comma in '1,200'"),
         ("[100, 200, 400]", "[400,800,1,200]", 5, "comma in '1,200'"),
+        ("[100, 200, 400]", "100,200,400", 5, "[100, 200, 1200]"),
+        ("[100, 200, 400]", "[100 200 400]", 5, "[100, 200, 1200]"),
+        ("[100, 200, 400]", "[500, 1.000]", 5, "write 1000"),
+        (LIFE, "{law: reference, parts: 1.200, speed: 9, feed: 0.2, n: 0.2}", 18, "write 1200"),
+        (LIFE, "600", 18, "law: reference"),
+        pytest.param("stroke: 50", f"stroke: {'1' * 200_000}x", 9, "too long", id="digits"),
         ("[100, 200, 400]", "[100, 100]", 5, "twice"),
         ("[100, 200, 400]", "[100.5]", 5, "whole number"),
         ("[100, 200, 400]", "{from: 1, to: 1000000000, step: 1}", 5, "limit of 1,000"),
@@ -168,3 +174,17 @@ def test_the_api_raises_job_error(tmp_path):
         tevg.load(tmp_path / "none.yaml")
     with pytest.raises(tevg.JobError, match="did you mean 'tool-cost'"):
         tevg.solve(tevg.load(write(tmp_path, DRILL_YAML)), "tool_cost")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("[10, 40]", "10,35", "a range is [10, 35]"),
+        ("[10, 40]", "[10, 120 sfm]", "read in m/min"),
+        ("aux_time: 0.2", "time_factor: 108", "1.08"),
+        (LIFE, f"{LIFE}\n        limits: [{{name: Ra, value: 3, feed: 0.1, max: 6}}]", "add its exponents"),
+    ],
+)
+def test_doubtful_input_gets_a_warning(old, new, said, tmp_path):
+    done = cli("validate", write(tmp_path, edited(old, new)))
+    assert done.exit_code == 0 and said in done.stderr

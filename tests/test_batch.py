@@ -63,7 +63,14 @@ def test_two_jobs_with_one_stem_are_refused_before_any_work(jobs, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize(("content", "said"), [(None, "holds no result"), ("[1]", "not a result")])
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (None, "holds no result"),
+        ("[1]", "not a result"),
+        ('{"version": 1, "groups": [], "value": "x"}', "not a result"),
+    ],
+)
 def test_a_baseline_that_cannot_be_compared_is_refused(content, said, jobs, tmp_path):
     if content:
         write(tmp_path, content, "good.json")

@@ -240,8 +240,17 @@ def test_risk_matches_a_simulation():
         {"diameter": 0.375, "cut_length": 1, "speed": [60, 120], "feed": [0.002, 0.008]},
         {"life": general(2e15, 3, 4)},
         {"diameter": 0.1},
+        {"diameter": 0.375},
     ],
 )
 def test_figures_that_no_shop_sees_get_a_warning(tool):
     assert [warning["code"] for warning in solve(one_head(drill(**tool)))["warnings"]] == ["unusual"]
     assert solve(one_head())["warnings"] == []
+
+
+def test_a_tools_own_unit_does_not_relabel_an_inherited_limit():
+    types = {"t": drill(name=None, limits=[RA | {"unit": "um"}])}
+    typed = one_head(
+        {"name": "drill", "type": "t", "limits": [{"name": "Ra", "max": 63, "unit": "uin"}]}, tool_types=types
+    )
+    assert_same_plan(solve(typed), solve(one_head(drill(limits=[RA | {"max": 63 * 0.0254}]))))

@@ -134,3 +134,16 @@ def test_mends_work_on_odd_lines(seed, tmp_path):
         head["max_thrust"] = 1
     path = write(tmp_path, job)
     assert mended(path, cli_json("solve", path, status=3)).status == "optimal"
+
+
+def test_two_caps_that_are_both_too_low_each_get_a_mend(tmp_path):
+    tool = drill(
+        thrust={"constant": 1000, "feed_exp": 1}, power={"constant": 1, "feed_exp": 1, "speed_exp": 1}
+    )
+    path = write(tmp_path, one_head(tool, head={"max_thrust": 50, "max_power": 0.5}))
+    result = cli_json("solve", path, status=3)
+    assert dict(reason["mend"].values() for reason in result["reasons"]) == {
+        "heads.H1.max_thrust": 100,
+        "heads.H1.max_power": 1,
+    }
+    assert mended(path, result).status == "optimal"

@@ -63,3 +63,14 @@ def test_override_equals_the_edited_job(job, setting, twin, tmp_path):
 def test_bad_override_is_refused(setting, said, tmp_path):
     done = cli("solve", write(tmp_path, one_head()), "--set", setting)
     assert done.exit_code == 2 and said in done.stderr
+
+
+@pytest.mark.parametrize(
+    "fixed", [{"feed": 0.2}, {"feed": None, "tpi": 127}, {"feed": None, "teeth": 2, "feed_per_tooth": 0.1}]
+)
+def test_a_known_life_stays_at_the_feed_that_it_was_seen_at(fixed, tmp_path):
+    life = {"law": "reference", "parts": 300, "speed": 20, "material": "hss"}
+    result = cli_json(
+        "solve", write(tmp_path, one_head(drill(life=life, **fixed))), "--set", f"{TOOL}.feed=0.3"
+    )
+    assert_same_plan(result, solve(one_head(drill(feed=0.3, life=life | {"feed": 0.2}))))

@@ -34,10 +34,7 @@ def test_front_equals_brute_force(seed, objective, tmp_path):
     job = small_line(seed)
     rows = cli_json("front", write(tmp_path, job), "--objective", objective, "--points", 0)["rows"]
     front = undominated((plan["time"], plan[objective]) for plan in all_plans(job))
-    # Where solve's plan ties on money with a quicker one, both are shown.
-    found = [(row["time_per_part"], row["value"]) for row in rows]
-    assert flat(undominated(found)) == approx(flat(front), rel=1e-6)
-    assert len(found) - len(front) in (0, objective == "tool-cost")
+    assert flat((row["time_per_part"], row["value"]) for row in rows) == approx(flat(front), rel=1e-6)
 
 
 @pytest.mark.parametrize("objective", ["cost", "time", "tool-cost"])
@@ -157,3 +154,21 @@ def test_explain_eases_a_cap(tmp_path):
     job["heads"][0]["max_thrust"] = 210
     savings = {each["where"]: each["saving"] for each in result["explain"]}
     assert 0 < savings["heads.H1.max_thrust"] == approx(result["value"] - solve(job)["value"], rel=1e-4)
+
+
+def test_front_marks_the_quicker_of_two_plans_that_tie_on_tool_cost(tmp_path):
+    job = one_head(drill(edge_cost=0), changeover={"stop_cost": 100}, objective="tool-cost")
+    (row,) = cli_json("front", write(tmp_path, job))["rows"]
+    assert row["best"] and row["time_per_part"] == approx(solve(job, "time")["value"])
+    assert row["time_per_part"] < solve(job)["time_per_part"]
+
+
+def test_a_front_cut_short_says_so_and_shows_no_beaten_row(tmp_path):
+    arguments = [
+        "front",
+        write(tmp_path, shop_line(3, 10, 8, 40, 30, ceilings=True, shared=True)),
+        "--time-limit",
+        1e-6,
+    ]
+    assert all(row["price_of_output"] > 0 for row in cli_json(*arguments, status=4)["rows"][:-1])
+    assert "cut short" in cli(*arguments).stdout

@@ -100,7 +100,7 @@ def test_tool_list_equals_its_twin(way, tmp_path):
         (as_csv([HEADER, *ROWS]).replace("(in)", "(s)"), "unit of time"),
         *(
             (as_csv([HEADER, *ROWS]).replace("speed_max", typo), "did you mean 'speed_max'")
-            for typo in ("sped_max", "max speed")
+            for typo in ("sped_max", "max speed", "Max. speed", "cutting speed max")
         ),
         (as_csv([HEADER, *ROWS]).replace("pitch", "pitch_mm"), "did you mean 'pitch'"),
         (as_csv([HEADER, *ROWS]).replace("pitch", "edge_cost"), "given twice"),
@@ -128,3 +128,21 @@ def test_limits_and_loads_have_columns_too(tmp_path):
     )
     limit = {"name": "Ra", "constant": 50, "feed_exp": 2, "max": 2}
     assert_same_plan(result, solve(one_head(drill(diameter=12.7, limits=[limit], thrust={"constant": 1500}))))
+
+
+def test_a_range_in_one_cell_takes_the_headers_unit(tmp_path):
+    header = ["speed (sfm)" if title == "speed_min" else title for title in HEADER]
+    row = [{"10": "[30, 50]", "40": ""}.get(cell, cell) for cell in ROWS[0]]
+    result = cli_json("solve", job_with(tmp_path, as_csv([header, row])))
+    assert_same_plan(result, solve(one_head(drill(diameter=12.7, speed=[9.144, 15.24]))))
+
+
+def test_a_merged_cell_holds_for_all_its_rows(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(as_xlsx([[*HEADER, "count"], [*ROWS[0], "4"], ROWS[1]])))
+    for cells in ("A2:A3", "O2:O3"):
+        book["Tools"].merge_cells(cells)
+    job = job_with(tmp_path, "", "tools.xlsx")
+    book.save(tmp_path / "tools.xlsx")
+    assert_same_plan(
+        cli_json("solve", job), solve(one_head(*(tool | {"count": 4} for tool in TWIN["heads"][0]["tools"])))
+    )

@@ -52,7 +52,7 @@ def _run(
     )
     if work.interrupted:
         return Exit.INTERRUPTED
-    if plot and no_plan:
+    if plot and not any(row.result.plan for row in study.rows):
         complain(f"warning: there is no plan to draw, so {plot} was not written")
     elif plot:
         from tevg.report.plots import study_plot
@@ -210,6 +210,8 @@ def batch(
         warn((Notice(**warning) for warning in entry.result["warnings"]), about=f"{entry.path}: ")
         for error in entry.result.get("errors", ()):
             complain(f"error: {error}" if entry.exit == Exit.BAD_INPUT else f"error: {entry.path}: {error}")
+    if work.interrupted:
+        complain(f"interrupted: {len(entries)} of {len(files)} jobs were finished")
     stems = {Path(file).stem for file in files}
     if baseline and (gone := sorted(path.name for path in baseline.glob("*.json") if path.stem not in stems)):
         complain(f"warning: no job was given for these results of the baseline: {', '.join(gone)}")

@@ -89,6 +89,9 @@ def _message(error: ErrorDetails, key: str) -> str:
                 "" if blank else f", not {quote(error['input'])}"
             )
         case "model_type" | "dict_type" | "model_attributes_type":
+            if key == "life":
+                example = "{law: reference, parts: 600, speed: 20, feed: 0.2, material: hss}"
+                return f"{blank}must be a law, as in {example}; in a table, use columns such as life.parts"
             return f"{blank}must be a mapping of `key: value` pairs"
         case "tuple_type":
             return f"{blank}must be a list, with '- ' before each item"

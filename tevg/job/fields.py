@@ -1,5 +1,6 @@
 """The schema's building blocks: each converts text by the type of its field."""
 
+import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -69,9 +70,9 @@ def between(low: float, high: float) -> Callable[[float], float]:
 
 
 def whole(value: float) -> int:
-    if value != int(value) or not 1 <= value <= MOST_PARTS:
+    if abs(value - round(value)) > 1e-12 * value or not 1 <= round(value) <= MOST_PARTS:
         raise ValueError(f"must be a whole number from 1 to {MOST_PARTS:,}, not {value:.12g}")
-    return int(value)
+    return round(value)
 
 
 def _read(text: object, kind: Kind, info: ValidationInfo) -> float:
@@ -130,6 +131,8 @@ def _name(text: object) -> str:
 
 def _intervals(node: object, info: ValidationInfo) -> tuple[int, ...]:
     def parts(text: object) -> int:
+        if isinstance(text, str) and re.search(r"\d[,; ]+\d", text):
+            raise ValueError(f"{quote(text)} is not one number; write a list with commas as [100, 200, 1200]")
         return whole(_read(text, units.PARTS, info))
 
     values: list[int] | range

@@ -60,6 +60,8 @@ def read_bytes(path: str) -> bytes:
     place = Place(label_of(path))
     try:
         if path == STANDARD_INPUT:
+            if sys.stdin is None:
+                raise OSError(0, "standard input is closed")
             data = sys.stdin.buffer.read(MOST_BYTES + 1)
         else:
             with Path(path).open("rb") as file:

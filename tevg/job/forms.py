@@ -1,7 +1,11 @@
 """Which keys stand in for one another, and how a tool is merged with its type."""
 
+from tevg.job import units
+from tevg.job.fields import word
 from tevg.job.laws import life_form
-from tevg.job.nodes import Map, Node, Seq, name_of
+from tevg.job.nodes import Cell, Map, Node, Seq, Text, name_of
+from tevg.job.numbers import read_quantity
+from tevg.job.units import System
 
 FEED_FORMS = ("feed", "pitch", "tpi", "feed_per_tooth")
 RANGE_KEYS = ("speed", "rpm", "feed", "feed_per_tooth", "feed_rate")
@@ -21,6 +25,10 @@ DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "thrust": _POINT,
     "power": _POINT,
 }
+
+
+def system_of(job: Map) -> System:
+    return "inch" if word(job.get("system")) == "inch" else "metric"
 
 
 def as_min_max(node: Node) -> Node:
@@ -63,5 +71,45 @@ def _merged_limits(defaults: Seq, own: Seq) -> Seq:
         if index is None:
             result.append(limit)
         else:
-            result[index] = _merged_value(defaults[index], limit, "limits")
+            result[index] = _merged_value(defaults[index], _in_unit_of(defaults[index], limit), "limits")
     return result
+
+
+def _in_unit_of(default: Node, own: Node) -> Node:
+    """An inherited law keeps its unit, so a tool's own `unit` is that of its `max` alone."""
+    if not (isinstance(default, Map) and isinstance(own, Map)) or "unit" not in default:
+        return own
+    unit, most = own.get("unit"), own.get("max")
+    if not isinstance(unit, Text) or own.keys() & {"constant", "value"}:
+        return own
+    own = own.without("unit")
+    return own.replacing("max", Cell(most, most.place, unit)) if isinstance(most, Text) else own
+
+
+def with_known_feeds(tool: Map, system: System) -> Map:
+    """Writes out the fixed feed in each known point that leaves it unsaid.
+
+    A life seen at one feed was still seen there after an override has changed the tool's.
+    """
+    key = next((key for key in FEED_FORMS if key in tool), None)
+    ends = as_min_max(tool[key]) if key else None
+    if not isinstance(ends, Map):
+        return tool
+    kind = {"tpi": units.THREADS, "feed_per_tooth": units.TOOTH_FEED}.get(key or "", units.FEED)
+    try:
+        (value,) = {read_quantity(ends.get(end), kind, system) for end in ("min", "max")}
+        feed = Text(
+            f"{units.INCH / value!r} mm/rev" if key == "tpi" else f"{value!r} {kind.metric}", ends.place
+        )
+    except (ValueError, ZeroDivisionError):
+        return tool  # a range, or a fault that the schema reports
+
+    def pinned(law: Node) -> Node:
+        if isinstance(law, Seq):
+            return Seq(map(pinned, law), law.place)
+        if isinstance(law, Map) and "feed" not in law and ("value" in law or life_form(law) == "reference"):
+            return law.replacing("feed", feed)
+        return law
+
+    laws = ("life", "limits", "thrust", "power")
+    return Map(((key, pinned(node) if key in laws else node) for key, node in tool.items()), tool.place)

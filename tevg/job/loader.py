@@ -4,15 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from tevg.job.doubts import doubts
 from tevg.job.errors import JobError, Notice, Place, Problem, printable, quote, refusal, suggestion
 from tevg.job.files import STANDARD_INPUT, decode, find_job, label_of, read_bytes
 from tevg.job.forms import merged
 from tevg.job.nodes import Map, Node, Seq, Text, items_of, name_of
 from tevg.job.paths import Override, overridden
 from tevg.job.schema import FORMAT_VERSION, JobSpec
-from tevg.job.tables import is_workbook
 from tevg.job.tool_list import ListedTool, read_tool_list
 from tevg.job.validation import check_size, validate_job
+from tevg.job.workbooks import is_workbook
 from tevg.job.yaml_reader import parse_yaml
 
 
@@ -82,6 +83,7 @@ def _assemble(source: _Source, overrides: tuple[Override, ...], problems: list[P
     spec = validate_job(tree, problems)
     if problems or spec is None:
         raise JobError(sorted(problems, key=lambda problem: problem.place[:2]))
+    warnings += doubts(tree, spec)
     stem = "stdin" if source.path == STANDARD_INPUT else printable(Path(source.path).stem)
     return Job(spec.name or stem, label_of(source.path), spec, tuple(warnings), source, overrides)
 

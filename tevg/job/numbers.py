@@ -10,6 +10,7 @@ from tevg.job.units import Kind, System
 
 UNKNOWN_MARK = "?"  # a table that may use either decimal mark
 
+_LONGEST = 400
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _FRACTION = re.compile(r"(?:(\d{1,9})[ -])?(\d{1,9})/(\d{1,9})(?![\d.,])(.*)", re.ASCII)
 _WITH_UNIT = re.compile(r"([+-]?[.,]?\d(?:[\d.,_]|[ '](?=\d{3}(?!\d)))*(?:[eE][+-]?\d+)?)(.*)", re.ASCII)
@@ -22,6 +23,8 @@ def split_quantity(text: object) -> tuple[float, str]:
     """The number, and the unit after it or in its column's header."""
     if not isinstance(text, str):
         raise ValueError("must be one number, not a list or a mapping")
+    if len(text) > _LONGEST:
+        raise ValueError(f"{quote(text)} is too long for a number; shorten it")
     header_unit, decimal_mark = (text.unit, text.decimal_mark) if isinstance(text, Cell) else ("", "")
     if not decimal_mark and _PLAIN.fullmatch(text):
         return _finite(float(text), text), header_unit
@@ -74,7 +77,7 @@ def unit_factor(unit: str, kind: Kind, system: System) -> float:
     if (factor := kind.factors.get(units.spelling(unit))) is not None:
         return factor
     if not kind.factors:
-        raise ValueError(f"takes no unit; delete {quote(unit)}")
+        raise ValueError(f"takes no unit such as {quote(unit)}; write the plain number")
     other = units.kind_of(unit)
     found = f"is a unit of {other.noun}, not" if other else "is not a unit"
     raise ValueError(f"{quote(unit)} {found} of {kind.noun}; use {', '.join(list(kind.factors)[:5])}")
@@ -83,6 +86,10 @@ def unit_factor(unit: str, kind: Kind, system: System) -> float:
 def read_quantity(text: object, kind: Kind, system: System = "metric", currency: str = "") -> float:
     """The quantity in metric units."""
     value, unit = split_quantity(text)
+    if kind is units.PARTS and (marked := re.match(r"\s*[1-9]\d?([.,])\d{3}(?![\d.,eE])", str(text))):
+        raise ValueError(
+            f"{quote(text)} may be meant as thousands of parts; write {marked[0].replace(marked[1], '')}"
+        )
     if unit and kind in (units.MONEY, units.MONEY_RATE):
         money, slash, period = (part.strip() for part in re.sub(r"\bper\b", "/", unit).partition("/"))
         if money and money.casefold() != currency.casefold():

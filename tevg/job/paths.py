@@ -6,11 +6,11 @@ from typing import NamedTuple
 from tevg.job import units
 from tevg.job.errors import JobError, Place, Problem, nearest, quote, refusal, suggestion
 from tevg.job.fields import Strict
-from tevg.job.forms import DISPLACES, RANGE_KEYS, as_min_max
+from tevg.job.forms import DISPLACES, FEED_FORMS, RANGE_KEYS, as_min_max, system_of, with_known_feeds
 from tevg.job.laws import LIFE_FORMS, LimitSpec, PowerSpec, ThrustSpec, life_form
 from tevg.job.nodes import Map, Node, Seq, Text, items_of, name_of
 from tevg.job.schema import ChangeoverSpec, HeadSpec, JobSpec, LineSpec, ToolSpec
-from tevg.job.units import Kind
+from tevg.job.units import Kind, System
 from tevg.job.yaml_reader import parse_yaml
 
 NAMED_LISTS = ("heads", "tools", "limits")
@@ -78,12 +78,12 @@ def path_names(names: Sequence[str]) -> list[str]:
 
 def overridden(job: Map, override: Override) -> Node:
     """A copy of the tree with one value set, added or removed."""
-    return _Setter(override).in_mapping(job, "", override.path.strip())
+    return _Setter(override, system_of(job)).in_mapping(job, "", override.path.strip())
 
 
 class _Setter:
-    def __init__(self, override: Override) -> None:
-        self.override, self.place = override, override.place
+    def __init__(self, override: Override, system: System) -> None:
+        self.override, self.place, self.system = override, override.place, system
 
     def _value(self, key: str) -> Node | None:
         text = self.override.value.strip()
@@ -120,6 +120,8 @@ class _Setter:
         if not isinstance(node, Map):
             return node  # the file's own fault, which the schema reports
         key, rest = self._split(path, {*(keys or keys_of(kind, node)), *node}, "key")
+        if kind == "tools" and key in FEED_FORMS:
+            node = with_known_feeds(node, self.system)
         if rest is not None:
             child_kind = "tools" if kind == "tool_types" else key
             value: Node | None = self._below(node.get(key), kind, child_kind, rest, kind == "tool_types")

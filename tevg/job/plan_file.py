@@ -11,8 +11,9 @@ from tevg.job.files import decode, label_of, read_bytes
 from tevg.job.loader import check_version
 from tevg.job.nodes import Map, Node, Seq, Text, name_of
 from tevg.job.numbers import read_quantity, split_quantity
-from tevg.job.tables import is_workbook, read_table
+from tevg.job.tables import read_table
 from tevg.job.units import Kind, System
+from tevg.job.workbooks import is_workbook
 from tevg.job.yaml_reader import parse_yaml
 
 _SETTINGS: dict[str, Kind] = {
@@ -65,7 +66,7 @@ class _Reader:
                 if self.system is None and kind.inch != kind.metric and not split_quantity(values[key])[1]:
                     raise ValueError(
                         f"the job is in inches, so the plan must state its units: add a unit such as "
-                        f"{kind.inch} to the number or its column's header, or `system: inch` at the top"
+                        f"{kind.inch} to the number or its column's header, or in YAML `system: inch`"
                     )
                 value = read_quantity(values[key], kind, self.system or "metric")
                 found[key] = whole(value) if key == "interval" else positive(value)

@@ -78,7 +78,7 @@ class ToolSpec(Strict):
         description="One life law, or a list of which the least counts.",
     )
     max_life: Duration | None = Field(None, description="Life is at most this many minutes in the cut.")
-    scatter: Annotated[float, quantity(units.NUMBER, between(0, 5)), AS_NUMBER] | None = Field(
+    scatter: Annotated[float, quantity(units.SHARE, between(0, 5)), AS_NUMBER] | None = Field(
         None, description="The sigma of ln(life); needs changeover.survival."
     )
     limits: tuple[LimitSpec, ...] = Field((), max_length=MOST_LIMITS, description="Limits on feed and speed.")
@@ -104,7 +104,7 @@ class LineSpec(Strict):
         description="Money per minute on the clock."
     )
     aux_time: Time = Field(0.0, description="Transfer and rapid moves in each cycle.")
-    time_factor: Annotated[float, quantity(units.NUMBER, between(1, 1000)), AS_NUMBER] = Field(
+    time_factor: Annotated[float, quantity(units.SHARE, between(1, 1000)), AS_NUMBER] = Field(
         1.0, description="Clock minutes per cycle minute, 1 or more."
     )
     max_time_per_part: Duration | None = Field(None, description="The productivity limit, stops included.")

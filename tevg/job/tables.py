@@ -4,20 +4,19 @@ import csv
 import io
 import re
 import unicodedata
-import warnings as python_warnings
 from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from tevg.job.errors import JobError, Notice, Place, Problem, quote, refusal, require_report_extra
+from tevg.job.errors import JobError, Notice, Place, Problem, quote, refusal
 from tevg.job.files import decode
 from tevg.job.nodes import Cell
 from tevg.job.numbers import UNKNOWN_MARK, decimal_mark_of
 from tevg.job.units import kind_of
+from tevg.job.workbooks import Grid, is_workbook, read_sheets
 
 MOST_ROWS = 100_000
 MOST_COLUMNS = 500
-MOST_UNPACKED_BYTES = 200_000_000
 HEADER_WITHIN_ROWS = 50
 
 
@@ -38,7 +37,6 @@ class Table(NamedTuple):
     rows: list[Row]
 
 
-Grid = list[tuple[int, list[str]]]
 Known = Callable[[Header], bool]
 
 
@@ -52,15 +50,11 @@ def header_of(text: str) -> Header:
     return Header(text, re.sub(r"[\s_-]+", "_", name.lower()).strip("_"), "" if unit == "-" else unit)
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
 def read_table(data: bytes, file: str, known: Known, wanted: str, warnings: list[Notice]) -> Table:
     """The table under the row that has most `known` headers. `wanted` names them for an error."""
     delimiter = ""
     if is_workbook(data):
-        sheets = _sheets(data, file)
+        sheets = read_sheets(data, file, MOST_ROWS + HEADER_WITHIN_ROWS)
         scores = {name: _header_row(grid, known)[0] for name, grid in sheets.items()}
         name = max(scores, key=scores.__getitem__, default="")
         grid = sheets.get(name, [])
@@ -111,58 +105,13 @@ def _holds_rows(cell: str, delimiter: str) -> bool:
     return any(line.count(delimiter) >= 2 and f"{delimiter} " not in line for line in cell.split("\n")[1:])
 
 
-def _sheets(data: bytes, file: str) -> dict[str, Grid]:
-    require_report_extra(Place(file), "reading xlsx", "openpyxl")
-    import zipfile
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, python_warnings.catch_warnings():
-            python_warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise refusal(Place(file), "unpacks to more than 200 MB; save the table alone, or as CSV")
-            return _visible_sheets(data)
-    except JobError:
-        raise
-    except Exception as error:  # openpyxl has no one error type for a damaged file
-        raise refusal(Place(file), f"not a readable xlsx file ({error}); save it as xlsx or CSV") from None
-
-
-def _visible_sheets(data: bytes) -> dict[str, Grid]:
-    import openpyxl
-
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=flag) for flag in (True, False)
-    )
-    sheets: dict[str, Grid] = {}
-    for sheet, source in zip(values.worksheets, formulas.worksheets, strict=True):
-        if sheet.sheet_state != "visible":
-            continue
-        for each in (sheet, source):
-            each.reset_dimensions()  # some writers state them wrongly
-        grid = sheets[sheet.title] = []
-        for number, pair in enumerate(zip(sheet.iter_rows(), source.values, strict=False), 1):
-            # A formula that was never calculated must not pass for an empty cell.
-            cells = [
-                _cell_text(formula if cell.value is None and cell.data_type != "str" else cell.value)
-                for cell, formula in zip(*pair, strict=False)
-            ]
-            if any(cell.strip() for cell in cells):
-                grid.append((number, cells))
-            if len(grid) > MOST_ROWS + HEADER_WITHIN_ROWS:
-                break
-    return sheets
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return "" if value is None else str(value)
-
-
 def _units_in(cells: list[str]) -> list[str] | None:
     """The units, if this is a row of units under the header."""
     stated = [cell.strip().strip("()[]-") for cell in cells]
-    return stated if any(stated) and all(kind_of(unit) for unit in stated if unit) else None
+    known = [bool(kind_of(unit)) for unit in stated if unit]
+    has_number = any(re.fullmatch(r"[\d.,]+", cell) for cell in stated)
+    # The others may be a currency.
+    return stated if 2 * sum(known) > len(known) and not has_number else None
 
 
 def _decimal_mark(body: Grid, columns: list[int], delimiter: str) -> str:

@@ -56,24 +56,23 @@ def _target(header: Header, columns: dict[str, tuple[str, ...]]) -> tuple[str, .
 
 def _near_miss(header: Header, columns: dict[str, tuple[str, ...]]) -> str | None:
     """The column that was probably meant: a typo, words in another order, or a unit without brackets."""
-    words = sorted(re.split(r"[._]", header.key))
+    words = _words(header.key)
     for column in columns:
-        if words == sorted(re.split(r"[._]", column)):
+        if words == _words(column):
             return column
     if header.key.startswith("limit"):
         return "limits.NAME.max"
     if close := nearest(header.key, columns, _NEAR_MISS):
         return close
-    # A column about a quantity is not a remark, as tool_id or head_notes is.
-    about = [
-        c for c in columns if c not in (*_NAMES, "tool") and re.match(rf"{re.escape(c)}[._]", header.key)
-    ]
-    about += [
-        c for c in columns if c not in (*_NAMES, "tool") and re.fullmatch(rf"(max|min)\w*_{c}", header.key)
-    ]
+    # A column about a quantity is no remark, as tool_id or head_notes is.
+    about = [column for column in columns if column not in (*_NAMES, "tool") and _words(column) <= words]
     if not about and len(header.key) >= 3:
         about = [column for column in ("diameter", "scatter") if column.startswith(header.key.rstrip("."))]
     return max(about, key=len, default=None)
+
+
+def _words(key: str) -> set[str]:
+    return set(re.findall(r"[^._]+", key))
 
 
 def _targets(
@@ -134,7 +133,7 @@ def _tool(row: Row, targets: dict[int, tuple[str, ...]], problems: list[Problem]
 def _value(key: str, cell: Cell, problems: list[Problem]) -> Node:
     if key in _NAMES or not cell.startswith(("[", "{")):
         return cell
-    node = parse_yaml(cell, "", problems, cell.place)
+    node = parse_yaml(str(cell), "", problems, cell.place)
     if key in RANGE_KEYS and isinstance(node, Seq):
         return Seq((_with_unit(end, cell) for end in node), cell.place)
     if key in RANGE_KEYS and isinstance(node, Map):

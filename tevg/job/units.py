@@ -51,7 +51,7 @@ _SYNONYMS = {
 @lru_cache(maxsize=256)
 def spelling(unit: str) -> str:
     """One spelling for each unit: 'Inches per Min' is 'in/min'."""
-    parts = re.split(r"\s*/\s*|(?:^|\s+)per\s+", unit.strip().lower())
+    parts = re.split(r"\s*/\s*|(?:^|\s+)per\s+", unit.strip().lower().replace("\u2212", "-"))
     return "/".join(_SYNONYMS.get(part.rstrip("."), part.rstrip(".")) for part in parts)
 
 

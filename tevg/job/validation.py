@@ -6,7 +6,8 @@ from tevg.job import units
 from tevg.job.checks import key_faults, one_of, repeated_names, value_faults
 from tevg.job.errors import Problem, refusal
 from tevg.job.faults import validated
-from tevg.job.fields import Reading, word
+from tevg.job.fields import Reading
+from tevg.job.forms import system_of
 from tevg.job.nodes import Map, Node, Seq, Text, items_of, name_of
 from tevg.job.numbers import read_quantity
 from tevg.job.schema import MOST_TOOLS, MOST_WINDOWS, HeadSpec, JobSpec, ToolSpec
@@ -32,7 +33,7 @@ def _emptied(node: Map, key: str, empty: Seq | Map) -> Map:
 def validate_job(tree: Map, problems: list[Problem]) -> JobSpec | None:
     currency = tree.get("currency")
     reading = Reading(
-        "inch" if word(tree.get("system")) == "inch" else "metric",
+        system_of(tree),
         currency.strip() if isinstance(currency, Text) else "",
     )
     top = _emptied(_emptied(tree, "heads", Seq()), "tool_types", Map())

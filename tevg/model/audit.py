@@ -109,7 +109,9 @@ def _odd_range(tool: Tool, line: Line) -> str | None:
     slowest = max((limit.value for limit in tool.limits if limit.key == "speed.min"), default=0.0)
     if rpm_at(slowest, tool.diameter) > USUAL_RPM[1]:
         return f"even its lowest speed is {rpm_at(slowest, tool.diameter):,.0f} rpm"
-    if top_feed < 0.02 and tool.diameter < 2:
+    per_tooth = any(limit.key.startswith("feed_per_tooth") for limit in tool.limits)
+    inch_as_metric = (top_feed < 0.02 and tool.diameter < 2) or top_feed > tool.diameter / 2
+    if inch_as_metric or (line.system == "inch" and top_feed > 6.5 and not per_tooth):
         feed, diameter = units.FEED.show(top_feed, line.system), units.LENGTH.show(tool.diameter, line.system)
         return f"it has a diameter of {diameter} and a feed of at most {feed}"
     return None

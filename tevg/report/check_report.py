@@ -35,7 +35,8 @@ def _saving(check: Check, today: Plan) -> Paragraph:
     effect = f"Output changes by {'+' * (output.value > 0)}{output} parts/h."
     if saving < 0:
         return Paragraph(
-            f"{name} keeps the job at {each} a part more, or {thousand} per 1,000 parts. {effect}"
+            f"{name} holds every limit and interval to the letter, and so takes {each} a part more,"
+            f" or {thousand} per 1,000 parts. {effect}"
         )
     return Paragraph(f"{name} saves {each} a part, or {thousand} per 1,000 parts. {effect}", "good")
 

@@ -27,8 +27,7 @@ def speed_figures(plan: Plan, tool: ToolPlan) -> tuple[Figure, Figure, Figure]:
 def limited_by(tool: ToolPlan) -> tuple[str, ...]:
     fixed = [limit.key.partition(".")[0] for limit in tool.tool.limits if limit.fixed and limit.is_max]
     given = [key if key in ("pitch", "tpi") else f"fixed {key}" for key in fixed]
-    keys = (*(key.removeprefix("limits.") for key in tool.binding), *given)
-    return tuple(key.replace("feed_per_tooth", "feed") for key in keys)
+    return (*(key.removeprefix("limits.") for key in tool.binding), *given)
 
 
 def heads_table(plan: Plan) -> Table:

@@ -26,6 +26,7 @@ def calendar_table(plan: Plan) -> Table:
             f"The first {len(stops)} stops, from fresh tools. The pattern repeats {after}; "
             "from here on, change each group at every multiple of its interval."
         )
+    note += " These hours count each stop where it falls; the groups' hours are averages."
     columns = [
         Column("at", "parts"),
         Column("after", "h"),

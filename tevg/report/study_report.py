@@ -55,12 +55,12 @@ def _legend(study: Study, marks: str) -> str:
         "*": "the best row" if study.kind == "vary" else "the plan of tevg solve",
         "!": "misses the required output",
         ">": "the grouping differs from the row above",
-        "?": "not proven optimal in the time allowed",
+        "?": "not proven optimal, as its search was cut short",
     }
     parts = [f"{mark} {meaning}." for mark, meaning in meanings.items() if mark in marks]
     if study.kind == "front":
         parts.append("Price is the extra money per part for each extra part per hour, against the row below.")
-    if study.thinned:
+    if study.thinned and not study.cut_short:
         parts.append("Some rows are left out; --points 0 shows all.")
     return " ".join(parts)
 
@@ -117,6 +117,10 @@ def _table(study: Study) -> Table:
 
 def headline(study: Study) -> str:
     measure = MEASURES[study.objective]
+    if study.cut_short and study.kind != "vary":
+        return (
+            f"The search was cut short: these plans trade {measure} against speed, but better ones may exist."
+        )
     if study.kind == "front":
         return f"The plans that no other beats on both {measure} and time per part."
     if study.kind == "cycle":

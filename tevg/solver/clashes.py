@@ -104,8 +104,8 @@ def _suspects(head: Head, parts: int) -> tuple[str, Head, Head]:
     return "feed-rate", only(uncapped, int(low.argmax()), int(high.argmin())), head
 
 
-def _clashing(head: Head, line: Line, code: str) -> list[_Condition]:
-    """A set of limits that cannot all hold, from which none can be left out."""
+def _clashing(head: Head, line: Line, code: str) -> tuple[list[_Condition], Head]:
+    """A set of limits that cannot all hold, from which none can be left out, and the head with only those."""
     conditions = list(_conditions(head, line))
     dropped: Changes = {}
 
@@ -117,7 +117,8 @@ def _clashing(head: Head, line: Line, code: str) -> list[_Condition]:
         return some if len(some) == 1 else sift(some[: len(some) // 2]) + sift(some[len(some) // 2 :])
 
     # Every tool adds to a load, so there only the caps and the head's own range are sifted.
-    return sift([c for c in conditions if c.tool is None] if code == "head-load" else conditions)
+    clash = sift([c for c in conditions if c.tool is None] if code == "head-load" else conditions)
+    return clash, _changed(head, dropped)
 
 
 def rounded_outward(value: float, up: bool, digits: int = 4) -> float:
@@ -166,12 +167,11 @@ def _story(code: str, small: Head, line: Line, clash: list[_Condition]) -> tuple
     system, parts = line.system, line.intervals[0]
 
     def named(conditions: list[_Condition], start: str) -> str:
-        return ", ".join(
-            f"lasting {parts} parts"
-            if c.is_life
-            else f"{c.path.removeprefix(start + '.')} {c.kind.show(c.value, system)}"
-            for c in conditions
-        )
+        def one(each: _Condition) -> str:
+            key, value = each.path.removeprefix(f"{start}."), each.kind.show(each.value, system)
+            return f"{key} {value}" if each.mendable else f"its {key}, which feeds {value}"
+
+        return ", ".join(f"lasting {parts} parts" if c.is_life else one(c) for c in conditions)
 
     if code in ("tool-limits", "tool-life"):
         path = small.tools[0].path
@@ -206,11 +206,12 @@ def explain_head(line: Line, number: int) -> tuple[Reason, Line | None]:
     """One clash on the head, and the line with its mend made, if one value mends it."""
     head = line.heads[number]
     code, small, large = _suspects(head, line.intervals[0])
-    clash = _clashing(small, line, code)
+    clash, isolated = _clashing(small, line, code)
     where, message = _story(code, small, line, clash)
     paths = list(dict.fromkeys(condition.path for condition in clash))
     limits = paths + [_INTERVALS] * any(condition.is_life for condition in clash)
-    found = _best_mend(large, line, paths) or _best_mend(small, line, paths)
+    # Failing a value that cures the whole head, one that cures this clash; the next is then sought.
+    found = next(filter(None, (_best_mend(each, line, paths) for each in (large, small, isolated))), None)
     if not found:
         return Reason(code, where, f"{message}. No one value mends this; ease several", limits, None), None
     condition, value = found

@@ -13,6 +13,7 @@ from tevg.solver.steps import Steps, within_papers_reach
 from tevg.solver.watch import Watch
 
 SAME = 1e-8  # figures this close, relatively, are one figure
+_MOST_STEP_WORK = 10**9
 
 
 class Corner(NamedTuple):
@@ -29,11 +30,10 @@ class Frontier:
         self._tied = with_ties(table, value, time)[0]
         # Against the cycle time alone, one pass of the paper's scheme answers every limit.
         by_cycle = not time.stop and not time.tools.any() and within_papers_reach(table)
-        self._steps = (
-            Steps(table, self._tied._replace(cycle=0.0), lambda: None)
-            if by_cycle and not value.cycle and len(table.cycle_times) * len(table.intervals) ** 2 < 1e9
-            else None
-        )
+        quick = len(table.cycle_times) * len(table.intervals) ** 2 < _MOST_STEP_WORK
+        self._steps = None
+        if by_cycle and quick and not value.cycle:
+            self._steps = Steps(table, self._tied._replace(cycle=0.0), lambda: None)
 
     def _corner(self, choice: Choice) -> Corner:
         return Corner(self.time.of(choice, self.exact.table), self.value.of(choice, self.exact.table), choice)

@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tevg.job.errors import Place, refusal
+from tevg.job.errors import JobError, Place, refusal
 from tevg.job.schema import FORMAT_VERSION
 
 MOVED_BY = 1e-6
@@ -37,7 +37,9 @@ def read_baseline(path: Path) -> Summary:
         if result["version"] != FORMAT_VERSION:
             raise refusal(Place(str(path)), f"holds version {result['version']} of the format; upgrade tevg")
         return summary_of(result)
-    except (OSError, json.JSONDecodeError, UnicodeError, KeyError, TypeError, RecursionError) as error:
+    except JobError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
         message = f"not a result of tevg ({error!r}); write the baseline again with --out"
         raise refusal(Place(str(path)), message) from None
 

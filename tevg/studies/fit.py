@@ -74,7 +74,8 @@ def _predictors(
         message = f"{len(speeds)} rows are too few to fix the exponents and their scatter"
         raise refusal(place, f"{message}; give at least {3 + varies}, and better 8")
     if feeds is None or not varies:
-        message = "the tests are at one feed, so only speed is fitted; the law holds at that feed alone"
+        cause = "no feed column was read" if feeds is None else "the tests are at one feed"
+        message = f"{cause}, so only speed is fitted; the law holds at the tests' feed alone"
         warnings.append(Notice("one-feed", "", message))
         return {"speed_exp": np.log(speeds)}
     together = np.corrcoef(np.log(speeds), np.log(feeds))[0, 1] ** 2

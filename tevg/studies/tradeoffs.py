@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 from typing import Literal
 
@@ -45,6 +46,7 @@ def trade_off(
     if best.plan:
         rows = [row for row in rows if not _same(row.result, best, time_of)] + [Row(best, best=True)]
         rows.sort(key=lambda row: time_of(row.result.plan))
+        rows = _undominated(rows, best) if kind == "front" else rows
     shown = spread(rows, points, next((index for index, row in enumerate(rows) if row.best), None))
     cut_short = best.cut_short or not frontier.finished or runner.cancelled()
     missed = [Notice(reason.code, reason.where, reason.message) for reason in best.reasons]
@@ -58,6 +60,21 @@ def trade_off(
 def _same(one: Result, other: Result, time_of: Callable[[Plan | None], float]) -> bool:
     pairs = ((time_of(one.plan), time_of(other.plan)), (one.value or 0.0, other.value or 0.0))
     return all(math.isclose(*pair, rel_tol=10 * SAME) for pair in pairs)
+
+
+def _undominated(rows: list[Row], best: Result) -> list[Row]:
+    """`solve` breaks a tie in tool cost by cost, so a quicker row may equal it, and take its mark."""
+    kept: list[Row] = []
+    for row in rows:
+        if not kept or (row.result.value or 0.0) < (kept[-1].result.value or 0.0) * (1 - SAME):
+            kept.append(row)
+        elif row.best:
+            quicker = kept[-1].result
+            kept[-1] = Row(
+                replace(best, plan=quicker.plan, bound=min(best.bound or 0.0, quicker.value or 0.0)),
+                best=True,
+            )
+    return kept
 
 
 def _priced(rows: list[Row]) -> list[Row]:

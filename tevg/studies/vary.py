@@ -72,11 +72,14 @@ def _as_input(text: str) -> float | str:
     return text if unit else int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
-def _lines(job: Job, axes: list[Axis], points: list[tuple[str, ...]]) -> list[Line]:
+def _lines(job: Job, axes: list[Axis], points: list[tuple[str, ...]], runner: Runner) -> list[Line]:
     """Every point is checked before any is solved."""
     lines: list[Line] = []
     problems: dict[Problem, None] = {}
     for point in points:
+        if runner.cancelled():
+            raise KeyboardInterrupt  # there is no row to show yet
+        runner.progress(0, len(points))
         overrides = [Override(axis.path, value, "--vary") for axis, value in zip(axes, point, strict=True)]
         try:
             lines.append(line_of(job.with_overrides(overrides)))
@@ -106,7 +109,7 @@ def vary(job: Job, axes: list[Axis], objective: Objective | None, most_rows: int
     _check_size(math.prod(len(axis.values) for axis in axes), Place("--vary"))
     points = list(product(*(axis.values for axis in axes)))
     cache, rows = WindowCache(), []
-    for point, line in zip(points, _lines(job, axes, points), strict=True):
+    for point, line in zip(points, _lines(job, axes, points, runner), strict=True):
         result = solve_line(line, objective, watch=runner.watch(), cache=cache)
         rows.append(Row(result, inputs=dict(zip(paths, map(_as_input, point), strict=True))))
         runner.progress(len(rows), len(points))
@@ -118,8 +121,8 @@ def vary(job: Job, axes: list[Axis], objective: Objective | None, most_rows: int
     )
     shown = spread([row._replace(best=index == best) for index, row in enumerate(rows)], most_rows, best)
     warnings = tuple(dict.fromkeys(warning for row in rows for warning in row.result.warnings))
-    cut_short = any(row.result.cut_short for row in rows)
+    cut_short = len(rows) < len(points) or any(row.result.cut_short for row in rows)
     base = line_of(job)
     return Study(
-        "vary", base, objective or base.objective, shown, warnings, len(shown) < len(points), cut_short
+        "vary", base, objective or base.objective, shown, warnings, len(shown) < len(rows), cut_short
     )
