@@ -1,5 +1,7 @@
 """`sweep`, `front` and `--explain`."""
 
+import json
+
 import pytest
 from pytest import approx
 
@@ -172,3 +174,23 @@ def test_a_front_cut_short_says_so_and_shows_no_beaten_row(tmp_path):
     ]
     assert all(row["price_of_output"] > 0 for row in cli_json(*arguments, status=4)["rows"][:-1])
     assert "cut short" in cli(*arguments).stdout
+
+
+@pytest.mark.parametrize(
+    ("path", "values"),
+    [
+        ("tool_types.reamer.edge_cost", ["1", "40"]),
+        ("heads.boring.stroke", ["62", "70", "62.0"]),
+        ("heads.reaming.tools.reamer-10.type", ["reamer", "core-drill"]),
+        ("system", ["metric", "inch"]),
+    ],
+)
+def test_no_point_of_a_sweep_inherits_from_the_one_before(path, values):
+    free = ["--set", "line.min_parts_per_hour=none"]
+    rows = cli_json("sweep", LINE, *free, "--vary", f"{path}={','.join(values)}")["rows"]
+    alone = [
+        json.loads(cli("solve", LINE, *free, "--set", f"{path}={each}", "--format", "json").stdout)
+        for each in values
+    ]
+    assert [row["value"] for row in rows] == [result["value"] for result in alone]
+    assert rows[0]["value"] != rows[1]["value"]

@@ -110,6 +110,33 @@ def large():
         print(f"| {name} | {max(seconds for seconds, _ in runs):.2f} s | {proven} |")
 
 
+def hard():
+    print("| job, with 10 s allowed | time | gap |")
+    line, fine = ROOT / "jobs" / "line.yaml", {"from": 10, "to": 2000, "step": 10}
+    finest, shared = {"from": 2, "to": 2000, "step": 2}, {"changeover.coinciding_stops": "shared"}
+    jobs = {
+        "line.yaml, 1,000 intervals": tevg.load(line, overrides={"changeover.intervals": finest}),
+        "line.yaml, 200 intervals, shared stops": tevg.load(
+            line, overrides={"changeover.intervals": fine} | shared
+        ),
+        "line.yaml, 1,000 intervals, shared stops": tevg.load(
+            line, overrides={"changeover.intervals": finest} | shared
+        ),
+        "inch.yaml, 200 intervals": tevg.load(
+            line.with_stem("inch"), overrides={"changeover.intervals": fine}
+        ),
+        "500 tools, 1,000 intervals, a limit": load(with_limit(shop_line(1, 50, 10, 1000, 2))),
+    }
+    for seed in range(3):
+        job = with_caps(shop_line(seed, 20, 10, 20, ceilings=True), seed, (0.6, 0.8))
+        jobs[f"200 tools, ceilings and tight caps, seed {seed}"] = load(job)
+    for name, job in jobs.items():
+        started = time.perf_counter()
+        result = tevg.solve(job, time_limit=10)
+        gap = "proven" if result.status == "optimal" else f"{result.gap:.2%}"
+        print(f"| {name} | {time.perf_counter() - started:.1f} s | {gap} |")
+
+
 def scaling():
     figures = []
     for heads in (20, 200):
@@ -180,7 +207,7 @@ def paper():
         print(f"| {objective} | {len(misses)} | {statistics.median(misses):.2%} | {max(misses):.1%} |")
 
 
-PARTS = {part.__name__: part for part in (peers, loads, large, scaling, limits, commands, paper)}
+PARTS = {part.__name__: part for part in (peers, loads, large, hard, scaling, limits, commands, paper)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - PARTS.keys():

@@ -23,12 +23,17 @@ if TYPE_CHECKING:
 _LEAST_SEARCH_SECONDS = 0.3
 
 
-def _watch(time_limit: float, started: float, work: Session) -> "Watch":
+def _watch(time_limit: float, started: float, work: Session, trace: bool = False) -> "Watch":
     """Start-up and reading count against the limit, but never take all of a short one."""
     from tevg.solver.watch import Watch
 
     left = time_limit - (time.monotonic() - started)
-    return Watch(max(left, min(time_limit, _LEAST_SEARCH_SECONDS)), work.cancelled, work.best)
+    return Watch(
+        max(left, min(time_limit, _LEAST_SEARCH_SECONDS)),
+        work.cancelled,
+        work.best,
+        complain if trace else None,
+    )
 
 
 def tell_reasons(result: "Result", destination: Destination) -> None:
@@ -97,9 +102,7 @@ def solve(
 
     line, savings = line_of(loaded), None
     with session("solving") as work:
-        result = solve_line(
-            line, objective, method, _watch(time_limit, started, work), complain if trace else None
-        )
+        result = solve_line(line, objective, method, _watch(time_limit, started, work, trace))
         if explain and result.plan and result.status == "optimal":
             savings = easing.savings(
                 result.plan, result.objective, Runner(time_limit, work.cancelled, work.count)

@@ -1,8 +1,10 @@
 """From a file to a checked job: tool lists and types first, then overrides, then the schema."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from tevg.job.doubts import doubts
 from tevg.job.errors import JobError, Notice, Place, Problem, printable, quote, refusal, suggestion
@@ -12,19 +14,27 @@ from tevg.job.nodes import Map, Node, Seq, Text, items_of, name_of
 from tevg.job.paths import Override, overridden
 from tevg.job.schema import FORMAT_VERSION, JobSpec
 from tevg.job.tool_list import ListedTool, read_tool_list
-from tevg.job.validation import check_size, validate_job
+from tevg.job.validation import CheckedHead, check_size, validate_job
 from tevg.job.workbooks import is_workbook
 from tevg.job.yaml_reader import parse_yaml
 
 
-@dataclass(frozen=True)
+class _Expansion(NamedTuple):
+    overrides: list[Override]
+    tree: Map
+    warnings: list[Notice]
+
+
+@dataclass
 class _Source:
-    """What was read from disk, kept so that a sweep reads it once."""
+    """What was read from disk, and the last work done on it, so that a sweep repeats neither."""
 
     path: str
     tree: Map
     warnings: tuple[Notice, ...]
     tool_lists: dict[str, tuple[list[ListedTool], list[Problem], list[Notice]]] = field(default_factory=dict)
+    expansion: _Expansion | None = None
+    checked_heads: list[CheckedHead] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -66,26 +76,33 @@ def check_version(tree: Map) -> None:
         raise refusal(version.place, f"{message}; correct it, or upgrade tevg", "version")
 
 
-def _assemble(source: _Source, overrides: tuple[Override, ...], problems: list[Problem]) -> Job:
+def _expanded(source: _Source, overrides: list[Override], problems: list[Problem]) -> _Expansion:
+    """The tree with its tool list and types filled in."""
+    if source.expansion and source.expansion.overrides == overrides:
+        return source.expansion
     warnings = list(source.warnings)
-    early = [
-        override for override in overrides if override.path.strip().startswith(("tool_types", "tools_file"))
-    ]
-    # Set after the expansion, these would change nothing.
-    retyping = [o for o in overrides if o.path.strip().endswith(".type") and o not in early]
-    tree = _with_overrides(source.tree, early, problems)
+    retyping = [override for override in overrides if override.path.strip().startswith("heads.")]
+    tree = _with_overrides(source.tree, [each for each in overrides if each not in retyping], problems)
     check_version(tree)
     tree = _with_overrides(_with_tool_list(tree, source, problems, warnings), retyping, problems)
     check_size(tree)
-    tree = _with_types(tree, problems, warnings)
-    tree = _with_overrides(tree, [o for o in overrides if o not in early and o not in retyping], problems)
+    expansion = _Expansion(overrides, _with_types(tree, problems, warnings), warnings)
+    source.expansion = None if problems else expansion
+    return expansion
+
+
+def _assemble(source: _Source, overrides: tuple[Override, ...], problems: list[Problem]) -> Job:
+    # Set after the expansion, these would change nothing.
+    early = [o for o in overrides if re.match(r"tool_types|tools_file|heads\..*\.type$", o.path.strip())]
+    expansion = _expanded(source, early, problems)
+    tree = _with_overrides(expansion.tree, [each for each in overrides if each not in early], problems)
     check_version(tree)
-    spec = validate_job(tree, problems)
+    spec = validate_job(tree, problems, source.checked_heads)
     if problems or spec is None:
         raise JobError(sorted(problems, key=lambda problem: problem.place[:2]))
-    warnings += doubts(tree, spec)
+    warnings = (*expansion.warnings, *doubts(tree, spec))
     stem = "stdin" if source.path == STANDARD_INPUT else printable(Path(source.path).stem)
-    return Job(spec.name or stem, label_of(source.path), spec, tuple(warnings), source, overrides)
+    return Job(spec.name or stem, label_of(source.path), spec, warnings, source, overrides)
 
 
 def _with_overrides(tree: Map, overrides: list[Override], problems: list[Problem]) -> Map:

@@ -1,6 +1,7 @@
 """Checks a job's tree piece by piece, so that one fault does not hide the others."""
 
 from contextlib import suppress
+from typing import NamedTuple
 
 from tevg.job import units
 from tevg.job.checks import key_faults, one_of, repeated_names, value_faults
@@ -11,6 +12,12 @@ from tevg.job.forms import system_of
 from tevg.job.nodes import Map, Node, Seq, Text, items_of, name_of
 from tevg.job.numbers import read_quantity
 from tevg.job.schema import MOST_TOOLS, MOST_WINDOWS, HeadSpec, JobSpec, ToolSpec
+
+
+class CheckedHead(NamedTuple):
+    node: Node
+    reading: Reading
+    spec: HeadSpec | None
 
 
 def _tools_of(tree: Map) -> list[Node]:
@@ -30,7 +37,8 @@ def _emptied(node: Map, key: str, empty: Seq | Map) -> Map:
     return node.replacing(key, empty) if isinstance(node.get(key), type(empty)) else node
 
 
-def validate_job(tree: Map, problems: list[Problem]) -> JobSpec | None:
+def validate_job(tree: Map, problems: list[Problem], last_heads: list[CheckedHead]) -> JobSpec | None:
+    """`last_heads` holds the heads of the last valid tree, which need no second look. It is updated."""
     currency = tree.get("currency")
     reading = Reading(
         system_of(tree),
@@ -59,12 +67,17 @@ def validate_job(tree: Map, problems: list[Problem]) -> JobSpec | None:
     # A head may lack its tools only because their list could not be read.
     list_failed = "tools_file" in tree and bool(problems)
     known_types = types if isinstance(types, Map) else Map()
+    unchanged = {id(head.node): head.spec for head in last_heads if head.reading == reading}
     checked = [
-        _head(head, f"heads.{name_of(head) or index}", known_types, reading, problems, list_failed)
+        unchanged.get(id(head))
+        or _head(head, f"heads.{name_of(head) or index}", known_types, reading, problems, list_failed)
         for index, head in enumerate(heads)
     ]
     _check_types(known_types, reading, problems)
-    return spec.model_copy(update={"heads": tuple(checked)}) if spec and not problems else None
+    if problems or not spec:
+        return None
+    last_heads[:] = (CheckedHead(head, reading, each) for head, each in zip(heads, checked, strict=True))
+    return spec.model_copy(update={"heads": tuple(checked)})
 
 
 def _check_types(types: Map, reading: Reading, problems: list[Problem]) -> None:

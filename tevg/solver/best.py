@@ -41,6 +41,7 @@ class Best:
         if self._improves(choice):
             self.choice, self.value = choice, self.goal.objective.of(choice, self.table)
             self.watch.best = self.value
+            self.watch.say(f"  plan: t = {choice.cycle:.6g}, value = {self.value:.6g}")
 
     def offer(self, levels: Ints, cycle: float) -> None:
         table = self.table
@@ -53,6 +54,7 @@ class Best:
             broken = loose[cycles > cycle * (1 + 1e-12)]
             if len(broken):
                 self.tight[broken] = True
+                self.watch.say(f"  the caps of {len(broken)} more head(s) join the search")
                 if np.isfinite(cycles).all():
                     self.keep(choice._replace(cycle=float(cycles.max())))
                 raise CapBroken

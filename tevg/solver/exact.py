@@ -39,6 +39,7 @@ class Exact:
 
     def minimise(self, goal: Goal, start: Choice | None = None, enough: float = -math.inf) -> Outcome:
         """Under a limit, `start` is a plan that keeps it. The search ends early at the value `enough`."""
+        self.watch.say("search for a plan that meets the output" if enough > 0 else "search for the optimum")
         best = Best(self.table, goal, self.watch, self._tight, enough)
         best.keep(self.simplest)
         if start:

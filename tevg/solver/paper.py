@@ -1,6 +1,5 @@
 """`--method paper`: problems B0 to B3 inside the search on the multiplier (sections 2 to 4)."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +12,6 @@ from tevg.solver.goal import Choice, Weights, with_ties
 from tevg.solver.steps import Steps
 from tevg.solver.table import Table
 from tevg.solver.watch import OutOfTime, Watch
-
-Trace = Callable[[str], None]
 
 
 class _Point(NamedTuple):
@@ -44,14 +41,8 @@ def refuse_beyond_reach(table: Table) -> None:
 
 
 class Paper:
-    def __init__(
-        self, table: Table, objective: Weights, time: Weights, watch: Watch, trace: Trace | None
-    ) -> None:
-        self.table, self.objective, self.time, self.watch, self.trace = table, objective, time, watch, trace
-
-    def _say(self, text: str) -> None:
-        if self.trace:
-            self.trace(text)
+    def __init__(self, table: Table, objective: Weights, time: Weights, watch: Watch) -> None:
+        self.table, self.objective, self.time, self.watch = table, objective, time, watch
 
     def _best_at(self, multiplier: float, *ties: Weights) -> _Point:
         """Problem B(lambda), over every cycle time."""
@@ -61,19 +52,19 @@ class Paper:
         weights = with_ties(table, mixed, *ties)[0]
         steps = Steps(table, weights, self.watch.tick)
         values = weights.cycle * steps.times + steps.rest
-        if self.trace:
+        if self.watch.trace:
             self._trace_steps(multiplier, steps, mixed)
         choice = steps.choice(int(values.argmin()))
         point = _Point(choice, self.objective.of(choice, table), self.time.of(choice, table))
-        self._say(
+        self.watch.say(
             f"  best: t = {choice.cycle:.6g}, value = {point.value:.6g}, time per part = {point.time:.6g}"
         )
         return point
 
     def _trace_steps(self, multiplier: float, steps: Steps, weights: Weights) -> None:
         times, intervals = self.table.cycle_times, self.table.line.intervals
-        self._say(f"lambda = {multiplier:.9g}")
-        self._say(f"  B0: {len(times)} cycle times from {times[0]:.6g} to {times[-1]:.6g} min")
+        self.watch.say(f"lambda = {multiplier:.9g}")
+        self.watch.say(f"  B0: {len(times)} cycle times from {times[0]:.6g} to {times[-1]:.6g} min")
         for step in reversed(range(len(steps.times))):
             choice = steps.choice(step)
             start = (
@@ -81,7 +72,9 @@ class Paper:
             )
             stops = " ".join(str(intervals[level]) for level in distinct(choice.levels))
             omega = weights.of(choice, self.table)
-            self._say(f"  B1: {start}  B2: stops {stops}  B3: t = {choice.cycle:.6g}  Omega = {omega:.6g}")
+            self.watch.say(
+                f"  B1: {start}  B2: stops {stops}  B3: t = {choice.cycle:.6g}  Omega = {omega:.6g}"
+            )
 
     def solve(self, limit: float | None, *ties: Weights) -> Outcome:
         within: _Point | None = None
@@ -103,7 +96,7 @@ class Paper:
                 self.watch.tick()
                 point = self._best_at(multiplier)
                 floor = max(floor, point.value + (point.time - limit) * (1 - multiplier) / multiplier)
-                self._say(f"  lower bound = {floor:.6g}")
+                self.watch.say(f"  lower bound = {floor:.6g}")
                 ends = point.lagrangian(multiplier) >= within.lagrangian(multiplier) * (1 - 1e-12)
                 if point.time > limit:
                     beyond = point

@@ -42,6 +42,10 @@ class Search:
         floors = self.goal.floor(bounds.paths.least)
         self._working_floor = max(self._working_floor, float(floors.min()))
         live = np.flatnonzero(floors < self.best.cutoff())
+        span = f"{bounds.fast[0]:.6g} to {bounds.slow[-1]:.6g}"
+        self.best.watch.say(
+            f"  t = {span}: bound {floors.min():.6g}, {len(live)} of {len(floors)} ranges open"
+        )
         if not len(live):
             return
         bounds.narrow(live)

@@ -13,7 +13,7 @@ from tevg.model.result import OPTIMAL_WITHIN, Method, Reason, Result, Status
 from tevg.solver.exact import Exact, Outcome
 from tevg.solver.goal import Choice, Goal, Weights, weights_of, with_ties
 from tevg.solver.heads import Heads
-from tevg.solver.paper import Paper, Trace, refuse_beyond_reach
+from tevg.solver.paper import Paper, refuse_beyond_reach
 from tevg.solver.reasons import head_reasons, output_reason
 from tevg.solver.region import EASED
 from tevg.solver.settings import plan_for
@@ -58,7 +58,7 @@ class Solver:
             f"the plan failed its re-check against the job: {broken or 'its value differs'}"
         )
 
-    def outcome(self, objective: Objective, method: Method = "exact", trace: Trace | None = None) -> Outcome:
+    def outcome(self, objective: Objective, method: Method = "exact") -> Outcome:
         """The best intervals, without their settings."""
         weights, most_time = self.weights, self.line.max_time_per_part
         limit = most_time * (1 + EASED) if most_time and objective != "time" else None
@@ -67,7 +67,7 @@ class Solver:
             ties = ties[::-1]
         tied, added = with_ties(self.table, weights[objective], *ties)
         if method == "paper":
-            paper = Paper(self.table, weights[objective], weights["time"], self.exact.watch, trace)
+            paper = Paper(self.table, weights[objective], weights["time"], self.exact.watch)
             outcome = paper.solve(limit, *ties)
         elif limit:
             outcome = self.exact.within_limit(tied, weights["time"], limit)
@@ -75,8 +75,8 @@ class Solver:
             outcome = self.exact.minimise(Goal(tied))
         return outcome._replace(floor=outcome.floor - added)
 
-    def result(self, objective: Objective, method: Method = "exact", trace: Trace | None = None) -> Result:
-        line, outcome = self.line, self.outcome(objective, method, trace)
+    def result(self, objective: Objective, method: Method = "exact") -> Result:
+        line, outcome = self.line, self.outcome(objective, method)
         if outcome.choice is None:
             if not outcome.finished or outcome.nearest is None:
                 return _unfinished(line, objective, method)
@@ -140,9 +140,8 @@ def solve_line(
     objective: Objective | None = None,
     method: Method = "exact",
     watch: Watch | None = None,
-    trace: Trace | None = None,
     cache: WindowCache | None = None,
 ) -> Result:
     objective = objective or line.objective
     solver = prepare(line, objective, method, watch or Watch(), cache)
-    return solver if isinstance(solver, Result) else solver.result(objective, method, trace)
+    return solver if isinstance(solver, Result) else solver.result(objective, method)

@@ -1,4 +1,4 @@
-"""The time limit, interruption and progress of one solve."""
+"""The time limit, interruption, progress and trace of one solve."""
 
 import math
 import time
@@ -17,13 +17,18 @@ class Watch:
         seconds: float = DEFAULT_TIME_LIMIT,
         cancelled: Callable[[], bool] | None = None,
         progress: Callable[[float], None] | None = None,
+        trace: Callable[[str], None] | None = None,
     ) -> None:
         """`progress` is given the best value so far, a few times a second."""
         now = time.monotonic()
         self.deadline = now + seconds
-        self.best = math.inf
+        self.best, self.trace = math.inf, trace
         self._cancelled, self._progress = cancelled, progress
         self._next_report = now + 0.5
+
+    def say(self, step: str) -> None:
+        if self.trace:
+            self.trace(step)
 
     def tick(self) -> None:
         now = time.monotonic()
