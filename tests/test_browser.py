@@ -33,7 +33,10 @@ def test_sheet_fits_the_page_and_prints(tmp_path):
         return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
 
     sheet, probed, pdf = tmp_path / "sheet.html", tmp_path / "probed.html", tmp_path / "sheet.pdf"
-    assert cli("solve", LINE, "--output", sheet).exit_code == 0
+    assert (
+        cli("solve", LINE, "--set", "heads.boring.tools.bore-47.life.parts=1e6", "--output", sheet).exit_code
+        == 0
+    )
     probed.write_bytes(sheet.read_bytes() + PROBE.encode())
     assert "<title>spilling 0, windows 25</title>" in chromium("--dump-dom", probed.as_uri())
     chromium(f"--print-to-pdf={pdf}", sheet.as_uri())

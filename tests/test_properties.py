@@ -7,7 +7,7 @@ from pytest import approx
 from tests.support.arithmetic import assert_sound
 from tests.support.lines import load, odd_line, shop_line, solve, tools_of, with_caps, with_limit
 from tevg.model.reduce import line_of
-from tevg.solver.solve import solve_line
+from tevg.solver.solve import prepare, solve_line
 from tevg.solver.watch import Watch
 
 SEEDS = range(12)
@@ -103,3 +103,10 @@ def test_a_search_cut_short_keeps_a_true_bound(seed, ticks):
     assert cut.bound * (1 - 1e-9) <= solve(job)["value"] <= cut.value * (1 + 1e-6)
     assert cut.cut_short == (cut.status == "feasible")
     assert_sound(job, cut.to_dict())
+
+
+def test_a_plan_that_is_quicker_than_its_choice_promised_is_no_fault():
+    solver = prepare(line_of(load(shop_line(0))), "cost", "exact", Watch())
+    choice = solver.outcome("cost").choice
+    plan = solver.plan(choice._replace(cycle=1.01 * choice.cycle), with_output=True)
+    assert plan.cycle_time == approx(choice.cycle)

@@ -141,4 +141,8 @@ class Bounds:
             if capped and self.caps:
                 chosen = capped[1][picks[len(scope.plain) :] - len(rates)]
                 levels[self.caps.crews.tools] = chosen[self.caps.slots < len(self.caps.crews.tools)]
-            scope.best.offer(levels, menu.cycle[picks].max())
+            # Options of equal value can differ in rate, so the cycle time is taken from the levels.
+            cycle = table.ready[tools, levels[tools]].max(
+                initial=menu.cycle[picks[len(scope.plain) :]].max(initial=0)
+            )
+            scope.best.offer(levels, cycle)

@@ -133,7 +133,7 @@ class Heads:
         )
 
     def within_caps(
-        self, heads: Ints, crews: Crews, log_parts: Floats, start: Floats, stop: Floats
+        self, heads: Ints, crews: Crews, log_parts: Floats, start: Floats, stop: Floats, thorough: bool = True
     ) -> Floats:
         """The first x from `start` towards `stop` at which each head keeps its caps; NaN if none."""
 
@@ -141,7 +141,7 @@ class Heads:
             some, positions = self.members(crews, heads, which)
             return -np.log(self.lightest(some, x, log_parts[positions])[0])
 
-        return edge(spare_load, start, stop)
+        return edge(spare_load, start, stop, thorough)
 
     def fastest(self, heads: Ints, crews: Crews, log_parts: Floats, low: Floats, high: Floats) -> Floats:
         """Each head's greatest x, given its tools' windows for `log_parts`; -inf if it has none."""

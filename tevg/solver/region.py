@@ -148,12 +148,14 @@ class Region:
         best = self.best_speed(tools, x)
         return np.minimum(low, best), np.maximum(high, best)
 
-    def windows(self, tools: Ints, log_parts: Floats) -> tuple[Floats, Floats]:
+    def windows(self, tools: Ints, log_parts: Floats, thorough: bool = True) -> tuple[Floats, Floats]:
         """The range of x in which each tool can last so long; +inf to -inf where it cannot."""
 
         def spare_life(some: Ints, start: Floats, stop: Floats) -> Floats:
             these, needed = tools[some], log_parts[some]
-            return edge(lambda which, x: self.best_life(these[which], x) - needed[which], start, stop)
+            return edge(
+                lambda which, x: self.best_life(these[which], x) - needed[which], start, stop, thorough
+            )
 
         low, high = np.full(len(tools), np.inf), np.full(len(tools), -np.inf)
         slowest, fastest = self.slowest[tools], self.fastest[tools]

@@ -20,12 +20,12 @@ _GOLDEN = (np.sqrt(5) - 1) / 2
 _MOST_STEPS = 300
 
 
-def edge(margin: Function, start: Floats, stop: Floats) -> Floats:
+def edge(margin: Function, start: Floats, stop: Floats, thorough: bool = True) -> Floats:
     """The first point from `start` towards `stop` where a concave margin reaches 0; NaN if none does.
 
     A secant through two points short of a concave function's hump passes above the hump, so the
     steps never jump it, and a secant that does not rise proves that there is no such point.
-    Stops at a margin of -ACCEPT or more.
+    Stops at a margin of -ACCEPT or more. Unless `thorough`, a hump narrower than 1e-7 may be missed.
     """
     sign, span = np.sign(stop - start), np.abs(stop - start)
 
@@ -53,7 +53,7 @@ def edge(margin: Function, start: Floats, stop: Floats) -> Floats:
         far = np.minimum(near + np.maximum(step * (1.0 if count else 0.999), 1e-13), span[which])
     # The probe is no secant step. It can pass the sliver that the job's tolerance leaves to a tool
     # that lasts exactly its interval, so near misses are searched again, slowly and surely.
-    again = np.isnan(found) & (span > 0) & (closest > -_NEAR_MISS)
+    again = np.isnan(found) & (span > 0) & (closest > -_NEAR_MISS) & thorough
     again[which] = True
     if len(which := np.flatnonzero(again)):
         top, height = _golden(along, which, np.zeros(len(which)), span[which], 1e-13)

@@ -90,14 +90,17 @@ def _capped_rates(
     crews = heads.crews(some)
 
     def slowest_lasting(spare: Floats) -> Floats:
+        # A rate missed here costs only a trace of spare life.
         parts = needed + spare[crews.owner]
-        low, high = heads.rate_range(some, crews, *heads.region.windows(crews.tools, parts))
+        low, high = heads.rate_range(some, crews, *heads.region.windows(crews.tools, parts, thorough=False))
         low, high = np.maximum(low, slowest), np.minimum(high, fastest)
         rates = np.full(len(some), np.nan)
         which = np.flatnonzero(low <= high)
         if len(which):
             members, positions = heads.members(crews, some, which)
-            rates[which] = heads.within_caps(some[which], members, parts[positions], low[which], high[which])
+            rates[which] = heads.within_caps(
+                some[which], members, parts[positions], low[which], high[which], thorough=False
+            )
         return rates
 
     rates = slowest_lasting(_greatest(lambda spare: ~np.isnan(slowest_lasting(spare)), most))

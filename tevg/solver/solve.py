@@ -1,6 +1,5 @@
 """From a line to a checked result."""
 
-import math
 from dataclasses import replace
 from functools import cached_property
 
@@ -49,9 +48,7 @@ class Solver:
         for heads in (self._strict_heads, self.table.heads):
             if plan := plan_for(self.line, heads, choice.levels):
                 broken = violations(plan, TOLERANCE, with_output)
-                agrees = all(
-                    math.isclose(plan.value(name), promised[name], rel_tol=1e-7) for name in promised
-                )
+                agrees = all(plan.value(name) <= value * (1 + 1e-7) for name, value in promised.items())
                 if agrees and not broken:
                     return plan
         raise ArithmeticError(
@@ -85,6 +82,8 @@ class Solver:
             )
         plan = self.plan(outcome.choice, with_output=objective != "time")
         value = plan.value(objective)
+        if outcome.floor > value * (1 + OPTIMAL_WITHIN) + 1e-12:
+            raise ArithmeticError("the plan is below its own lower bound")
         bound = max(0.0, min(float(outcome.floor), value))
         status: Status = "optimal" if value - bound <= OPTIMAL_WITHIN * value else "feasible"
         cut_short = not outcome.finished and status != "optimal"
