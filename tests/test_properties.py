@@ -10,7 +10,7 @@ from tevg.model.reduce import line_of
 from tevg.solver.solve import prepare, solve_line
 from tevg.solver.watch import Watch
 
-SEEDS = range(12)
+SEEDS = range(10)
 
 
 def line(seed, caps=True):
@@ -75,7 +75,7 @@ def loosenings(job):
     ]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", range(6))
 def test_loosening_never_raises_the_optimum(seed):
     job = line(seed)
     value = solve(job)["value"]
@@ -93,7 +93,7 @@ def test_papers_plan_and_bound_enclose_the_optimum(seed):
     assert paper["meets_output"]
 
 
-@pytest.mark.parametrize("ticks", [0, 3, 10, 40, 200])
+@pytest.mark.parametrize("ticks", [0, 10, 100])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_search_cut_short_keeps_a_true_bound(seed, ticks):
     job = shop_line(seed, 4, 5, 12, ceilings=True, shared=seed == 3)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tevg.model.stops import stops_per_part
 from tevg.solver.arrays import Bools, Floats, Ints, distinct
+from tevg.solver.bands import Bands
 from tevg.solver.capped_menu import CappedMenus
 from tevg.solver.caps import CapBounds
 from tevg.solver.cells import Cells, Scope
@@ -29,14 +30,17 @@ class Bounds:
         tools = goal.tools[:, scope.plain_tools].sum(axis=1)[:, None, None] * per_part
         first = self.cycle_cost[:, :, None] + self.stop_cost + tools
         first = np.where(table.opening <= self.slow[:, None], first, np.inf)
-        self.caps, gains = None, None
-        self.capped_floor = np.zeros_like(self.cycle_cost)
+        self.caps, self.bands, gains = None, None, None
         if scope.least_loads and len(scope.capped) and scope.best.choice:
             likely = distinct(np.append(scope.best.choice.levels, 0))
-            self.caps = CapBounds(scope.least_loads, goal, scope.capped, self.slow, likely, scope.tick)
+            needed = table.rate_for(scope.capped, self.slow[:, None])
+            ranges = needed, np.full_like(needed, np.inf)
+            self.caps = CapBounds(scope.least_loads, goal, scope.capped, ranges, likely)
+            if table.loses_when_slow[self.caps.crews.tools].any():
+                self.bands = Bands(scope.least_loads, goal, scope.capped, self.slow, likely)
             capped_first, gains = self.caps.path_terms()
             first = first + capped_first
-            self.capped_floor = capped_first[:, :, 0] - np.trace(gains, offset=1, axis1=2, axis2=3)
+            self._cap_floors = self.caps.floors(np.arange(len(table.intervals)))
         self.barred = np.where(self._worth_a_stop(), 0.0, np.inf)
         self._terms = (table.intervals, first, scope.reach.within(self.slow))
         # A shared stop may cost nothing, depending on the others.
@@ -78,8 +82,13 @@ class Bounds:
         if not self.caps:
             return self._with(menu, stops_per_part, cells)
         plain, capped = (menu.where(some) for some in self._plain_and_capped(menu))
-        floor = np.maximum(capped.least(goal, self.slow[cells]), self.capped_floor[:, cells])
-        return self._with(plain, stops_per_part, cells) + floor
+        floors = self._cap_floors[:, cells]
+        if self.bands:
+            rows = np.arange(len(goal.mix))[:, None]
+            floors = np.maximum(floors, self.bands.for_cells(self.bands.caps.floors(opened), rows, cells))
+        floor: Floats = np.maximum(capped.least(goal, self.slow[cells]), floors.sum(axis=2))
+        floor += self._with(plain, stops_per_part, cells)
+        return floor
 
     def _plain_and_capped(self, menu: Menu) -> tuple[Ints, Ints]:
         """Options take no account of caps, so on a capped head they are only a bound."""
@@ -118,7 +127,9 @@ class Bounds:
         cells, rows = cells[live], goal.tightest_row(bounds[:, live], best.cutoff())
         plain, capped = self._plain_and_capped(menu)
         rest = self._with(menu.where(plain), per_part, cells)[rows, np.arange(len(cells))]
-        menus = CappedMenus(self.caps, goal, levels, cells, self.slow[cells], rows, rest, menu.where(capped))
+        menus = CappedMenus(
+            self.caps, self.bands, goal, levels, cells, self.slow[cells], rows, rest, menu.where(capped)
+        )
         for options in menus.rough(best.cutoff()) if roughly else menus.exact(best.cutoff):
             self._offer(menu.where(plain), rates[plain], options, levels, per_part)
 

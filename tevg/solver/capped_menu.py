@@ -7,11 +7,12 @@ far as one could still be part of a better plan, and only those get their exact 
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tevg.solver.arrays import Bools, Floats, Ints, distinct
-from tevg.solver.caps import CapBounds
+from tevg.solver.bands import Bands
+from tevg.solver.caps import CapBounds, Knapsacks
 from tevg.solver.goal import Goal
-from tevg.solver.knapsack import Packings, packings, relax
 from tevg.solver.menu import Menu
 
 _FIRST_REACH = 0.004  # of a head's value
@@ -29,6 +30,7 @@ class CappedMenus:
     def __init__(
         self,
         caps: CapBounds,
+        bands: Bands | None,
         goal: Goal,
         stops: Ints,
         cells: Ints,
@@ -37,25 +39,30 @@ class CappedMenus:
         rest: Floats,
         uncapped: Menu,
     ) -> None:
-        self.caps, self.goal, self.stops = caps, goal, stops
-        self.slow, self.rows, self.rest = slow, rows, rest
-        self.problems = cells[:, None] * len(caps.heads) + np.arange(len(caps.heads))
-        self.price, self.floor = np.zeros((2, *self.problems.shape))
-        self._rounded = np.zeros((*self.problems.shape, caps.slots.shape[1]), dtype=np.int16)
-        for some in caps.batches(np.arange(self.problems.size), len(stops)):
-            relaxed = relax(*self._knapsacks(some))
-            self.price.flat[some], self.floor.flat[some] = relaxed.price, relaxed.floor
-            self._rounded.reshape(self.problems.size, -1)[some] = relaxed.rounded
+        self.caps, self.bands, self.goal, self.stops = caps, bands, goal, stops
+        self.cells, self.slow, self.rows, self.rest = cells, slow, rows, rest
+        self._by_cell = Knapsacks(caps, stops, cells, rows)
         own_numbers = uncapped._replace(head=np.searchsorted(caps.heads, uncapped.head))
-        self.floor = np.maximum(self.floor, self._least_of(own_numbers))
+        self.floor = np.maximum(self._by_cell.floor, self._least_of(own_numbers))
+        if bands:
+            used = distinct(rows)
+            self._places = np.searchsorted(used, rows)
+            every_band = np.tile(np.arange(bands.count), len(used))
+            self._by_band = Knapsacks(bands.caps, stops, every_band, np.repeat(used, bands.count))
+            self.floor = np.maximum(self.floor, self._from_bands(bands, self._by_band.floor))
         self._known: set[bytes] = set()
         self._menu = Menu(np.zeros(0, dtype=np.intp), np.zeros(0), np.zeros((len(goal.criteria), 0)))
         self._levels = np.zeros((0, caps.slots.shape[1]), dtype=np.int16)
 
-    def _knapsacks(self, some: Ints) -> tuple[Floats, Floats]:
-        return self.caps.knapsacks(
-            self.problems.ravel()[some], self.rows[some // len(self.caps.heads)], self.stops
-        )
+    def _from_bands(self, bands: Bands, values: Floats) -> Floats:
+        return bands.for_cells(values.reshape(-1, bands.count, values.shape[1]), self._places, self.cells)
+
+    def _asks(self, most: Floats) -> list[tuple[Knapsacks, Floats]]:
+        """Where to look for each head's packings up to these values: in its cell, or in its bands."""
+        if not self.bands:
+            return [(self._by_cell, most)]
+        of_bands = self.bands.for_bands(most, self._places, self.cells).reshape(-1, most.shape[1])
+        return [(self._by_cell, np.where(self.bands.applies, -np.inf, most)), (self._by_band, of_bands)]
 
     def _room(self, cutoff: float) -> Floats:
         room: Floats = self.goal.ceilings(cutoff)[self.rows] - self.rest - self.floor.sum(axis=1)
@@ -68,17 +75,22 @@ class CappedMenus:
         best = best[room[best] > 0]
         if len(best):
             heads = np.tile(np.arange(len(self.caps.heads)), len(best))
-            self._add(heads, self._rounded[best].reshape(len(heads), -1).astype(np.intp))
-            cell = self.problems[best[0], 0] // len(self.caps.heads)
-            for found in self.caps.trials(cell, self.rows[best[0]], self.stops):
-                self._add(*found)
+            self._add(heads, self._by_cell.rounded[best].reshape(len(heads), -1))
+            if self.bands:
+                anything = np.where(
+                    np.arange(len(room))[:, None] == best[0], np.inf, np.full_like(self.floor, -np.inf)
+                )
+                floors = np.where(self._asks(anything)[1][1] > 0, self._by_band.floor, np.inf)
+                band = np.argsort(floors, axis=0)[:_ROUGH_CELLS]
+                rank, head = np.nonzero(np.isfinite(np.take_along_axis(floors, band, axis=0)))
+                self._add(head, self._by_band.rounded[band[rank, head], head])
             yield self._sorted()
 
     def exact(self, cutoff: Callable[[], float]) -> Iterator[tuple[Menu, Ints]]:
         """Ever fuller menus with their levels. The last holds all that can beat `cutoff()`."""
         self._raise_floors(cutoff())
         listed = np.full(self.floor.shape, -np.inf)
-        reach = _FIRST_REACH / _GROWTH**2
+        reach = np.full(self.floor.shape, _FIRST_REACH / _GROWTH**2)
         while True:
             room = self._room(cutoff())[:, None]
             live = np.flatnonzero(room[:, 0] > 0)
@@ -87,16 +99,21 @@ class CappedMenus:
             todo = needed > listed + 1e-13 * np.abs(self.floor.clip(max=1e300))
             if not todo.any():
                 return
-            listed[todo] = np.minimum(needed[todo], self._widened(todo, reach))
+            # Until each head of a cell has its best option, the cell's room is not known.
+            lacking = todo & (self._least_of(self._menu) > listed)
+            todo = lacking if lacking.any() else todo
+            listed[todo] = np.minimum(needed[todo], self._widened(todo, reach[todo]))
             added = [
-                self._add(found.problem % todo.shape[1], found.choices) for found in self._list(todo, listed)
+                self._add(found.problem % todo.shape[1], found.choices)
+                for knapsacks, most in self._asks(np.where(todo, listed, -np.inf))
+                for found in knapsacks.up_to(most)
             ]
             if any(added):
                 yield self._sorted()
             self.floor[todo] = np.maximum(self.floor, np.minimum(listed, self._least_of(self._menu)))[todo]
-            reach *= _GROWTH
+            reach[todo] *= _GROWTH
 
-    def _widened(self, some: Bools, reach: float) -> Floats:
+    def _widened(self, some: Bools, reach: Floats | float) -> Floats:
         # A head that costs nothing has no scale of its own, and nothing to choose.
         return np.where(self.floor[some] > 0, self.floor[some] * (1 + reach), np.inf)
 
@@ -109,26 +126,21 @@ class CappedMenus:
             unsolved &= room[:, None] > 1e-13 * self.rest[:, None]
             if not unsolved.any():
                 return
-            most = np.zeros(self.floor.shape)
+            most = np.full(self.floor.shape, -np.inf)
             cell = np.nonzero(unsolved)[0]
             most[unsolved] = np.minimum(self.floor[unsolved] + room[cell], self._widened(unsolved, reach))
-            least = np.full(self.floor.size, np.inf)
-            for found in self._list(unsolved, most):
-                np.minimum.at(least, found.problem, found.cost)
-            self.floor[unsolved] = np.minimum(least.reshape(most.shape), most)[unsolved]
-            unsolved &= np.isinf(least).reshape(most.shape)
+            least, *banded = (knapsacks.least_up_to(ask) for knapsacks, ask in self._asks(most))
+            if self.bands:
+                least = np.where(self.bands.applies, self._from_bands(self.bands, banded[0]), least)
+            self.floor[unsolved] = np.maximum(self.floor, np.minimum(least, most))[unsolved]
+            unsolved &= least > most * (1 + 1e-13)
             reach *= _GROWTH
 
-    def _list(self, wanted: Bools, most: Floats) -> Iterator[Packings]:
-        for some in self.caps.batches(np.flatnonzero(wanted), len(self.stops)):
-            windows = self.caps.windows(self.problems.ravel()[some], self.stops)
-            price, ceiling = self.price.ravel()[some], most.ravel()[some] * (1 + 1e-13)
-            for found in packings(*self._knapsacks(some), windows, price, ceiling, self.caps.tick):
-                yield found._replace(problem=some[found.problem])
-
-    def _add(self, heads: Ints, choices: Ints) -> bool:
+    def _add(self, heads: Ints, choices: Ints | NDArray[np.int16]) -> bool:
         """Puts the new ones among these level vectors on the menu, each at its exact cycle time."""
         caps, table = self.caps, self.caps.table
+        if not len(heads):
+            return False
         rows = np.column_stack([heads, self.stops[choices]]).astype(np.int16)
         keys = rows.view(f"V{rows.shape[1] * 2}").ravel().tolist()
         fresh = {key: index for index, key in enumerate(keys) if key not in self._known}

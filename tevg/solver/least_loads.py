@@ -17,7 +17,7 @@ _ALLOWANCE = 1 - 1e-7  # keeps least loads, found numerically, below the true on
 
 
 class LeastLoads:
-    """Each capped tool's least blended load at each level, from a given rate up."""
+    """Each capped tool's least blended load at each level, over a range of rates."""
 
     def __init__(self, table: Table, tick: Tick) -> None:
         self.table, self.tick = table, tick
@@ -44,26 +44,17 @@ class LeastLoads:
 
         self._lightest_rate[blend, tools, levels] = peak(lightness, low, high)
 
-    def exactly_at(self, blend: int, tools: Ints, x: Floats, levels: Ints) -> Floats:
-        """[tool, level], for a list of tools with one x each."""
+    def at(self, blend: int, tools: Ints, slowest: Floats, fastest: Floats, levels: Ints) -> Floats:
+        """[tool, level], for a list of tools, each at its own lightest x within its range."""
         low, high = self.table.low[tools[:, None], levels], self.table.high[tools[:, None], levels]
-        entry, column = np.nonzero((low <= x[:, None]) & (x[:, None] <= high))
         loads = np.full(low.shape, UNREACHED)
-        loads[entry, column] = np.minimum(
-            self._load(self.shares[blend], tools[entry], levels[column], x[entry]), 2.0
-        )
-        return loads
-
-    def at(self, blend: int, tools: Ints, x: Floats, levels: Ints) -> Floats:
-        """The same, with each tool at its own lightest rate from x up."""
-        loads = np.full((len(tools), len(levels)), UNREACHED)
-        entry, column = np.nonzero(self.table.high[tools[:, None], levels] >= x[:, None])
+        entry, column = np.nonzero((high >= slowest[:, None]) & (low <= fastest[:, None]) & (low <= high))
         tool, level = tools[entry], levels[column]
         unknown = np.isnan(self._lightest_rate[blend, tool, level])
         if unknown.any():
             pairs = distinct(tool[unknown] * len(self.table.intervals) + level[unknown])
             self._find_lightest_rates(blend, *np.divmod(pairs, len(self.table.intervals)))
-        rates = np.maximum(x[entry], self._lightest_rate[blend, tool, level])
+        rates = np.clip(self._lightest_rate[blend, tool, level], slowest[entry], fastest[entry])
         loads[entry, column] = np.minimum(
             self._load(self.shares[blend], tool, level, rates) * _ALLOWANCE, 2.0
         )

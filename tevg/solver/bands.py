@@ -1,0 +1,48 @@
+"""Capped heads on which condition E fails.
+
+Their tools are lightest, and last longest, at different rates, so a bound that gives each tool its
+own rate is weak. Here a head's rates are cut into narrow bands, and each band is a knapsack.
+"""
+
+import numpy as np
+
+from tevg.solver.arrays import Floats, Ints
+from tevg.solver.caps import CapBounds
+from tevg.solver.goal import Goal
+from tevg.solver.least_loads import LeastLoads
+
+_MOST_BANDS = 96
+_MOST_LOADS = 1_000_000
+
+
+class Bands:
+    """Bands ascend in rate. A cell of cycle time may use a head's bands from its first one on."""
+
+    def __init__(self, least: LeastLoads, goal: Goal, heads: Ints, slow: Floats, likely: Ints) -> None:
+        table = least.table
+        losing = np.where(table.loses_when_slow, table.low, -np.inf).max(axis=1)
+        top = np.maximum.reduceat(losing, table.heads.first)[heads]
+        self.applies = np.isfinite(top)
+        self.count = int(
+            np.clip(_MOST_LOADS // (table.heads.sizes[heads].sum() * len(table.intervals)), 2, _MOST_BANDS)
+        )
+        needed = table.rate_for(heads, slow[:, None])
+        bottom = np.maximum(needed[-1], table.slowest[heads])
+        edges = np.linspace(bottom, np.maximum(np.maximum(top, needed[0]), bottom), self.count)
+        fastest = np.vstack([edges[1:], np.full(len(heads), np.inf)])
+        self.caps = CapBounds(least, goal, heads, (np.where(self.applies, edges, np.inf), fastest), likely)
+        self._first = (fastest < needed[:, None]).sum(axis=1)
+        self._heads = np.arange(len(heads))
+
+    def for_cells(self, values: Floats, rows: Ints, cells: Ints) -> Floats:
+        """From [row, band, head], each cell's least in its own row as [cell, head]."""
+        least = np.minimum.accumulate(values[:, ::-1], axis=1)[:, ::-1]
+        return np.where(self.applies, least[rows[..., None], self._first[cells], self._heads], -np.inf)
+
+    def for_bands(self, values: Floats, rows: Ints, cells: Ints) -> Floats:
+        """From [cell, head], the greatest that any cell asks of each band, as [row, band, head]."""
+        most = np.full((rows.max() + 1, self.count, len(self._heads)), -np.inf)
+        np.maximum.at(
+            most, (rows[:, None], self._first[cells], self._heads), np.where(self.applies, values, -np.inf)
+        )
+        return np.maximum.accumulate(most, axis=1)
