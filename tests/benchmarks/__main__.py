@@ -127,9 +127,10 @@ def hard():
         ),
         "500 tools, 1,000 intervals, a limit": load(with_limit(shop_line(1, 50, 10, 1000, 2))),
     }
-    for seed in range(3):
-        job = with_caps(shop_line(seed, 20, 10, 20, ceilings=True), seed, (0.6, 0.8))
-        jobs[f"200 tools, ceilings and tight caps, seed {seed}"] = load(job)
+    for heads, tools, intervals in ((8, 6, 12), (20, 10, 20)):
+        for low, high in ((0.8, 0.97), (0.6, 0.8)):
+            job = with_caps(shop_line(0, heads, tools, intervals, ceilings=True), 0, (low, high))
+            jobs[f"{heads * tools} tools, ceilings, caps at {low:.0%} to {high:.0%}"] = load(job)
     for name, job in jobs.items():
         started = time.perf_counter()
         result = tevg.solve(job, time_limit=10)
