@@ -104,6 +104,7 @@ def test_tool_list_equals_its_twin(way, tmp_path):
         ),
         (as_csv([HEADER, *ROWS]).replace("pitch", "pitch_mm"), "did you mean 'pitch'"),
         (as_csv([HEADER, *ROWS]).replace("pitch", "edge_cost"), "given twice"),
+        (as_csv([HEADER, ["", "", "mm", "mm"], *ROWS]), "differs from the header's"),
         ("a,b\n1,2\n", "no header row"),
         (as_xlsx(with_cell("life.feed_exp", "=1+1")), "'=1+1' is not a number"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),

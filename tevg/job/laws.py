@@ -5,12 +5,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     Discriminator,
     Field,
-    ModelWrapValidatorHandler,
     PlainValidator,
     Tag,
     ValidationInfo,
     model_validator,
 )
+from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from tevg.job import units
 from tevg.job.errors import quote

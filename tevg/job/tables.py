@@ -12,7 +12,7 @@ from tevg.job.errors import JobError, Notice, Place, Problem, quote, refusal
 from tevg.job.files import decode
 from tevg.job.nodes import Cell
 from tevg.job.numbers import UNKNOWN_MARK, decimal_mark_of
-from tevg.job.units import kind_of
+from tevg.job.units import kind_of, spelling
 from tevg.job.workbooks import Grid, is_workbook, read_sheets
 
 MOST_ROWS = 100_000
@@ -130,10 +130,12 @@ def _table(grid: Grid, file: str, known: Known, delimiter: str, warnings: list[N
         headers.pop()
     if body and (stated := _units_in(body[0][1])):
         stated += [""] * len(headers)
-        headers, body = (
-            [h._replace(unit=u or h.unit) for h, u in zip(headers, stated, strict=False)],
-            body[1:],
-        )
+        for header, unit in zip(headers, stated, strict=False):
+            if unit and header.unit and spelling(unit) != spelling(header.unit):
+                message = f"the unit {quote(unit)} differs from the header's; keep one"
+                raise refusal(Place(file, body[0][0], header.text), message)
+        headers = [h._replace(unit=unit or h.unit) for h, unit in zip(headers, stated, strict=False)]
+        body = body[1:]
     if len(body) > MOST_ROWS or len(headers) > MOST_COLUMNS:
         raise refusal(place, f"more than the limit of {MOST_ROWS:,} rows or {MOST_COLUMNS} columns")
     # Names such as 8,5 say nothing about how numbers are written.
