@@ -78,10 +78,6 @@ class Group(NamedTuple):
     def swap_time(self) -> float:
         return sum(plan.tool.count * plan.tool.change_time for _, plan in self.members)
 
-    @property
-    def spindles(self) -> int:
-        return sum(plan.tool.count for _, plan in self.members)
-
 
 @dataclass(frozen=True, slots=True)
 class Plan:
