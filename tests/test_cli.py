@@ -66,6 +66,32 @@ def test_an_ascii_terminal_gets_escapes(tmp_path):
     assert done.returncode == 0 and "\\xd88,5" in done.stdout
 
 
+def status_with_no_reader(*arguments, both_streams=False):
+    reader, writer = os.pipe()
+    os.close(reader)
+    try:
+        errors = writer if both_streams else subprocess.DEVNULL
+        return subprocess.run(command(*arguments), stdout=writer, stderr=errors, timeout=120).returncode
+    finally:
+        os.close(writer)
+
+
+@posix_only
+@pytest.mark.parametrize("both_streams", [False, True])
+@pytest.mark.parametrize("words", [("solve",), ("solve", "--format", "json"), ("batch",)])
+def test_a_closed_pipe_keeps_the_exit_status(words, both_streams):
+    too_many = ("--set", "line.min_parts_per_hour=500")
+    assert status_with_no_reader(*words, LINE, *too_many, both_streams=both_streams) == 3
+
+
+@posix_only
+def test_a_closed_pipe_does_not_end_the_work(tmp_path):
+    assert status_with_no_reader("validate", LINE, write(tmp_path, "heads: 3")) == 2
+    assert status_with_no_reader("sweep", LINE, "--plot", tmp_path / "sweep.svg") == 0
+    assert "<svg" in (tmp_path / "sweep.svg").read_text(encoding="utf-8")
+    assert status_with_no_reader("schema") == 0
+
+
 def test_out_of_time_prints_the_best_plan(hard):
     done = run("solve", hard, "--time-limit", 0.5, "--format", "json")
     result = json.loads(done.stdout)

@@ -28,10 +28,6 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             complain("interrupted")
             status = Exit.INTERRUPTED
-        except BrokenPipeError:
-            # The reader, such as `head`, has what it wanted. Python would complain again when it exits.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            status = Exit.DONE
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except Exception as error:

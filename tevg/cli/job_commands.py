@@ -10,7 +10,7 @@ import click
 from tevg.cli import options
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report, check_writable, picture_form, save, write_file
-from tevg.cli.streams import complain, warn
+from tevg.cli.streams import complain, say, warn
 from tevg.job.errors import JobError, Place, Problem, refusal
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def init(file: str, force: bool) -> None:
 
     starter = files("tevg.job").joinpath("starter.yaml").read_bytes()
     if file == "-":
-        click.echo(starter, nl=False)
+        say(starter)
         return
     check_writable(file)
     if os.path.lexists(file) and not force:
@@ -53,9 +53,8 @@ def validate(jobs: tuple[str, ...], sets: Pairs) -> None:
             continue
         warn([*line.warnings, *oddities(line)], about=f"{line.file}: ")
         counts = {"head": len(line.heads), "tool": len(list(line.tools())), "interval": len(line.intervals)}
-        click.echo(
-            f"{line.file}: valid; {', '.join(f'{n} {noun}' + 's' * (n != 1) for noun, n in counts.items())}"
-        )
+        size = ", ".join(f"{n} {noun}" + "s" * (n != 1) for noun, n in counts.items())
+        say(f"{line.file}: valid; {size}\n")
     if problems:
         raise JobError(problems)
 
@@ -71,7 +70,7 @@ def schema(output: str | None) -> None:
     if output and output != "-":
         save(output, text.encode())
     else:
-        click.echo(text, nl=False)
+        say(text)
 
 
 @click.command()

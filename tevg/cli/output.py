@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tevg.cli.streams import complain
+from tevg.cli.streams import complain, say, writing_to
 from tevg.job.errors import Place, refusal, require_report_extra
 
 if TYPE_CHECKING:
@@ -129,17 +129,16 @@ class Destination:
 
     def send(self, report: Report, interrupted: bool = False) -> None:
         """After Ctrl-C a partial result is printed, and does not replace a file."""
-        if interrupted and self.path:
-            complain(f"interrupted: {self.path} was not written")
-            _print_table(report.document())
-        elif self.path:
-            save(self.path, self._encoded(report))
-        elif self.form == "table":
-            _print_table(report.document())
-        else:
-            sys.stdout.flush()
-            sys.stdout.buffer.write(self._encoded(report))
-        sys.stdout.flush()
+        with writing_to(sys.stdout):
+            if interrupted and self.path:
+                complain(f"interrupted: {self.path} was not written")
+                _print_table(report.document())
+            elif self.path:
+                save(self.path, self._encoded(report))
+            elif self.form == "table":
+                _print_table(report.document())
+            else:
+                say(self._encoded(report))
 
     def _encoded(self, report: Report) -> bytes:
         from tevg.report import formats

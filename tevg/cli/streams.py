@@ -1,12 +1,16 @@
-"""Standard error, progress and Ctrl-C."""
+"""The standard streams, progress and Ctrl-C."""
 
+import os
 import signal
 import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+import click
 
 from tevg.job.errors import Notice
 
@@ -16,8 +20,25 @@ if TYPE_CHECKING:
 _QUIET_SECONDS = 0.5
 
 
+@contextmanager
+def writing_to(stream: TextIO) -> Iterator[None]:
+    """A reader such as `head` may leave early. The command still ends its work, with its own status."""
+    try:
+        yield
+        stream.flush()
+    except BrokenPipeError:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def say(text: str | bytes) -> None:
+    with writing_to(sys.stdout):
+        click.echo(text, nl=False)
+
+
 def complain(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    with writing_to(sys.stderr):
+        print(text, file=sys.stderr)
 
 
 def warn(warnings: Iterable[Notice], shown: tuple[str, ...] = (), about: str = "") -> None:
