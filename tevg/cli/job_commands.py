@@ -96,7 +96,7 @@ def fit(tests: str, system: "System | None", plot: str | None, form: str | None,
     from tevg.studies.fit import fit_life
 
     fitted = fit_life(read_life_tests(tests, system))
-    warn(fitted.warnings, ("assumption",) if destination.shows_words else ())
+    destination.warn(fitted.warnings)
     destination.send(Report(lambda: fit_document(fitted), fitted.to_dict, lambda: fit_rows(fitted)))
     if plot:
         from tevg.report.plots import fit_plot

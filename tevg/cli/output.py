@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tevg.cli.streams import complain, say, writing_to
-from tevg.job.errors import Place, refusal, require_report_extra
+from tevg.cli.streams import complain, say, warn, writing_to
+from tevg.job.errors import Notice, Place, refusal, require_report_extra
 
 if TYPE_CHECKING:
     from tevg.report.document import Document
@@ -126,6 +126,11 @@ class Destination:
     def shows_words(self) -> bool:
         """Whether the user is about to read the report's own sentences."""
         return self.path is None and self.form in ("table", "markdown")
+
+    def warn(self, warnings: Iterable[Notice], *also_in_report: str) -> None:
+        """Leaves out the assumptions, and the codes named, when the report is about to show them."""
+        in_report = ("assumption", *also_in_report) if self.shows_words else ()
+        warn(warning for warning in warnings if warning.code not in in_report)
 
     def send(self, report: Report, interrupted: bool = False) -> None:
         """After Ctrl-C a partial result is printed, and does not replace a file."""

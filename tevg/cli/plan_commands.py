@@ -10,7 +10,7 @@ import click
 from tevg.cli import options
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report
-from tevg.cli.streams import Session, complain, session, warn
+from tevg.cli.streams import Session, complain, session
 from tevg.model.exits import Exit
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def _watch(time_limit: float, started: float, work: Session, trace: bool = False
 def tell_reasons(result: "Result", destination: Destination) -> None:
     if not (destination.shows_words and sys.stdout.isatty()):
         for reason in result.reasons:
-            complain(f"no plan: {reason.where}: {reason.message}")
+            complain(f"no plan: {reason}")
 
 
 def _report(result: "Result", savings: "list[Saving] | None") -> Report:
@@ -107,7 +107,7 @@ def solve(
             savings = easing.savings(
                 result.plan, result.objective, Runner(time_limit, work.cancelled, work.count)
             )
-    warn(result.warnings, ("assumption",) if destination.shows_words else ())
+    destination.warn(result.warnings)
     if explain and savings is None and result.plan:
         complain("warning: --explain needs a proven optimum to compare with")
     tell_reasons(result, destination)
@@ -161,7 +161,7 @@ def check(
         checked = check_plan(
             line, plan, objective or line.objective, tolerance, _watch(time_limit, started, work)
         )
-    warn(checked.today.warnings, ("assumption", "interval-not-listed") if destination.shows_words else ())
+    destination.warn(checked.today.warnings, "interval-not-listed")
     report = Report(lambda: check_document(checked), checked.to_dict, lambda: check_rows(checked))
     destination.send(report, work.interrupted)
     if work.interrupted:

@@ -41,11 +41,9 @@ def complain(text: str) -> None:
         print(text, file=sys.stderr)
 
 
-def warn(warnings: Iterable[Notice], shown: tuple[str, ...] = (), about: str = "") -> None:
-    """`shown` holds the codes that the report itself prints."""
+def warn(warnings: Iterable[Notice], about: str = "") -> None:
     for warning in warnings:
-        if warning.code not in shown:
-            complain(f"warning: {about}{warning}")
+        complain(f"warning: {about}{warning}")
 
 
 class Session:

@@ -42,7 +42,7 @@ def _run(
 
     with session("solving") as work:
         study = make(loaded, Runner(time_limit, work.cancelled, work.count))
-    warn(study.warnings, ("assumption",) if destination.shows_words else ())
+    destination.warn(study.warnings)
     first = study.rows[0].result
     no_plan = study.kind != "vary" and first.plan is None
     if no_plan:

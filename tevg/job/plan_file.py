@@ -16,14 +16,14 @@ from tevg.job.units import Kind, System
 from tevg.job.workbooks import is_workbook
 from tevg.job.yaml_reader import parse_yaml
 
-_SETTINGS: dict[str, Kind] = {
+SETTING_KINDS: dict[str, Kind] = {
     "feed_rate": units.FEED_RATE,
     "speed": units.SPEED,
     "rpm": units.RPM,
     "feed": units.FEED,
     "interval": units.PARTS,
 }
-_COLUMNS = ("head", "tool", "name", *_SETTINGS)
+_COLUMNS = ("head", "tool", "name", *SETTING_KINDS)
 # What results hold beside their settings. It follows from them, so it is not read.
 _DERIVED = {
     "job", "name", "file", "currency", "objective", "method", "status", "value", "bound", "meets_output",
@@ -61,7 +61,7 @@ class _Reader:
     def settings(self, values: Map, keys: tuple[str, ...], where: str) -> dict[str, float]:
         found = {}
         for key in (key for key in keys if key in values):
-            kind = _SETTINGS[key]
+            kind = SETTING_KINDS[key]
             try:
                 if self.system is None and kind.inch != kind.metric and not split_quantity(values[key])[1]:
                     raise ValueError(
@@ -89,7 +89,7 @@ class _Reader:
             cells = Map(((keys[index], cell) for index, cell in row.cells.items()), row.place)
             if "head" in cells and "tool" in cells:
                 head, name = str(cells["head"]), str(cells["tool"])
-                settings = self.settings(cells, tuple(_SETTINGS), f"heads.{head}.tools.{name}")
+                settings = self.settings(cells, tuple(SETTING_KINDS), f"heads.{head}.tools.{name}")
                 tools.append(PlannedTool(row.place, head, name, settings))
             elif cells.keys() & _COLUMNS:
                 self.problems.append(Problem(row.place, "", "needs both a head and a tool; fill them in"))

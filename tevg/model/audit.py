@@ -21,6 +21,9 @@ class Violation(NamedTuple):
     value: float
     allowed: float
 
+    def __str__(self) -> str:
+        return f"{self.where}: {self.message}"
+
 
 class _Measure(NamedTuple):
     code: str

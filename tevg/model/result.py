@@ -29,6 +29,9 @@ class Reason(NamedTuple):
     limits: list[str]
     mend: Mend | None
 
+    def __str__(self) -> str:
+        return f"{self.where}: {self.message}"
+
 
 @dataclass(frozen=True)
 class Result:

@@ -1,6 +1,6 @@
 """The report of `check`."""
 
-from tevg.job import units
+from tevg.job.plan_file import SETTING_KINDS
 from tevg.model.plan import Plan
 from tevg.report.document import (
     Block,
@@ -18,7 +18,6 @@ from tevg.report.formats import CsvRows
 from tevg.report.words import MEASURES, assumptions, setting, steepness, unit_of_measure
 from tevg.studies.check import Check
 
-_KINDS = {"feed_rate": units.FEED_RATE, "speed": units.SPEED, "rpm": units.RPM, "interval": units.PARTS}
 _NO_SAVING = 1e-3  # of the value: what rounding the settings for print can move
 
 
@@ -67,7 +66,7 @@ def _changes(check: Check) -> Table:
         steep[each.name, None] = max(map(steepness, each.tools))
     rows: list[list[Cell]] = []
     for head, tool, key, *values in check.changes():
-        kind = _KINDS[key]
+        kind = SETTING_KINDS[key]
         figures = [
             Figure(v) if key == "interval" else setting(v, kind, line, steep[head, tool]) for v in values
         ]
@@ -88,7 +87,7 @@ def check_document(check: Check) -> Document:
         verdict = Paragraph(f"The plan keeps every limit, to within {share}.", "good")
     blocks: list[Block] = [verdict, _saving(check, today), _comparison(today, check.optimum.plan)]
     if broken:
-        blocks.append(Bullets("Limits broken", [f"{each.where}: {each.message}" for each in broken]))
+        blocks.append(Bullets("Limits broken", [str(each) for each in broken]))
     if unlisted := [str(each) for each in check.today.warnings if each.code == "interval-not-listed"]:
         blocks.append(Bullets("Intervals outside the job's list", unlisted))
     changes = _changes(check)
@@ -105,4 +104,4 @@ def check_rows(check: Check) -> CsvRows:
     for each in check.violations:
         yield ["violation", "", "", each.where, "", each.value, "", each.allowed]
     for head, tool, key, now, then in check.changes():
-        yield ["change", head, tool, key, _KINDS[key].metric, now, then, ""]
+        yield ["change", head, tool, key, SETTING_KINDS[key].metric, now, then, ""]

@@ -78,7 +78,7 @@ def opening(result: Result) -> list[Block]:
     if result.plan:
         blocks.append(summary_table(result.plan))
     if result.reasons:
-        blocks.append(Bullets("Why", [f"{reason.where}: {reason.message}" for reason in result.reasons]))
+        blocks.append(Bullets("Why", [str(reason) for reason in result.reasons]))
     return [*blocks, *assumptions(result.warnings)]
 
 

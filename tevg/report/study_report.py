@@ -137,7 +137,7 @@ def study_document(study: Study) -> Document:
         return result_document(study.rows[0].result)
     blocks: list[Block] = [Paragraph(headline(study)), *assumptions(study.warnings), _table(study)]
     reasons = [
-        f"at {', '.join(map(str, row.inputs.values()))}: {reason.where}: {reason.message}"
+        f"at {', '.join(map(str, row.inputs.values()))}: {reason}"
         for row in study.rows
         if row.inputs
         for reason in row.result.reasons[:1]
@@ -183,5 +183,5 @@ def study_rows(study: Study) -> CsvRows:
             *(plan and getattr(plan, key) for key in keys),
             *[row.price] * front,
             plan and " ".join(str(group.interval) for group in plan.groups),
-            "; ".join(f"{reason.where}: {reason.message}" for reason in result.reasons),
+            "; ".join(map(str, result.reasons)),
         ]

@@ -13,7 +13,7 @@ from tevg.model.audit import Violation, oddities, violations
 from tevg.model.line import TOLERANCE, Head, Line, Tool, feed_at, speed_at
 from tevg.model.plan import HeadSetting, Plan, Setting, evaluate
 from tevg.model.result import OPTIMAL_WITHIN, Result, Status
-from tevg.solver.solve import solve_line
+from tevg.solver.solve import CUT_SHORT, solve_line
 from tevg.solver.watch import Watch
 
 _WORTH_CHANGING = 0.002  # below this share, a difference is the rounding of printed settings
@@ -159,7 +159,7 @@ def check(line: Line, path: str, objective: Objective, tolerance: float, watch: 
         for _, each in plan.tools()
         if each.interval not in line.intervals
     ]
-    warnings += [*unlisted, *oddities(line, plan), *(w for w in optimum.warnings if w.code == "cut-short")]
+    warnings += [*unlisted, *oddities(line, plan), *(w for w in optimum.warnings if w == CUT_SHORT)]
     warnings += [Notice("no-optimum", reason.where, reason.message) for reason in optimum.reasons]
     # The objective `time` sets an output aside that no plan reaches, as `solve` does.
     with_output = not (objective == "time" and optimum.plan and not optimum.plan.meets_output)
