@@ -87,11 +87,10 @@ def _trade_off(canvas: Figure, study: Study) -> None:
             60 / limit, color=RED, linestyle="--", label=f"required: {60 / limit:.4g} parts/h"
         )
         panels[1].legend(handles=[line])
-    if len(xs) and xs.max() > 3 * xs.min():
+    if xs.max() > 3 * xs.min():
         _plain_log(panels[0], "x")
     panels[0].set_ylabel(value_label(study))
-    if plans:
-        panels[0].legend()
+    panels[0].legend()
     panels[-1].set_xlabel("time per part (min)" if front else "cycle time (min)")
     if not front:
         panels[1].set_ylabel("output (parts/h)")

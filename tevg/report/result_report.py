@@ -53,7 +53,9 @@ def summary_table(plan: Plan) -> Table:
     )
 
 
-def savings_blocks(savings: list[Saving], result: Result) -> list[Block]:
+def savings_blocks(savings: list[Saving] | None, result: Result) -> list[Block]:
+    if savings is None:
+        return []
     unit = unit_of_measure(result.objective, result.line)
     worthwhile = [each for each in savings if each.saving]
     items = [
@@ -79,11 +81,11 @@ def opening(result: Result) -> list[Block]:
         blocks.append(summary_table(result.plan))
     if result.reasons:
         blocks.append(Bullets("Why", [str(reason) for reason in result.reasons]))
-    return [*blocks, *assumptions(result.warnings)]
+    return blocks
 
 
 def result_document(result: Result, savings: list[Saving] | None = None) -> Document:
-    blocks = opening(result)
+    blocks = [*opening(result), *assumptions(result.warnings)]
     if plan := result.plan:
         blocks += [
             plan_tables.heads_table(plan),
@@ -93,8 +95,7 @@ def result_document(result: Result, savings: list[Saving] | None = None) -> Docu
         if any(tool.scatter for tool in plan.line.tools()):
             blocks.append(plan_tables.risk_table(plan))
         blocks.append(plan_tables.breakdown_table(plan))
-    if savings is not None:
-        blocks += savings_blocks(savings, result)
+    blocks += savings_blocks(savings, result)
     return Document(result.line.name, result.line.file, blocks)
 
 

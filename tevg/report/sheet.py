@@ -47,10 +47,7 @@ def setup_sheet(result: Result, savings: list[Saving] | None = None) -> str:
     plan = result.plan
     if plan is None:
         return as_page(result_document(result))
-    top: list[Block] = [
-        b for b in opening(result) if not (isinstance(b, Bullets) and b.title == "Assumptions")
-    ]
-    top += [_basis(result), *(savings_blocks(savings, result) if savings is not None else ())]
+    top: list[Block] = [*opening(result), _basis(result), *savings_blocks(savings, result)]
     risk = plan_tables.risk_table(plan)
     return (
         templates()

@@ -34,8 +34,8 @@ def setting(value: float, kind: Kind, line: Line, steep: float) -> Figure:
     return Figure(shown, max(0, math.ceil(-math.log10(2 * _ROUNDING_SHARE * shown / steep))))
 
 
-def quantity(value: float, kind: Kind, line: Line, digits: int = 4) -> Figure:
-    return figure(kind.from_metric(value, line.system), digits)
+def quantity(value: float, kind: Kind, line: Line) -> Figure:
+    return figure(kind.from_metric(value, line.system))
 
 
 def group_name(index: int) -> str:

@@ -21,7 +21,7 @@ class Bounds:
     """Within a cell, cycle time is charged at its fast end and tools last as at its slow end."""
 
     def __init__(self, scope: Scope, cells: Cells) -> None:
-        self.scope, self.cells = scope, cells
+        self.scope = scope
         table, goal = scope.table, scope.goal
         self.fast, self.slow = scope.earliest[cells.start], scope.times[cells.end]
         per_part = 1 / table.intervals

@@ -79,9 +79,9 @@ def _changed(head: Head, changes: Changes) -> Head:
     return replace(head, tools=tuple(tools), **own)  # type: ignore[arg-type]
 
 
-def _works(head: Head, parts: float, ease: float = EASED) -> bool:
+def _works(head: Head, parts: float) -> bool:
     return bool(
-        np.isfinite(Heads([head], ease).fastest_lasting(np.full(len(head.tools), math.log(parts)))[0])
+        np.isfinite(Heads([head], EASED).fastest_lasting(np.full(len(head.tools), math.log(parts)))[0])
     )
 
 

@@ -59,7 +59,7 @@ def edge(margin: Function, start: Floats, stop: Floats, thorough: bool = True) -
         top, height = _golden(along, which, np.zeros(len(which)), span[which], 1e-13)
         reaches = height >= -ACCEPT
         found[which[reaches]] = _first_root(
-            along, which[reaches], 0 * top[reaches], top[reaches], height[reaches]
+            along, which[reaches], np.zeros_like(top[reaches]), top[reaches], height[reaches]
         )
     edges: Floats = start + sign * found
     return edges
