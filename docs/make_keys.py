@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from tevg.job import laws, schema
+from tevg.job.schema import job, laws
 
 SECTIONS = {
-    "The job": schema.JobSpec,
-    "`line`": schema.LineSpec,
-    "`changeover`": schema.ChangeoverSpec,
-    "A drive": schema.DriveSpec,
-    "A head": schema.HeadSpec,
-    "A tool, or a tool type": schema.ToolSpec,
+    "The job": job.JobSpec,
+    "`line`": job.LineSpec,
+    "`changeover`": job.ChangeoverSpec,
+    "A drive": job.DriveSpec,
+    "A head": job.HeadSpec,
+    "A tool, or a tool type": job.ToolSpec,
     "Any law": laws.Law,
     "Any life law": laws.LifeForm,
     "`tested`": laws.Tested,

@@ -17,7 +17,7 @@ from tevg.solver.units.kinds import KINDS
 
 README = (ROOT / "README.md").read_text()
 STARTER = ROOT / "tevg" / "job" / "starter.yaml"
-LAYERS = ["job", "model", "solver", "studies", "report", "cli"]
+LAYERS = ["text", "tables", "job", "model", "solver", "fit", "studies", "report", "cli"]
 
 
 def blocks(text, language):

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tevg.api import load, solve
-    from tevg.job.errors import JobError
     from tevg.job.loader import Job
     from tevg.model.result import Result
+    from tevg.text.errors import JobError
 
 __version__ = "1.1.0"
 __all__ = ["Job", "JobError", "Result", "__version__", "load", "solve"]
@@ -21,7 +21,7 @@ __all__ = ["Job", "JobError", "Result", "__version__", "load", "solve"]
 # Imported on first use, so that `tevg --help` does not wait for numpy and pydantic.
 _HOMES = {
     "Job": "tevg.job.loader",
-    "JobError": "tevg.job.errors",
+    "JobError": "tevg.text.errors",
     "Result": "tevg.model.result",
     "load": "tevg.api",
     "solve": "tevg.api",

@@ -5,14 +5,14 @@ import os
 from collections.abc import Mapping
 from typing import get_args
 
-from tevg.job.errors import Place, quote, refusal, suggestion
 from tevg.job.loader import Job, load_job
 from tevg.job.paths import REMOVE, Override
-from tevg.job.schema import Objective
+from tevg.job.schema.job import Objective
 from tevg.model.reduce import line_of
 from tevg.model.result import Method, Result
 from tevg.solver.solve import solve_line
 from tevg.solver.watch import DEFAULT_TIME_LIMIT, Watch
+from tevg.text.errors import Place, quote, refusal, suggestion
 
 
 def load(path: str | os.PathLike[str] = "line.yaml", *, overrides: Mapping[str, object] | None = None) -> Job:

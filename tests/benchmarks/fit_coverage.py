@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tevg.job.errors import JobError
-from tevg.job.life_tests.records import LifeTests
-from tevg.studies.fit import fit_life
+from tevg.fit.law import fit_life
+from tevg.fit.life_table.records import LifeTests
+from tevg.text.errors import JobError
 
 SCATTER = 0.3
 EXPONENTS = {"speed": 4.0, "feed": 1.5, "depth": 0.7}

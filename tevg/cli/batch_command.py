@@ -12,13 +12,13 @@ from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report
 from tevg.cli.streams import complain, say, session, warn
 from tevg.cli.writing import claim, claimed, is_stream, protect, write_file
-from tevg.job.errors import Notice, Place, printable, refusal
 from tevg.model.exits import Exit
+from tevg.text.errors import Notice, Place, printable, refusal
 
 if TYPE_CHECKING:
-    from tevg.job.schema import Objective
+    from tevg.job.schema.job import Objective
     from tevg.model.result import Method
-    from tevg.studies.batch import Entry, Order
+    from tevg.studies.batch.jobs import Entry, Order
 
 
 def _make_folder(folder: Path) -> None:
@@ -39,7 +39,7 @@ def _may_be_a_table(path: str) -> bool:
 
 
 def _protect_inputs(orders: "list[Order]", baseline: Path | None, results: list[str]) -> None:
-    from tevg.studies.batch import tool_lists
+    from tevg.studies.batch.jobs import tool_lists
 
     protect(order.path for order in orders)
     if baseline:
@@ -91,12 +91,12 @@ def batch(
     output: str | None,
 ) -> Exit:
     """Solve many jobs, or folders of them, as in CI."""
-    from tevg.job.reading.files import job_files
-    from tevg.report import batch_report
-    from tevg.report.formats import as_json
-    from tevg.report.text import as_text
-    from tevg.studies.batch import Order, check_stems, read_baselines, run_batch
+    from tevg.report.commands import batch
+    from tevg.report.formats.plain import as_json
+    from tevg.report.formats.terminal import as_text
+    from tevg.studies.batch.jobs import Order, check_stems, read_baselines, run_batch
     from tevg.studies.runner import Runner
+    from tevg.text.files import job_files
 
     junit_has_stdout = junit == "-" and output in (None, "-")
     if junit_has_stdout and (output or form):
@@ -133,13 +133,13 @@ def batch(
     if baseline and (gone := sorted(path.name for path in baseline.glob("*.json") if path.stem not in stems)):
         complain(f"warning: no job was given for these results of the baseline: {printable(', '.join(gone))}")
     if junit == "-" and not work.interrupted:
-        say(batch_report.junit(entries))
+        say(batch.junit(entries))
     elif junit and not work.interrupted:
-        write_file(junit, batch_report.junit(entries))
+        write_file(junit, batch.junit(entries))
     report = Report(
-        lambda: batch_report.batch_document(entries, compared),
-        lambda: batch_report.batch_dict(entries, compared),
-        lambda: batch_report.batch_rows(entries, compared),
+        lambda: batch.batch_document(entries, compared),
+        lambda: batch.batch_dict(entries, compared),
+        lambda: batch.batch_rows(entries, compared),
     )
     if junit_has_stdout:
         complain(as_text(report.document()).rstrip())

@@ -8,7 +8,7 @@ from tevg.cli import options
 from tevg.cli.output import Destination, Report, picture_form, save
 
 if TYPE_CHECKING:
-    from tevg.job.units import System
+    from tevg.text.quantities import System
 
 
 @click.command()
@@ -46,15 +46,15 @@ def fit(
     """
     destination, picture = Destination(form, output), picture_form(plot)
     destination.protect(tests)
-    from tevg.job.life_tests.records import read_life_table
-    from tevg.report.fit_report import fit_document, fit_rows
-    from tevg.studies.fit import fit_table
+    from tevg.fit.law import fit_table
+    from tevg.fit.life_table.records import read_life_table
+    from tevg.report.commands.fit import fit_document, fit_rows
 
     given = {role: text for role, text in quantities.items() if text is not None}
     fits = fit_table(read_life_table(tests, system, given, by))
     destination.warn(fits.all_warnings)
     destination.send(Report(lambda: fit_document(fits), fits.to_dict, lambda: fit_rows(fits)))
     if plot:
-        from tevg.report.fit_plot import fit_plot
+        from tevg.report.plots.fit import fit_plot
 
         save(plot, fit_plot(fits, picture))

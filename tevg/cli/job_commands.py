@@ -11,7 +11,7 @@ from tevg.cli.options import Pairs
 from tevg.cli.output import save
 from tevg.cli.streams import complain, say, warn
 from tevg.cli.writing import check_writable, is_stream, write_file
-from tevg.job.errors import JobError, Place, Problem, refusal
+from tevg.text.errors import JobError, Place, Problem, refusal
 
 
 @click.command()
@@ -37,9 +37,9 @@ def init(file: str, force: bool) -> None:
 @options.sets
 def validate(jobs: tuple[str, ...], sets: Pairs) -> None:
     """Check jobs, or folders of them, without solving."""
-    from tevg.job.reading.files import job_files
     from tevg.model.oddities import oddities
     from tevg.model.reduce import line_of
+    from tevg.text.files import job_files
 
     problems: list[Problem] = []
     for path in job_files(jobs or ["line.yaml"]):
@@ -60,8 +60,8 @@ def validate(jobs: tuple[str, ...], sets: Pairs) -> None:
 @click.option("-o", "--output", metavar="FILE", help="Write to a file.")
 def schema(output: str | None) -> None:
     """Print the JSON Schema of a job, for editors."""
-    from tevg.job.json_schema import job_schema
-    from tevg.report.formats import as_json
+    from tevg.job.schema.json_schema import job_schema
+    from tevg.report.formats.plain import as_json
 
     text = as_json(job_schema())
     if output and output != "-":

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from tevg.cli.streams import complain, say, warn
 from tevg.cli.writing import claim, is_stream, protect, write_file
-from tevg.job.errors import Notice, Place, printable, refusal, require_report_extra
-from tevg.report.plotting import Picture, import_matplotlib
+from tevg.report.plots.picture import Picture, import_matplotlib
+from tevg.text.errors import Notice, Place, printable, refusal, require_report_extra
 
 if TYPE_CHECKING:
     from tevg.report.document import Document
-    from tevg.report.formats import CsvRows
+    from tevg.report.formats.plain import CsvRows
 
 _ENDINGS = {
     ".txt": "table",
@@ -106,31 +106,31 @@ class Destination:
             say(self._encoded(report))
 
     def _encoded(self, report: Report) -> bytes:
-        from tevg.report import formats
+        from tevg.report.formats import plain
 
         if self.form == "xlsx":
-            from tevg.report.workbook import as_workbook
+            from tevg.report.formats.xlsx import as_workbook
 
             return as_workbook((report.workbook or report.document)())
         if self.form == "html":
-            from tevg.report.page import as_page
+            from tevg.report.formats.html import as_page
 
             if report.page:
                 import_matplotlib()
             text = report.page() if report.page else as_page(report.document())
         elif self.form == "table":
-            from tevg.report.text import as_text
+            from tevg.report.formats.terminal import as_text
 
             text = as_text(report.document())
         elif self.form == "markdown":
-            text = formats.as_markdown(report.document())
+            text = plain.as_markdown(report.document())
         else:
-            text = formats.as_json(report.data()) if self.form == "json" else formats.as_csv(report.rows())
+            text = plain.as_json(report.data()) if self.form == "json" else plain.as_csv(report.rows())
         return text.encode(errors="backslashreplace")
 
 
 def _print_table(document: "Document") -> None:
-    from tevg.report.text import as_text, styled_lines
+    from tevg.report.formats.terminal import as_text, styled_lines
 
     if not sys.stdout.isatty():
         sys.stdout.write(as_text(document))

@@ -11,16 +11,16 @@ from tevg.cli import options
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report
 from tevg.cli.streams import Session, complain, session
-from tevg.job.errors import Notice
 from tevg.model.exits import Exit
+from tevg.text.errors import Notice
 
 if TYPE_CHECKING:
-    from tevg.job.schema import Objective
+    from tevg.job.schema.job import Objective
     from tevg.model.line import Line
     from tevg.model.result import Method, Result
     from tevg.report.document import Document
     from tevg.solver.watch import Watch
-    from tevg.studies.explain import Explanation
+    from tevg.studies.explain.trials import Explanation
 
 _LEAST_SEARCH_SECONDS = 0.3
 
@@ -45,18 +45,18 @@ def tell_reasons(result: "Result", destination: Destination) -> None:
 
 
 def result_report(result: "Result", explanation: "Explanation | None") -> Report:
-    from tevg.report.result_report import result_document, result_rows
+    from tevg.report.commands.solve import result_document, result_rows
 
     def data() -> object:
         return result.to_dict() | (explanation.to_dict() if explanation else {})
 
     def page() -> str:
-        from tevg.report.sheet import setup_sheet
+        from tevg.report.sheet.pages import setup_sheet
 
         return setup_sheet(result, explanation)
 
     def workbook() -> "Document":
-        from tevg.report.shop_tables import calendar_table, usage_table
+        from tevg.report.blocks.shop_tables import calendar_table, usage_table
 
         document = result_document(result, explanation)
         shop = [calendar_table(result.plan), usage_table(result.plan)] if result.plan else []
@@ -70,8 +70,8 @@ def result_report(result: "Result", explanation: "Explanation | None") -> Report
 def _solve_from(
     line: "Line", today: str, holds: tuple[str, ...], objective: "Objective | None", watch: "Watch"
 ) -> "Result":
-    from tevg.studies.given_plan import given_plan
-    from tevg.studies.hold import hold_of, solve_holding
+    from tevg.studies.check.given_plan import given_plan
+    from tevg.studies.check.hold import hold_of, solve_holding
 
     warnings: list[Notice] = []
     hold, plan = hold_of(holds, line), given_plan(line, today, options.TOLERANCE, warnings)
@@ -127,7 +127,7 @@ def solve(
     destination.protect(*loaded.files_read, *filter(None, [today]))
     from tevg.model.reduce import line_of
     from tevg.solver.solve import solve_line
-    from tevg.studies.explain import explain as explain_plan
+    from tevg.studies.explain.trials import explain as explain_plan
     from tevg.studies.runner import Runner
 
     line, explanation = line_of(loaded), None
@@ -188,8 +188,8 @@ def check(
     loaded = options.read_job(job, sets)
     destination.protect(*loaded.files_read, plan)
     from tevg.model.reduce import line_of
-    from tevg.report.check_report import check_document, check_rows
-    from tevg.studies.check import check as check_plan
+    from tevg.report.commands.check import check_document, check_rows
+    from tevg.studies.check.comparison import check as check_plan
     from tevg.studies.runner import Runner
 
     line = line_of(loaded)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
-from tevg.job.errors import Notice, Place, refusal
+from tevg.text.errors import Notice, Place, refusal
 
 if TYPE_CHECKING:
     from rich.progress import Progress

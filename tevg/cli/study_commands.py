@@ -14,9 +14,9 @@ from tevg.model.exits import Exit
 
 if TYPE_CHECKING:
     from tevg.job.loader import Job
-    from tevg.job.schema import Objective
-    from tevg.studies.rows import Study
+    from tevg.job.schema.job import Objective
     from tevg.studies.runner import Runner
+    from tevg.studies.sweep.rows import Study
 
 _DEFAULT_POINTS = 25
 
@@ -34,7 +34,7 @@ def _run(
     destination, picture = Destination(form, output), picture_form(plot)
     loaded = options.read_job(job, sets)
     destination.protect(*loaded.files_read)
-    from tevg.report.study_report import study_document, study_rows
+    from tevg.report.commands.sweep import study_document, study_rows
     from tevg.studies.runner import Runner
 
     with session("solving") as work:
@@ -52,7 +52,7 @@ def _run(
     if plot and not any(row.result.plan for row in study.rows):
         complain(f"warning: there is no plan to draw, so {plot} was not written")
     elif plot:
-        from tevg.report.plots import study_plot
+        from tevg.report.plots.sweep import study_plot
 
         save(plot, study_plot(study, picture))
     if chosen:
@@ -93,8 +93,8 @@ def sweep(
 
     def make(loaded: "Job", runner: "Runner") -> "Study":
         from tevg.model.reduce import line_of
-        from tevg.studies import tradeoffs
-        from tevg.studies import vary as grid
+        from tevg.studies.sweep import tradeoffs
+        from tevg.studies.sweep import vary as grid
 
         if vary:
             return grid.vary(loaded, [grid.axis_of(*pair) for pair in vary], objective, points or 0, runner)
@@ -129,7 +129,7 @@ def front(
 
     def make(loaded: "Job", runner: "Runner") -> "Study":
         from tevg.model.reduce import line_of
-        from tevg.studies.tradeoffs import trade_off
+        from tevg.studies.sweep.tradeoffs import trade_off
 
         line, most = line_of(loaded), _DEFAULT_POINTS if points is None else points
         money: Objective = objective or ("cost" if line.objective == "time" else line.objective)

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from tevg.cli.streams import STDIN, Outlet
-from tevg.job.errors import Place, refusal
+from tevg.text.errors import Place, refusal
 
 _MOST_LINKS = 40
 

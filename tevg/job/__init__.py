@@ -1,1 +1,1 @@
-"""What the user wrote: readers, units, the schema, and errors with file and line."""
+"""What the user wrote: the schema, its checks, tool lists, the loader and overrides."""

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, NamedTuple
 from tevg.job.checks.doubts import doubts
 from tevg.job.checks.unread import without_unread
 from tevg.job.checks.validation import CheckedHead, check_size, validate_job
-from tevg.job.errors import JobError, Notice, Place, Problem, printable, quote, refusal, suggestion
-from tevg.job.forms import merged, system_of
 from tevg.job.paths import Override, overridden
-from tevg.job.reading.files import STANDARD_INPUT, decode, find_job, label_of, read_bytes
-from tevg.job.reading.nodes import Cell, Map, Node, Null, Seq, Text, items_of, name_of
-from tevg.job.reading.workbooks import is_workbook
-from tevg.job.reading.yaml_reader import parse_yaml
-from tevg.job.schema import FORMAT_VERSION, JobSpec
+from tevg.job.schema.forms import merged, system_of
+from tevg.job.schema.job import FORMAT_VERSION, JobSpec
 from tevg.job.taps import with_thread_pitches
+from tevg.tables.workbooks import is_workbook
+from tevg.text.errors import JobError, Notice, Place, Problem, printable, quote, refusal, suggestion
+from tevg.text.files import STANDARD_INPUT, decode, find_job, label_of, read_bytes
+from tevg.text.nodes import Cell, Map, Node, Null, Seq, Text, items_of, name_of
+from tevg.text.yaml_reader import parse_yaml
 
 if TYPE_CHECKING:
-    from tevg.job.tool_list import ListedTool
+    from tevg.job.tool_list.rows import ListedTool
 
 
 class _Expansion(NamedTuple):
@@ -136,7 +136,7 @@ def _with_tool_list(tree: Map, source: _Source, problems: list[Problem], warning
         return tree
     path = str(Path(source.path).parent / name.strip())
     if path not in source.tool_lists:
-        from tevg.job.tool_list import read_tool_list  # most jobs start without it
+        from tevg.job.tool_list.rows import read_tool_list  # most jobs start without it
 
         currency = label.strip() if isinstance(label := tree.get("currency"), Text) else ""
         faults: list[Problem] = []

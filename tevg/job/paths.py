@@ -4,10 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from tevg.job import units
-from tevg.job.errors import JobError, Place, Problem, nearest, quote, refusal, suggestion
-from tevg.job.fields import Strict
-from tevg.job.forms import (
+from tevg.job.schema.fields import Strict
+from tevg.job.schema.forms import (
     DISPLACES,
     FEED_FORMS,
     RANGE_KEYS,
@@ -16,12 +14,14 @@ from tevg.job.forms import (
     system_of,
     with_known_feeds,
 )
-from tevg.job.laws import LIFE_FORMS, LimitSpec, PowerSpec, Tested, ThrustSpec, life_form
-from tevg.job.reading.nodes import Map, Node, Seq, Text, items_of, name_of
-from tevg.job.reading.yaml_reader import parse_yaml
-from tevg.job.schema import EDGE_KEYS, ChangeoverSpec, DriveSpec, HeadSpec, JobSpec, LineSpec, ToolSpec
-from tevg.job.step_fields import STEP_KEYS
-from tevg.job.units import Kind, System
+from tevg.job.schema.job import EDGE_KEYS, ChangeoverSpec, DriveSpec, HeadSpec, JobSpec, LineSpec, ToolSpec
+from tevg.job.schema.laws import LIFE_FORMS, LimitSpec, PowerSpec, Tested, ThrustSpec, life_form
+from tevg.job.schema.step_fields import STEP_KEYS
+from tevg.text import quantities
+from tevg.text.errors import JobError, Place, Problem, nearest, quote, refusal, suggestion
+from tevg.text.nodes import Map, Node, Seq, Text, items_of, name_of
+from tevg.text.quantities import Quantity, System
+from tevg.text.yaml_reader import parse_yaml
 
 NAMED_LISTS = ("heads", "tools", "limits", "drives", "edges")
 REMOVE = "none"
@@ -43,21 +43,21 @@ _KINDS = {
     key: kind
     for kind, keys in (
         (
-            units.TIME,
+            quantities.TIME,
             "aux_time max_time_per_part stop_time change_time max_life minutes cycle_time index_time",
         ),
-        (units.LENGTH, "stroke diameter cut_length depth pitch"),
-        (units.SPEED, "speed c"),
-        (units.RPM, "rpm rpm_step geared_rpm nominal_rpm"),
-        (units.FEED, "feed"),
-        (units.TOOTH_FEED, "feed_per_tooth"),
-        (units.FEED_RATE, "feed_rate feed_rate_step"),
-        (units.POWER, "max_power"),
-        (units.FORCE, "max_thrust"),
-        (units.OUTPUT, "min_parts_per_hour"),
-        (units.PARTS, "parts max_interval"),
-        (units.MONEY, "stop_cost change_cost edge_cost"),
-        (units.MONEY_RATE, "cost_per_minute"),
+        (quantities.LENGTH, "stroke diameter cut_length depth pitch"),
+        (quantities.SPEED, "speed c"),
+        (quantities.RPM, "rpm rpm_step geared_rpm nominal_rpm"),
+        (quantities.FEED, "feed"),
+        (quantities.TOOTH_FEED, "feed_per_tooth"),
+        (quantities.FEED_RATE, "feed_rate feed_rate_step"),
+        (quantities.POWER, "max_power"),
+        (quantities.FORCE, "max_thrust"),
+        (quantities.OUTPUT, "min_parts_per_hour"),
+        (quantities.PARTS, "parts max_interval"),
+        (quantities.MONEY, "stop_cost change_cost edge_cost"),
+        (quantities.MONEY_RATE, "cost_per_minute"),
     )
     for key in keys.split()
 }
@@ -82,10 +82,10 @@ def keys_of(kind: str, node: object = None) -> list[str]:
     return list(_SCHEMAS[kind].model_fields) if kind in _SCHEMAS else []
 
 
-def unit_of(path: str) -> Kind:
+def unit_of(path: str) -> Quantity:
     """The kind of quantity that a PATH names, as far as its last key tells."""
     keys = re.sub(r"\.(min|max|step|steps(\..*)?)$", "", path).split(".")
-    return units.NUMBER if keys[-2:-1] == ["limits"] else _KINDS.get(keys[-1], units.NUMBER)
+    return quantities.NUMBER if keys[-2:-1] == ["limits"] else _KINDS.get(keys[-1], quantities.NUMBER)
 
 
 def path_names(names: Sequence[str]) -> list[str]:

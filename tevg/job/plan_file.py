@@ -5,28 +5,28 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from tevg.job import units
-from tevg.job.column_names import column_of
-from tevg.job.columns import is_system_column, system_named
-from tevg.job.errors import JobError, Notice, Place, Problem, nearest, quote, refusal
-from tevg.job.fields import positive, whole, word
 from tevg.job.loader import check_version
-from tevg.job.numbers import read_quantity, split_quantity
-from tevg.job.reading.files import decode, label_of, read_bytes
-from tevg.job.reading.nodes import Map, Node, Seq, Text, name_of
-from tevg.job.reading.tables import Header, Table, read_table
-from tevg.job.reading.workbooks import is_workbook
-from tevg.job.reading.yaml_reader import parse_yaml
-from tevg.job.units import Kind, System
+from tevg.job.schema.fields import positive, whole, word
+from tevg.job.tool_list.column_names import column_of
+from tevg.job.tool_list.columns import is_system_column, system_named
+from tevg.tables.table import Header, Table, read_table
+from tevg.tables.workbooks import is_workbook
+from tevg.text import quantities
+from tevg.text.errors import JobError, Notice, Place, Problem, nearest, quote, refusal
+from tevg.text.files import decode, label_of, read_bytes
+from tevg.text.nodes import Map, Node, Seq, Text, name_of
+from tevg.text.numbers import read_quantity, split_quantity
+from tevg.text.quantities import Quantity, System
+from tevg.text.yaml_reader import parse_yaml
 
-SETTING_KINDS: dict[str, Kind] = {
-    "feed_rate": units.FEED_RATE,
-    "speed": units.SPEED,
-    "rpm": units.RPM,
-    "feed": units.FEED,
-    "interval": units.PARTS,
+SETTING_KINDS: dict[str, Quantity] = {
+    "feed_rate": quantities.FEED_RATE,
+    "speed": quantities.SPEED,
+    "rpm": quantities.RPM,
+    "feed": quantities.FEED,
+    "interval": quantities.PARTS,
 }
-_MACHINE_KINDS = {"drive_rpm": units.RPM, "cycle_time": units.TIME}
+_MACHINE_KINDS = {"drive_rpm": quantities.RPM, "cycle_time": quantities.TIME}
 _COLUMNS = ("head", "tool", "name", *SETTING_KINDS)
 _ROW_SYSTEM = "unit of the row"
 # What results hold beside their settings. It follows from them, so it is not read.

@@ -3,9 +3,9 @@
 import math
 
 from tevg.job.checks.keys import has_fixed_feed
-from tevg.job.fields import Range
-from tevg.job.schema import DriveSpec, HeadSpec, JobSpec, ToolSpec
-from tevg.job.steps import WHOLE_NUMBERS, Steps
+from tevg.job.schema.fields import Range
+from tevg.job.schema.job import DriveSpec, HeadSpec, JobSpec, ToolSpec
+from tevg.job.schema.steps import WHOLE_NUMBERS, Steps
 
 
 def _is_fixed(span: Range | Steps | None) -> bool:

@@ -2,13 +2,13 @@
 
 import math
 
-from tevg.job import units
-from tevg.job.errors import Notice, Problem, quote
-from tevg.job.forms import FEED_FORMS, system_of
-from tevg.job.numbers import read_quantity
-from tevg.job.reading.nodes import Map, Node, Seq, Text, items_of, name_of
-from tevg.job.sizes import thread_of
-from tevg.job.units import System
+from tevg.job.schema.forms import FEED_FORMS, system_of
+from tevg.text import quantities
+from tevg.text.errors import Notice, Problem, quote
+from tevg.text.nodes import Map, Node, Seq, Text, items_of, name_of
+from tevg.text.numbers import read_quantity
+from tevg.text.quantities import System
+from tevg.text.sizes import thread_of
 
 
 def with_thread_pitches(job: Map, problems: list[Problem], warnings: list[Notice]) -> Map:
@@ -68,7 +68,7 @@ def _as_pitch(key: str, node: Node, system: System) -> float:
     """NaN for anything but one feed per revolution."""
     try:
         if key == "tpi":
-            return units.INCH / read_quantity(node, units.THREADS)
-        return math.nan if key == "feed_per_tooth" else read_quantity(node, units.FEED, system)
+            return quantities.INCH / read_quantity(node, quantities.THREADS)
+        return math.nan if key == "feed_per_tooth" else read_quantity(node, quantities.FEED, system)
     except (ValueError, ZeroDivisionError):
         return math.nan

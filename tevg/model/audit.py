@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from tevg.job import units
-from tevg.job.steps import Steps
-from tevg.job.units import Kind
+from tevg.job.schema.steps import Steps
 from tevg.model.line import LOADS, Line
 from tevg.model.plan import HeadPlan, Plan
+from tevg.text import quantities
+from tevg.text.quantities import Quantity
 
 # Between steps closer than this share, the tolerance shrinks with the gap, or no value could miss them.
 _CLOSE_STEPS = 0.04
@@ -33,7 +33,7 @@ class _Measure(NamedTuple):
     value: float
     allowed: float | None
     is_max: bool
-    kind: Kind
+    kind: Quantity
 
 
 def _head_measures(planned: HeadPlan) -> Iterator[_Measure]:
@@ -43,7 +43,9 @@ def _head_measures(planned: HeadPlan) -> Iterator[_Measure]:
         whose = f"{tool.tool.name}'s " * head.sequence
         for side, allowed in (("min", head.min_rate), ("max", head.max_rate)):
             where, noun = f"{head.path}.feed_rate.{side}", f"{whose}feed rate"
-            yield _Measure("feed-rate", where, noun, tool.feed_rate, allowed, side == "max", units.FEED_RATE)
+            yield _Measure(
+                "feed-rate", where, noun, tool.feed_rate, allowed, side == "max", quantities.FEED_RATE
+            )
         for load, total in planned.loads.items():
             where, value = f"{head.path}.max_{load}", tool.load(load) if head.sequence else total
             yield _Measure("head-load", where, whose + load, value or 0.0, head.cap(load), True, LOADS[load])
@@ -55,14 +57,20 @@ def _measures(plan: Plan) -> Iterator[_Measure]:
         if plan.line.cycle_steps:
             noun = f"head {planned.head.name}'s time"
             yield _Measure(
-                "cycle-time", "line.cycle_time", noun, planned.cycle, plan.cycle_time, True, units.TIME
+                "cycle-time", "line.cycle_time", noun, planned.cycle, plan.cycle_time, True, quantities.TIME
             )
         for each in planned.tools:
             tool, interval = each.tool, each.interval
             # Only what is past its limit is measured in full, as a line can have 50,000 limits.
             if not interval <= each.safe_life_parts:
                 yield _Measure(
-                    "life", f"{tool.path}.life", "interval", interval, each.safe_life_parts, True, units.PARTS
+                    "life",
+                    f"{tool.path}.life",
+                    "interval",
+                    interval,
+                    each.safe_life_parts,
+                    True,
+                    quantities.PARTS,
                 )
             if tool.max_interval:
                 yield _Measure(
@@ -72,7 +80,7 @@ def _measures(plan: Plan) -> Iterator[_Measure]:
                     interval,
                     tool.max_interval,
                     True,
-                    units.PARTS,
+                    quantities.PARTS,
                 )
             for limit, value in zip(tool.limits, each.limit_values, strict=True):
                 if not (value <= limit.value if limit.is_max else value >= limit.value):
@@ -86,10 +94,16 @@ def _output(plan: Plan) -> _Measure:
     line, where = plan.line, f"line.{plan.line.output_key}"
     if line.output_key == "min_parts_per_hour" and line.max_time_per_part:
         return _Measure(
-            "output", where, "output", plan.parts_per_hour, 60 / line.max_time_per_part, False, units.OUTPUT
+            "output",
+            where,
+            "output",
+            plan.parts_per_hour,
+            60 / line.max_time_per_part,
+            False,
+            quantities.OUTPUT,
         )
     return _Measure(
-        "output", where, "time per part", plan.time_per_part, line.max_time_per_part, True, units.TIME
+        "output", where, "time per part", plan.time_per_part, line.max_time_per_part, True, quantities.TIME
     )
 
 
@@ -112,7 +126,7 @@ def violations(plan: Plan, tolerance: float, with_output: bool = True) -> list[V
 
 
 def _off_steps(
-    where: str, noun: str, value: float, steps: Steps | None, kind: Kind, line: Line, tolerance: float
+    where: str, noun: str, value: float, steps: Steps | None, kind: Quantity, line: Line, tolerance: float
 ) -> Iterator[Violation]:
     if not steps:
         return
@@ -129,27 +143,31 @@ def _off_steps(
 def _gearing_violations(plan: Plan, tolerance: float) -> Iterator[Violation]:
     line = plan.line
 
-    def off(where: str, noun: str, value: float, steps: Steps | None, kind: Kind) -> Iterator[Violation]:
+    def off(where: str, noun: str, value: float, steps: Steps | None, kind: Quantity) -> Iterator[Violation]:
         return _off_steps(where, noun, value, steps, kind, line, tolerance)
 
-    yield from off("line.cycle_time", "cycle time", plan.cycle_time, line.cycle_steps, units.TIME)
+    yield from off("line.cycle_time", "cycle time", plan.cycle_time, line.cycle_steps, quantities.TIME)
     for drive in line.drives:
-        yield from off(f"{drive.path}.rpm", "speed", plan.drive_rpm[drive.name], drive.steps, units.RPM)
+        yield from off(f"{drive.path}.rpm", "speed", plan.drive_rpm[drive.name], drive.steps, quantities.RPM)
     for planned in (each for each in plan.heads if each.head.is_geared):
         head = planned.head
         for each in planned.tools if head.sequence else planned.tools[:1]:
             noun = f"{each.tool.name}'s " * head.sequence + "feed rate"
             yield from off(
-                f"{head.path}.feed_rate", noun, each.feed_rate, head.rate_steps_of(each.tool), units.FEED_RATE
+                f"{head.path}.feed_rate",
+                noun,
+                each.feed_rate,
+                head.rate_steps_of(each.tool),
+                quantities.FEED_RATE,
             )
         rate = head.cam_rate(plan.cycle_time)
         if rate and planned.feed_rate and abs(planned.feed_rate / rate - 1) > tolerance:
-            given, due = (units.FEED_RATE.show(each, line.system) for each in (planned.feed_rate, rate))
+            given, due = (quantities.FEED_RATE.show(each, line.system) for each in (planned.feed_rate, rate))
             message = f"feed rate {given} is not the {due} that the cam gives at this cycle time"
             yield Violation("cam", f"{head.path}.cam", message, planned.feed_rate, rate)
         for each in planned.tools:
             tool = each.tool
-            yield from off(f"{tool.path}.rpm", "speed", each.rpm, tool.rpm_steps, units.RPM)
+            yield from off(f"{tool.path}.rpm", "speed", each.rpm, tool.rpm_steps, quantities.RPM)
             if (
                 tool.drive
                 and abs(each.rpm / (rpm := tool.ratio * plan.drive_rpm[tool.drive.name]) - 1) > tolerance

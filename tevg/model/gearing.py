@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from tevg.job import units
-from tevg.job.numbers import split_quantity
-from tevg.job.steps import Step, Steps
-from tevg.job.units import Kind
+from tevg.job.schema.steps import Step, Steps
 from tevg.model.line import Drive, Head, Line, Tool
 from tevg.model.plan import Plan
+from tevg.text import quantities
+from tevg.text.numbers import split_quantity
+from tevg.text.quantities import Quantity
 
 
 class Stepped(NamedTuple):
@@ -18,7 +18,7 @@ class Stepped(NamedTuple):
 
     path: str
     name: str  # for a sentence: "add a step to NAME"
-    kind: Kind
+    kind: Quantity
     steps: Steps
     changed: Callable[[Line, Steps | None], Line]
     chosen: Callable[[Plan], set[float]]
@@ -76,7 +76,7 @@ def stepped_settings(line: Line) -> Iterator[Stepped]:
         yield Stepped(
             "line.cycle_time",
             "the cycle time",
-            units.TIME,
+            quantities.TIME,
             line.cycle_steps,
             lambda line, steps: replace(line, cycle_steps=steps),
             lambda plan: {plan.cycle_time},
@@ -85,7 +85,7 @@ def stepped_settings(line: Line) -> Iterator[Stepped]:
         yield Stepped(
             f"{drive.path}.rpm",
             f"drive {drive.name}",
-            units.RPM,
+            quantities.RPM,
             drive.steps,
             partial(with_drive, drive),
             partial(drive_rpm, drive.name),
@@ -95,7 +95,7 @@ def stepped_settings(line: Line) -> Iterator[Stepped]:
             yield Stepped(
                 f"{head.path}.feed_rate",
                 f"the feed of head {head.name}",
-                units.FEED_RATE,
+                quantities.FEED_RATE,
                 head.rate_steps,
                 partial(with_rates, head.path),
                 partial(rates, head.path),
@@ -105,7 +105,7 @@ def stepped_settings(line: Line) -> Iterator[Stepped]:
                 yield Stepped(
                     f"{tool.path}.rpm",
                     f"the spindle of {tool.name} on {head.name}",
-                    units.RPM,
+                    quantities.RPM,
                     tool.rpm_steps,
                     partial(with_speeds, tool.path),
                     partial(speeds, tool.path),

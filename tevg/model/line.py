@@ -9,17 +9,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from tevg.job import units
-from tevg.job.errors import Notice
-from tevg.job.intervals import IntervalList
-from tevg.job.schema import Objective
-from tevg.job.steps import Steps
-from tevg.job.units import Kind, System
+from tevg.job.schema.intervals import IntervalList
+from tevg.job.schema.job import Objective
+from tevg.job.schema.steps import Steps
+from tevg.text import quantities
+from tevg.text.errors import Notice
+from tevg.text.quantities import Quantity, System
 
 TOLERANCE = 1e-9  # every limit holds to this share of its value
 
 Load = Literal["power", "thrust"]
-LOADS: dict[Load, Kind] = {"power": units.POWER, "thrust": units.FORCE}
+LOADS: dict[Load, Quantity] = {"power": quantities.POWER, "thrust": quantities.FORCE}
 
 
 def bounded_exp(power: float) -> float:
@@ -80,7 +80,7 @@ class Limit(NamedTuple):
     law: PowerLaw
     value: float
     is_max: bool
-    kind: Kind
+    kind: Quantity
     fixed: bool = False  # the other side has the same value
     edge: str = ""  # the edge that it is on, if the tool has several
 
@@ -168,7 +168,7 @@ class Tool:
         law = PowerLaw(math.log(rpm_at(1, self.diameter)), 0.0, 1.0)
         sources = ((self.rpm_steps, 1.0), (self.drive and self.drive.steps, self.ratio))
         ends = (
-            Limit("rpm", "rpm", law, steps[end] * ratio, end == -1, units.RPM)
+            Limit("rpm", "rpm", law, steps[end] * ratio, end == -1, quantities.RPM)
             for steps, ratio in sources
             if steps
             for end in (0, -1)

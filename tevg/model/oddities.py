@@ -2,10 +2,10 @@
 
 from itertools import zip_longest
 
-from tevg.job import units
-from tevg.job.errors import Notice
 from tevg.model.line import Line, Tool, rpm_at
 from tevg.model.plan import Plan, ToolPlan
+from tevg.text import quantities
+from tevg.text.errors import Notice
 
 USUAL_RPM = (2.0, 30_000.0)
 USUAL_LIFE_MINUTES = (0.5, 1e4)
@@ -33,7 +33,10 @@ def _odd_range(tool: Tool, slowest: float, top_feed: float, line: Line) -> str |
     inch_as_metric = (top_feed < 0.02 and tool.diameter < 2) or top_feed > tool.diameter / 2
     per_tooth = (limit.key.startswith("feed_per_tooth") for limit in tool.limits)
     if inch_as_metric or (line.system == "inch" and top_feed > 6.5 and not any(per_tooth)):
-        feed, diameter = units.FEED.show(top_feed, line.system), units.LENGTH.show(tool.diameter, line.system)
+        feed, diameter = (
+            quantities.FEED.show(top_feed, line.system),
+            quantities.LENGTH.show(tool.diameter, line.system),
+        )
         return f"it has a diameter of {diameter} and a feed of at most {feed}"
     return None
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from tevg.job.schema import Objective
+from tevg.job.schema.job import Objective
 from tevg.model.line import LOADS, TOLERANCE, Head, Line, Load, Tool
 from tevg.model.stops import stops_per_part
 

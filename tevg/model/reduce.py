@@ -4,18 +4,18 @@ import math
 from collections.abc import Iterator
 from itertools import combinations
 
-from tevg.job import units
-from tevg.job.errors import Notice
-from tevg.job.fields import Range
-from tevg.job.intervals import parts_made
-from tevg.job.laws import PowerLawSpec, ReferenceLife
 from tevg.job.loader import Job
 from tevg.job.paths import path_names
-from tevg.job.schema import HeadSpec, JobSpec, ToolSpec
+from tevg.job.schema.fields import Range
+from tevg.job.schema.intervals import parts_made
+from tevg.job.schema.job import HeadSpec, JobSpec, ToolSpec
+from tevg.job.schema.laws import PowerLawSpec, ReferenceLife
+from tevg.job.schema.steps import Steps
 from tevg.job.settable import drive_steps, feed_rate_steps, ratio_of, rpm_steps
-from tevg.job.steps import Steps
 from tevg.model.line import Drive, Evidence, Head, LifeLaw, Limit, Line, PowerLaw, Tool
 from tevg.model.tool_laws import TYPICAL_EXPONENTS, ToolLaws, ranges
+from tevg.text import quantities
+from tevg.text.errors import Notice
 
 _MOST_CONVERSIONS_SHOWN = 12
 
@@ -94,7 +94,7 @@ def _tool(
 
         safe_share = math.exp(-NormalDist().inv_cdf(survival) * tool.scatter)
 
-    def load(law: PowerLawSpec, kind: units.Kind) -> PowerLaw:
+    def load(law: PowerLawSpec, kind: quantities.Quantity) -> PowerLaw:
         return ToolLaws(tool, job.system).power_law(law, kind).rescaled(tool.diameter / diameter)
 
     life, limits, evidence = _laws(tool, job)
@@ -110,8 +110,8 @@ def _tool(
         edge_cost=tool.edge_cost,
         life=tuple(life),
         limits=tuple(limits),
-        power=load(tool.power, units.POWER) if tool.power else None,
-        thrust=load(tool.thrust, units.FORCE) if tool.thrust else None,
+        power=load(tool.power, quantities.POWER) if tool.power else None,
+        thrust=load(tool.thrust, quantities.FORCE) if tool.thrust else None,
         scatter=tool.scatter or 0.0,
         safe_share=safe_share,
         survival=survival,

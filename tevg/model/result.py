@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from tevg.job.errors import Notice
-from tevg.job.schema import FORMAT_VERSION, Objective
-from tevg.job.steps import Steps
+from tevg.job.schema.job import FORMAT_VERSION, Objective
+from tevg.job.schema.steps import Steps
 from tevg.model.exits import Exit
 from tevg.model.line import Drive, Head, Line
 from tevg.model.plan import HeadPlan, Plan, ToolPlan
+from tevg.text.errors import Notice
 
 Method = Literal["exact", "paper"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "violated"]

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from math import log
 from typing import get_args
 
-from tevg.job import units
 from tevg.job.checks.keys import has_fixed_feed
-from tevg.job.fields import Exponents, LawFeed, Range
-from tevg.job.laws import (
+from tevg.job.paths import path_names
+from tevg.job.schema.fields import Exponents, LawFeed, Range
+from tevg.job.schema.job import ToolSpec
+from tevg.job.schema.laws import (
     GeneralLife,
     HandbookLife,
     Law,
@@ -18,10 +19,9 @@ from tevg.job.laws import (
     ReferenceLife,
     TaylorLife,
 )
-from tevg.job.paths import path_names
-from tevg.job.schema import ToolSpec
-from tevg.job.units import Kind, System
 from tevg.model.line import Evidence, LifeLaw, Limit, PowerLaw, rpm_at, speed_at
+from tevg.text import quantities
+from tevg.text.quantities import Quantity, System
 
 # Taylor's n and y in v T^n f^y = c. docs/data.md gives the sources.
 TYPICAL_EXPONENTS: dict[Material, tuple[float, float]] = {
@@ -32,11 +32,13 @@ TYPICAL_EXPONENTS: dict[Material, tuple[float, float]] = {
 }
 
 
-_UNITS = {system: (units.FEED.factor(system), units.SPEED.factor(system)) for system in get_args(System)}
+_UNITS = {
+    system: (quantities.FEED.factor(system), quantities.SPEED.factor(system)) for system in get_args(System)
+}
 _SPEED, _FEED = PowerLaw(0.0, 0.0, 1.0), PowerLaw(0.0, 1.0, 0.0)
 
 
-def _ends(key: str, span: Range, law: PowerLaw, kind: Kind) -> Iterator[Limit]:
+def _ends(key: str, span: Range, law: PowerLaw, kind: Quantity) -> Iterator[Limit]:
     for name, value, is_max in ((f"{key}.min", span.min, False), (f"{key}.max", span.max, True)):
         if value:
             yield Limit(name, name, law, value, is_max, kind, span.min == span.max)
@@ -44,20 +46,23 @@ def _ends(key: str, span: Range, law: PowerLaw, kind: Kind) -> Iterator[Limit]:
 
 def ranges(tool: ToolSpec) -> Iterator[Limit]:
     if tool.speed:
-        yield from _ends("speed", tool.speed, _SPEED, units.SPEED)
+        yield from _ends("speed", tool.speed, _SPEED, quantities.SPEED)
     if isinstance(tool.rpm, Range):
-        yield from _ends("rpm", tool.rpm, PowerLaw(log(rpm_at(1, tool.diameter)), 0.0, 1.0), units.RPM)
+        yield from _ends("rpm", tool.rpm, PowerLaw(log(rpm_at(1, tool.diameter)), 0.0, 1.0), quantities.RPM)
     if tool.feed:
-        yield from _ends("feed", tool.feed, _FEED, units.FEED)
+        yield from _ends("feed", tool.feed, _FEED, quantities.FEED)
     if tool.feed_per_tooth:
         yield from _ends(
-            "feed_per_tooth", tool.feed_per_tooth, PowerLaw(-log(tool.teeth or 1), 1.0, 0.0), units.TOOTH_FEED
+            "feed_per_tooth",
+            tool.feed_per_tooth,
+            PowerLaw(-log(tool.teeth or 1), 1.0, 0.0),
+            quantities.TOOTH_FEED,
         )
     if pitch := tool.thread_pitch:
         key = "float" if tool.float else "tpi" if tool.tpi else "pitch"
         for sign in (-1, 1):
             yield Limit(
-                key, key, _FEED, pitch * (1 + sign * tool.float), sign > 0, units.FEED, not tool.float
+                key, key, _FEED, pitch * (1 + sign * tool.float), sign > 0, quantities.FEED, not tool.float
             )
 
 
@@ -84,7 +89,7 @@ class ToolLaws:
         span = self.tool.feed or self.tool.feed_per_tooth
         return self.tool.thread_pitch or ((span and span.max) or 1.0) * self._teeth(None)
 
-    def power_law(self, law: PowerLawSpec, kind: Kind) -> PowerLaw:
+    def power_law(self, law: PowerLawSpec, kind: Quantity) -> PowerLaw:
         if law.value is not None:
             point = law.feed_exp * log(self._known_feed(law, law.feed)) + law.speed_exp * log(law.speed or 1)
             return PowerLaw(log(law.value) - point, law.feed_exp, law.speed_exp)
@@ -97,7 +102,7 @@ class ToolLaws:
     def limits(self) -> Iterator[Limit]:
         names = path_names([limit.name for limit in self.tool.limits]) if self.tool.limits else []
         for limit, name in zip(self.tool.limits, names, strict=True):
-            kind = Kind(limit.name, limit.unit or "", limit.unit or "", {})
+            kind = Quantity(limit.name, limit.unit or "", limit.unit or "", {})
             law = self.power_law(limit, kind)
             yield Limit(f"limits.{limit.name}", f"limits.{name}.max", law, limit.max, True, kind)
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from tevg.job.errors import Notice
 from tevg.model.line import Evidence, Line, Tool
 from tevg.model.plan import Plan, ToolPlan
+from tevg.text.errors import Notice
 
 BEYOND_SEEN = 1.5  # times the life that was seen
 FEED_ABOVE = 1.1  # times the feed that was seen

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterable
 
-from tevg.job import units
-from tevg.job.errors import Notice
-from tevg.job.numbers import split_quantity, unit_factor
-from tevg.job.schema import Objective
-from tevg.job.steps import Steps
-from tevg.job.units import Kind
+from tevg.job.schema.job import Objective
+from tevg.job.schema.steps import Steps
 from tevg.model.line import TOLERANCE, LifeLaw, Line, PowerLaw, Tool
 from tevg.model.plan import Plan
 from tevg.report.document import Bullets, Figure, figure
+from tevg.text import quantities
+from tevg.text.errors import Notice
+from tevg.text.numbers import split_quantity, unit_factor
+from tevg.text.quantities import Quantity
 
 MEASURES: dict[Objective, str] = {
     "cost": "cost per part",
@@ -33,7 +33,7 @@ def steepness(tool: Tool) -> float:
     return max(max(abs(law.feed_exp) + 1, abs(law.speed_exp - law.feed_exp)) for law in laws if law)
 
 
-def setting(value: float, kind: Kind, line: Line, steep: float, steps: Steps | None = None) -> Figure:
+def setting(value: float, kind: Quantity, line: Line, steep: float, steps: Steps | None = None) -> Figure:
     """A step as it was typed; else with enough decimals that the printed setting still keeps every limit."""
     shown = kind.from_metric(value, line.system)
     if steps and math.isclose((step := steps.nearest(value)).value, value, rel_tol=TOLERANCE):
@@ -47,7 +47,7 @@ def setting(value: float, kind: Kind, line: Line, steep: float, steps: Steps | N
     return Figure(shown, next(exact, decimals))
 
 
-def quantity(value: float, kind: Kind, line: Line) -> Figure:
+def quantity(value: float, kind: Quantity, line: Line) -> Figure:
     return figure(kind.from_metric(value, line.system))
 
 
@@ -72,5 +72,5 @@ def measure_scale(objective: Objective, plan: Plan) -> tuple[float, str]:
 
 def length(value: float, line: Line) -> Figure:
     """A length of the job's own, with no padding."""
-    shown = units.LENGTH.from_metric(value, line.system)
+    shown = quantities.LENGTH.from_metric(value, line.system)
     return Figure(shown, len(f"{shown:.4f}".rstrip("0").partition(".")[2]))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tevg.job.schema import Objective
+from tevg.job.schema.job import Objective
 from tevg.model.line import Line
 from tevg.model.stops import Tick, stops_per_part
 from tevg.solver.arrays import Floats, Ints

@@ -9,8 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tevg.job.errors import Notice
-from tevg.job.fields import MOST_PARTS
+from tevg.job.schema.fields import MOST_PARTS
 from tevg.model.line import Line
 from tevg.model.plan import Plan
 from tevg.model.stops import stops_per_part
@@ -23,6 +22,7 @@ from tevg.solver.search.exact import Exact
 from tevg.solver.search.rules import StopRules
 from tevg.solver.units.kinds import Decomposition
 from tevg.solver.watch import OutOfTime, Watch
+from tevg.text.errors import Notice
 
 _WORTHWHILE = 0.01
 _MOST_ADDED = 12  # at each end

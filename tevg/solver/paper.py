@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tevg.job import units
-from tevg.job.errors import JobError, Place, Problem
 from tevg.model.gearing import stepped_settings
 from tevg.solver.arrays import distinct
 from tevg.solver.cutting.table import Table
@@ -14,6 +12,8 @@ from tevg.solver.search.exact import Exact, Outcome
 from tevg.solver.search.rules import StopRules
 from tevg.solver.staircase import Staircase
 from tevg.solver.watch import OutOfTime
+from tevg.text import quantities
+from tevg.text.errors import JobError, Place, Problem
 
 
 class _Point(NamedTuple):
@@ -49,7 +49,7 @@ def refuse_beyond_reach(table: Table) -> None:
         else ()
     ):
         level = table.loses_when_slow[tool].argmax()
-        rate = units.FEED_RATE.show(float(np.exp(table.low[tool, level])), line.system)
+        rate = quantities.FEED_RATE.show(float(np.exp(table.low[tool, level])), line.system)
         why = f"needs condition E, but this tool no longer lasts {line.intervals[level]} parts below {rate}"
         found.append((table.slides.tools[tool].path, why))
     if found:

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 
-from tevg.job.errors import Notice
-from tevg.job.schema import Objective
+from tevg.job.schema.job import Objective
 from tevg.model.audit import violations
 from tevg.model.line import TOLERANCE, Line
 from tevg.model.oddities import oddities
@@ -23,6 +22,7 @@ from tevg.solver.search.exact import Exact, Outcome
 from tevg.solver.settings import plan_for
 from tevg.solver.units.kinds import Decomposition
 from tevg.solver.watch import OutOfTime, Watch
+from tevg.text.errors import Notice
 
 # Seconds for each tool, kept back from the time limit to set, check and print the plan.
 _FINISHING, _FINISHING_CAPPED = 1.5e-4, 4e-4

@@ -1,1 +1,1 @@
-"""Many solves or none: sweep, front, batch, check, explain, fit."""
+"""Work that takes many solves."""

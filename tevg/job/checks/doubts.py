@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 
 from tevg.job.checks.slips import cut_names, cutting_slips, inch_sizes
-from tevg.job.errors import Notice, quote
-from tevg.job.fields import Range
-from tevg.job.forms import RANGE_KEYS, has_steps
-from tevg.job.numbers import is_plain, split_quantity, unit_factor
 from tevg.job.paths import unit_of
-from tevg.job.reading.nodes import Cell, Map, Node, Seq, Text, items_of, name_of
-from tevg.job.schema import FLOOR_SHARE, JobSpec, ToolSpec
-from tevg.job.units import System
+from tevg.job.schema.fields import Range
+from tevg.job.schema.forms import RANGE_KEYS, has_steps
+from tevg.job.schema.job import FLOOR_SHARE, JobSpec, ToolSpec
+from tevg.text.errors import Notice, quote
+from tevg.text.nodes import Cell, Map, Node, Seq, Text, items_of, name_of
+from tevg.text.numbers import is_plain, split_quantity, unit_factor
+from tevg.text.quantities import System
 
 _MOST_USUAL_TIME_FACTOR = 3
 

@@ -5,11 +5,11 @@ from typing import TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from tevg.job.errors import Problem, quote, suggestion
-from tevg.job.fields import Reading, Strict
-from tevg.job.laws import LIFE_FORMS
 from tevg.job.paths import keys_of
-from tevg.job.reading.nodes import Map, Node, Seq, name_of
+from tevg.job.schema.fields import Reading, Strict
+from tevg.job.schema.laws import LIFE_FORMS
+from tevg.text.errors import Problem, quote, suggestion
+from tevg.text.nodes import Map, Node, Seq, name_of
 
 Spec = TypeVar("Spec", bound=Strict)
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from tevg.job.checks.faults import joined
-from tevg.job.errors import Problem, quote
-from tevg.job.fields import MOST_EXPONENT, Range
-from tevg.job.forms import FEED_FORMS, drive_of
-from tevg.job.laws import (
+from tevg.job.schema.fields import MOST_EXPONENT, Range
+from tevg.job.schema.forms import FEED_FORMS, drive_of
+from tevg.job.schema.job import ToolSpec
+from tevg.job.schema.laws import (
     GeneralLife,
     HandbookLife,
     Law,
@@ -15,9 +15,9 @@ from tevg.job.laws import (
     ReferenceLife,
     life_form,
 )
-from tevg.job.reading.nodes import Map, Node, Seq, items_of, name_of
-from tevg.job.schema import ToolSpec
-from tevg.job.steps import Steps
+from tevg.job.schema.steps import Steps
+from tevg.text.errors import Problem, quote
+from tevg.text.nodes import Map, Node, Seq, items_of, name_of
 
 
 def one_of(node: Map, path: str, keys: tuple[str, ...], required: bool = True) -> Iterator[Problem]:

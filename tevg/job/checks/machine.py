@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterator
 
 from tevg.job.checks.keys import one_of
-from tevg.job.errors import Problem, quote, suggestion
-from tevg.job.fields import MOST_PARTS, Range
-from tevg.job.forms import drive_of, is_station
-from tevg.job.intervals import parts_made
-from tevg.job.reading.nodes import Map, items_of, name_of
-from tevg.job.schema import NO_DRIVE, HeadSpec, JobSpec
+from tevg.job.schema.fields import MOST_PARTS, Range
+from tevg.job.schema.forms import drive_of, is_station
+from tevg.job.schema.intervals import parts_made
+from tevg.job.schema.job import NO_DRIVE, HeadSpec, JobSpec
+from tevg.job.schema.step_fields import TOO_MANY
+from tevg.job.schema.steps import MOST_STEP_PAIRS, WHOLE_NUMBERS, Steps
 from tevg.job.settable import drive_steps, feed_rate_steps, rpm_steps, top_feed, top_rpm
-from tevg.job.step_fields import TOO_MANY
-from tevg.job.steps import MOST_STEP_PAIRS, WHOLE_NUMBERS, Steps
+from tevg.text.errors import Problem, quote, suggestion
+from tevg.text.nodes import Map, items_of, name_of
 
 
 def head_faults(head: Map, path: str) -> Iterator[Problem]:

@@ -5,14 +5,14 @@
 import re
 from collections.abc import Iterator
 
-from tevg.job import units
-from tevg.job.errors import Notice, quote
-from tevg.job.laws import GeneralLife, HandbookLife, LifeForm, ReferenceLife, TaylorLife
-from tevg.job.numbers import split_quantity
-from tevg.job.reading.nodes import Cell, Commented, Map, Text
-from tevg.job.schema import ToolSpec
-from tevg.job.sizes import gauge_drill, thread_of, without_marks
-from tevg.job.units import System
+from tevg.job.schema.job import ToolSpec
+from tevg.job.schema.laws import GeneralLife, HandbookLife, LifeForm, ReferenceLife, TaylorLife
+from tevg.text import quantities
+from tevg.text.errors import Notice, quote
+from tevg.text.nodes import Cell, Commented, Map, Text
+from tevg.text.numbers import split_quantity
+from tevg.text.quantities import System
+from tevg.text.sizes import gauge_drill, thread_of, without_marks
 
 # In m/min, and well past usual practice, so that a sound job gets no warning.
 _MOST_HSS_SPEED = 150
@@ -40,8 +40,8 @@ def inch_sizes(node: Map, path: str, system: System) -> Iterator[Notice]:
             continue
         size = without_marks(text)[0] if key == "diameter" else str(text)
         value, own_unit = split_quantity(Cell(size, decimal_mark=getattr(text, "decimal_mark", "")))
-        unit = (text.unit if isinstance(text, Cell) else "") or units.LENGTH.label(system)
-        if not own_unit and _FRACTION_SIGN.search(size) and units.spelling(unit) == "mm":
+        unit = (text.unit if isinstance(text, Cell) else "") or quantities.LENGTH.label(system)
+        if not own_unit and _FRACTION_SIGN.search(size) and quantities.spelling(unit) == "mm":
             message = f"{quote(text)} is read as {value:.6g} mm; if inches are meant, write {size} in"
             yield Notice("doubtful", f"{path}.{key}", message)
 
@@ -57,7 +57,7 @@ def cutting_slips(tool: ToolSpec, path: str, system: System) -> Iterator[Notice]
             what = "any tool" if speed > _MOST_SPEED else "HSS"
             other = "" if system == "inch" else ", and if it is in ft/min, add the unit"
             message = (
-                f"{units.SPEED.show(speed, system)} is very fast for {what}; "
+                f"{quantities.SPEED.show(speed, system)} is very fast for {what}; "
                 f"if it is a spindle speed, write `rpm` for `speed`{other}"
             )
             yield Notice("doubtful", f"{path}.{key}", message)

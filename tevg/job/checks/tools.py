@@ -5,11 +5,11 @@ from typing import NamedTuple
 from tevg.job.checks.faults import validated
 from tevg.job.checks.keys import key_faults, repeated_names, value_faults
 from tevg.job.checks.machine import tool_faults
-from tevg.job.errors import Problem, suggestion
-from tevg.job.fields import Range, Reading
-from tevg.job.forms import drive_of, has_steps, merged
-from tevg.job.reading.nodes import Map, Node, items_of, name_of
-from tevg.job.schema import EDGE_KEYS, FLOOR_SHARE, ToolSpec
+from tevg.job.schema.fields import Range, Reading
+from tevg.job.schema.forms import drive_of, has_steps, merged
+from tevg.job.schema.job import EDGE_KEYS, FLOOR_SHARE, ToolSpec
+from tevg.text.errors import Problem, suggestion
+from tevg.text.nodes import Map, Node, items_of, name_of
 
 
 class Mount(NamedTuple):

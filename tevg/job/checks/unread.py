@@ -4,9 +4,9 @@ A type may serve heads of several kinds. A tool list may have a column such as `
 that is about something else, and such a job must still open.
 """
 
-from tevg.job.errors import Notice, quote
-from tevg.job.forms import is_station
-from tevg.job.reading.nodes import Cell, Map, Node, Seq, items_of
+from tevg.job.schema.forms import is_station
+from tevg.text.errors import Notice, quote
+from tevg.text.nodes import Cell, Map, Node, Seq, items_of
 
 _KEYS = {"drive", "ratio", "geared_rpm", "stroke", "index_time", "edges", "float", "id"}
 

@@ -3,18 +3,18 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from tevg.job import units
 from tevg.job.checks.faults import validated
 from tevg.job.checks.keys import one_of, repeated_names
 from tevg.job.checks.machine import head_faults, machine_faults
 from tevg.job.checks.tools import Mount, checked_tool
-from tevg.job.currencies import codes_of, is_currency
-from tevg.job.errors import Problem, refusal
-from tevg.job.fields import Reading
-from tevg.job.forms import system_of
-from tevg.job.numbers import is_plain, read_quantity, split_money, split_quantity
-from tevg.job.reading.nodes import Map, Node, Seq, Text, items_of, name_of
-from tevg.job.schema import MOST_TOOLS, MOST_WINDOWS, HeadSpec, JobSpec, ToolSpec
+from tevg.job.schema.fields import Reading
+from tevg.job.schema.forms import system_of
+from tevg.job.schema.job import MOST_TOOLS, MOST_WINDOWS, HeadSpec, JobSpec, ToolSpec
+from tevg.text import quantities
+from tevg.text.currencies import codes_of, is_currency
+from tevg.text.errors import Problem, refusal
+from tevg.text.nodes import Map, Node, Seq, Text, items_of, name_of
+from tevg.text.numbers import is_plain, read_quantity, split_money, split_quantity
 
 
 class CheckedHead(NamedTuple):
@@ -123,7 +123,7 @@ def _head(
     problems.extend(head_faults(node, path))
     stroke = None
     with suppress(ValueError):
-        stroke = max(read_quantity(node.get("stroke"), units.LENGTH, reading.system), 0) or None
+        stroke = max(read_quantity(node.get("stroke"), quantities.LENGTH, reading.system), 0) or None
     if node.get("tools", []) == [] and not list_failed:
         problems.append(
             Problem(

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from tevg.job.steps import EvenSteps, Steps
+from tevg.job.schema.steps import EvenSteps, Steps
 from tevg.solver.arrays import Floats, distinct
 
 _ON_A_STEP = 1e-13  # in logarithms, the rounding by which a value may miss a step

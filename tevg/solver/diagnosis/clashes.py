@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tevg.job import units
-from tevg.job.fields import LARGEST, SMALLEST
-from tevg.job.intervals import MOST_INTERVALS
-from tevg.job.units import Kind
+from tevg.job.schema.fields import LARGEST, SMALLEST
+from tevg.job.schema.intervals import MOST_INTERVALS
 from tevg.model.gearing import head_at
 from tevg.model.line import LOADS, Head, LifeLaw, Line
 from tevg.model.result import Mend, Reason
 from tevg.solver.cutting.region import EASED
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.diagnosis.probes import has_plan, with_only
+from tevg.text import quantities
+from tevg.text.quantities import Quantity
 
 _DROPPED = 25.0  # ln of a factor that puts a limit out of play
 _INTERVALS = "changeover.intervals"
@@ -30,7 +30,7 @@ class _Condition(NamedTuple):
     path: str
     value: float
     is_max: bool
-    kind: Kind
+    kind: Quantity
     tool: int | None = None
     slot: int | None = None  # None on a tool: it must last the shortest interval
     mendable: bool = True
@@ -52,9 +52,9 @@ def _conditions(head: Head, line: Line) -> Iterator[_Condition]:
             yield _Condition(f"{head.path}.max_{load}", cap, True, kind)
     for side, rate in (("min", head.min_rate), ("max", head.max_rate)):
         if rate:
-            yield _Condition(f"{head.path}.feed_rate.{side}", rate, side == "max", units.FEED_RATE)
+            yield _Condition(f"{head.path}.feed_rate.{side}", rate, side == "max", quantities.FEED_RATE)
     for number, tool in enumerate(head.tools):
-        yield _Condition(f"{tool.path}.life", line.intervals[0], False, units.PARTS, number)
+        yield _Condition(f"{tool.path}.life", line.intervals[0], False, quantities.PARTS, number)
         for index, limit in enumerate(tool.limits):
             path, mendable = f"{tool.path}.{limit.path}", limit.key not in ("pitch", "tpi", "float")
             yield _Condition(path, limit.value, limit.is_max, limit.kind, number, index, mendable)
@@ -200,14 +200,14 @@ def _story(code: str, small: Head, line: Line, clash: list[_Condition]) -> tuple
     needs = []
     for number, tool in enumerate(small.tools):
         if own := [c for c in clash if c.tool == number]:
-            ends = (units.FEED_RATE.show(math.exp(x[number]), system) for x in (low, high))
+            ends = (quantities.FEED_RATE.show(math.exp(x[number]), system) for x in (low, high))
             needs.append(f"{tool.name} needs {' to '.join(dict.fromkeys(ends))} ({named(own, tool.path)})")
     if own := [c for c in clash if c.tool is None]:
         needs.append(f"the head has {named(own, small.path)}")
     return small.path, "no one feed rate suits: " + ", but ".join(needs)
 
 
-def mend_value(value: float, kind: Kind, line: Line) -> float | str:
+def mend_value(value: float, kind: Quantity, line: Line) -> float | str:
     """`--set` reads a bare number in the job's own system, and results are metric."""
     return f"{value!r} {kind.metric}" if kind.factor(line.system) != 1 else value
 

@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tevg.job import units
-from tevg.job.numbers import split_quantity
-from tevg.job.steps import ListedSteps, Step
+from tevg.job.schema.steps import ListedSteps, Step
 from tevg.model.gearing import Stepped, freed, head_at, tool_at
 from tevg.model.line import LOADS, Line, Load
 from tevg.model.plan import HeadPlan, Plan
@@ -19,6 +17,8 @@ from tevg.model.result import Mend
 from tevg.solver.cutting.steps import log_steps
 from tevg.solver.diagnosis.clashes import mend_value, rounded_outward
 from tevg.solver.diagnosis.probes import has_plan, quickest_plan
+from tevg.text import quantities
+from tevg.text.numbers import split_quantity
 
 _DECADES = 3  # a new step is sought so far beyond the known ones
 _FIRST_CANDIDATES = 64
@@ -38,7 +38,7 @@ class Number(NamedTuple):
 
     path: str
     value: float
-    kind: units.Kind
+    kind: quantities.Quantity
     changed: Callable[[Line, float | None], Line]
     needed: Callable[[Plan], float]
     nominal_rpm: float | None = None  # of a ratio's drive
@@ -127,7 +127,11 @@ def numbers_of(line: Line) -> Iterator[Number]:
         path = head.path
         if head.cam:
             yield Number(
-                f"{path}.cam", head.cam, units.SHARE, partial(with_key, path, "cam"), partial(share, path)
+                f"{path}.cam",
+                head.cam,
+                quantities.SHARE,
+                partial(with_key, path, "cam"),
+                partial(share, path),
             )
         for load, kind in LOADS.items():
             if cap := head.cap(load):
@@ -141,7 +145,7 @@ def numbers_of(line: Line) -> Iterator[Number]:
                 yield Number(
                     f"{tool.path}.ratio",
                     tool.ratio,
-                    units.NUMBER,
+                    quantities.NUMBER,
                     partial(with_ratio, tool.path),
                     needed,
                     tool.drive.nominal_rpm,
@@ -152,7 +156,7 @@ def new_number(number: Number, target: Line) -> Cure | None:
     """Bisects from a value that works, which a plan without this limit shows, towards the job's own."""
 
     def works(value: float) -> bool:
-        return (number.kind is not units.SHARE or value <= 1) and has_plan(number.changed(target, value))
+        return (number.kind is not quantities.SHARE or value <= 1) and has_plan(number.changed(target, value))
 
     plan = quickest_plan(number.changed(target, None))
     if not plan or not works(seen := number.needed(plan)):
@@ -166,7 +170,7 @@ def new_number(number: Number, target: Line) -> Cure | None:
     ]
     # Two taps on one drive leave a single ratio, which as a rule is a simple fraction.
     fraction = Fraction(seen).limit_denominator(1000)
-    exact = [float(fraction)] * (number.kind is units.NUMBER and fraction > 0)
+    exact = [float(fraction)] * (number.kind is quantities.NUMBER and fraction > 0)
     value = next(filter(works, [*rounded, *exact, float(f"{seen:.12g}")]), None)
     if value is None:
         return None

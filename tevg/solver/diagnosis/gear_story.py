@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tevg.job import units
-from tevg.job.steps import HELD, MOST_STEPS, EvenSteps, Steps
+from tevg.job.schema.steps import HELD, MOST_STEPS, EvenSteps, Steps
 from tevg.model.gearing import freed, stepped_settings
 from tevg.model.line import LOADS, Head, Line, Tool, rpm_at
 from tevg.solver.cutting.region import EASED, Region
 from tevg.solver.diagnosis.probes import quickest_plan
+from tevg.text import quantities
 
 _MOST_NAMED = 6
 _RATES = 200
@@ -34,7 +34,7 @@ def slow_story(part: Line) -> tuple[str, str, str]:
     return "cycle-time", head.path, message
 
 
-def _listing(steps: Steps, kind: units.Kind, line: Line) -> str:
+def _listing(steps: Steps, kind: quantities.Quantity, line: Line) -> str:
     if steps.source == HELD:
         return f"its held {steps.step(0).text}"
     if steps.source and isinstance(steps, EvenSteps):
@@ -59,7 +59,7 @@ def _needs(tool: Tool, head: Head, line: Line) -> str:
     slowest, fastest = region.lasting_speeds(tools, rates, needed)
     least, most = (rpm_at(math.exp(u), tool.diameter) for u in (slowest.min(), fastest.max()))
     speeds = [f"{least:.4g}" if least > 0.1 else "up", f"{float(f'{most:.4g}'):g}" if most < 1e7 else "any"]
-    feeds = dict.fromkeys(units.FEED.show(end, line.system) for end in tool.spans()[1])
+    feeds = dict.fromkeys(quantities.FEED.show(end, line.system) for end in tool.spans()[1])
     geared = f", in the ratio {tool.ratio:.6g} to drive {tool.drive.name}" if tool.drive else ""
     return f"{tool.name} needs {' to '.join(dict.fromkeys(speeds))} rpm at {' to '.join(feeds)}{geared}"
 

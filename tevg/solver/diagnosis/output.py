@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from tevg.job import units
 from tevg.model.line import TOLERANCE, Line
 from tevg.model.plan import BINDS_WITHIN, HeadPlan, Plan
 from tevg.model.result import Mend, Reason
 from tevg.solver.diagnosis.clashes import rounded_outward, with_interval
 from tevg.solver.diagnosis.gear_story import seconds
+from tevg.text import quantities
 
 Fastest = Callable[[Line], float | None]  # a line's least time per part, as far as it can be found
 
@@ -97,7 +97,9 @@ def output_reason(fastest: Plan, least_time: Fastest, proven: bool = True) -> Re
     assert limit
     path = f"line.{line.output_key}"
     kind, asked = (
-        (units.OUTPUT, 60 / limit) if line.output_key == "min_parts_per_hour" else (units.TIME, limit)
+        (quantities.OUTPUT, 60 / limit)
+        if line.output_key == "min_parts_per_hour"
+        else (quantities.TIME, limit)
     )
     culprit, limits = _culprit(fastest, limit)
     message = (

@@ -1,0 +1,1 @@
+"""Life tables and the law that fits them. Nothing here is a job."""

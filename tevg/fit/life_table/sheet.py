@@ -1,0 +1,211 @@
+"""The numbers of a life table, and the options that stand in for its columns."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from tevg.fit.life_table.columns import (
+    KINDS,
+    LIFE_KINDS,
+    Column,
+    find_columns,
+    is_per_tooth,
+    kind_among,
+    life_unit,
+)
+from tevg.job.schema.fields import not_negative, positive
+from tevg.tables.table import Row, Table
+from tevg.text import quantities
+from tevg.text.errors import JobError, Notice, Place, Problem, quote, refusal
+from tevg.text.nodes import Cell
+from tevg.text.numbers import read_quantity, unit_factor, unit_in
+from tevg.text.quantities import Quantity, System
+from tevg.text.sizes import gauge_drill, read_diameter, thread_of, without_marks
+
+_AT_LEAST = re.compile(r"^(?:>=?|\u2265)\s*|(?<=\d)\s*\+(?=\s|$)")  # a life of >60 or 60+
+_SUMMARY = re.compile(r"(?:(?:sub|grand )?totals?|sum|average|avg|mean|median|std\.? ?dev)\W*", re.IGNORECASE)
+
+
+def flag_of(role: str) -> str:
+    """The option that stands in for a column."""
+    return "--" + {"wear": "wear-limit", "rpm": "speed", "feed_rate": "feed"}.get(role, role).replace(
+        "_", "-"
+    )
+
+
+def _states_its_size(diameter: str) -> bool:
+    size = without_marks(diameter)[0]
+    return bool(thread_of(diameter) or gauge_drill(size) or unit_in(size))
+
+
+class Sheet:
+    """Gives numbers in metric. A column is read only once it is needed, so a spare one is never fatal."""
+
+    def __init__(
+        self, table: Table, options: Mapping[str, str], system: System | None, warnings: list[Notice]
+    ) -> None:
+        self.table, self.warnings = table, warnings
+        self.columns = find_columns(table, warnings)
+        self.options = dict(options)
+        for role, other_form in (("speed", "rpm"), ("feed", "feed_rate")):
+            if kind_among(unit_in(options.get(role, "")), (KINDS[other_form],)):
+                self.options[other_form] = self.options.pop(role)
+        self._columns_read: set[int] = set()
+        self._options_read: set[str] = set()
+        self._units: dict[str, frozenset[str]] = {}
+        self._refuse_summaries()
+        self.system = system or self._system_of_units()
+        self.feed_per = self._feed_basis()
+        self.life_kind, self.life_unit = self._measure_of_life()
+
+    def _cell(self, row: Row, role: str) -> Cell | None:
+        column = self.columns[role]
+        if (cell := row.cells.get(column.at)) is None:
+            return None
+        text: str = cell  # left as it is, a cell keeps what its reader knows of it
+        if role == "life":
+            if _AT_LEAST.search(text):
+                text = _AT_LEAST.sub("", text)
+            if (unit := unit_in(str(text))) != life_unit(unit):
+                text = text.removesuffix(unit) + life_unit(unit)
+        return Cell(text, cell.place, column.unit, cell.decimal_mark)
+
+    def units_of(self, role: str) -> frozenset[str]:
+        """Those of its column; a bare number has the unit ''."""
+        if role in self.columns and role not in self._units:
+            cells = (self._cell(row, role) for row in self.table.rows)
+            self._units[role] = frozenset(
+                quantities.spelling(unit_in(cell) or cell.unit) for cell in cells if cell
+            )
+        return self._units.get(role, frozenset())
+
+    def _stated(self, *roles: str) -> set[str]:
+        typed = {quantities.spelling(unit_in(self.options.get(role, ""))) for role in roles}
+        return typed.union(*map(self.units_of, roles)) - {""}
+
+    def _system_of_units(self) -> System:
+        stated = self._stated("speed", "feed") or self._stated("feed_rate", "diameter", "depth", "cut_length")
+        stated = stated or self._stated("wear")
+        return (
+            "inch" if stated and all(unit.startswith(("in", "ft", "thou")) for unit in stated) else "metric"
+        )
+
+    def _feed_basis(self) -> str:
+        bases = {unit.partition("/")[2] for unit in self._stated("feed")} & {"rev", "tooth"}
+        if "feed" in self.columns and is_per_tooth(self.columns["feed"]):
+            bases.add("tooth")
+        if len(bases) > 1:
+            raise refusal(self.table.place, "the feeds are partly per tooth, partly per revolution; use one")
+        return next(iter(bases), "rev")
+
+    def _measure_of_life(self) -> tuple[Quantity, str]:
+        stated = self.units_of("life")
+        kinds = {kind_among(unit, LIFE_KINDS) or quantities.TIME for unit in stated}
+        if len(kinds) > 1:
+            mixed = " and ".join(sorted(kind.noun for kind in kinds))
+            raise refusal(self.place_of("life"), f"mixes {mixed}; give every life in one of them")
+        kind = next(iter(kinds), quantities.TIME)
+        return kind, (len(stated) == 1 and next(iter(stated))) or kind.label(self.system)
+
+    def _refuse_summaries(self) -> None:
+        for row in self.table.rows:
+            first = row.cells[min(row.cells)]
+            if _SUMMARY.fullmatch(first):
+                raise refusal(row.place, f"{quote(first)} sums up other rows, and is no life; delete the row")
+
+    def place_of(self, role: str) -> Place:
+        return self.table.place._replace(column=self.columns[role].text)
+
+    def has(self, role: str) -> bool:
+        return role in self.columns or role in self.options
+
+    def assume(self, message: str) -> None:
+        if (notice := Notice("assumption", "", message)) not in self.warnings:
+            self.warnings.append(notice)
+
+    def _assume_unit(self, subject: str, role: str, mend: str) -> None:
+        kind = self.life_kind if role == "life" else KINDS[role]
+        if kind.metric and role != "rpm":
+            unit = kind.label(self.system).replace("/rev", f"/{self.feed_per}")
+            self.assume(f"assumed that {subject} is in {'inches' if unit == 'in' else unit}; {mend}")
+
+    def _read(self, cell: Cell, role: str, kind: Quantity) -> float:
+        if role == "diameter":
+            return read_diameter(cell, self.system)
+        return read_quantity(cell, kind, self.system)
+
+    def option(self, role: str, bare_unit: str = "") -> float | None:
+        if role not in self.options:
+            return None
+        self._options_read.add(role)
+        text = self.options[role]
+        try:
+            value = positive(self._read(Cell(text, unit=bare_unit), role, KINDS[role]))
+        except ValueError as error:
+            raise refusal(Place(flag_of(role)), str(error)) from None
+        if not unit_in(text) and bare_unit:
+            self.assume(f"assumed that {flag_of(role)} is in {bare_unit}, as its column is")
+        elif not unit_in(text) and not (role == "diameter" and _states_its_size(text)):
+            self._assume_unit(flag_of(role), role, "add its unit")
+        return value
+
+    def peek(self, role: str, rows: list[Row], blank: float | None = None, zero: bool = True) -> list[float]:
+        """A column that does not yet count as read. `blank` is an empty cell's value, and `zero` allows 0."""
+        column, kind = self.columns[role], self.life_kind if role == "life" else KINDS[role]
+        try:
+            unit_factor(column.unit, kind, self.system)
+        except ValueError as error:
+            raise refusal(self.place_of(role), str(error)) from None
+        values, problems, check = [], [], not_negative if zero else positive
+        for row in rows:
+            try:
+                if cell := self._cell(row, role):
+                    values.append(check(self._read(cell, role, kind)))
+                elif blank:
+                    values.append(blank)
+                else:
+                    raise ValueError("is empty; fill it in, or delete the row")
+            except ValueError as error:
+                problems.append(Problem(row.place._replace(column=column.text), "", str(error)))
+        if problems:
+            raise JobError(problems)
+        return values
+
+    def column(
+        self, role: str, rows: list[Row], blank: float | None = None, zero: bool = False
+    ) -> list[float]:
+        values = self.peek(role, rows, blank, zero)
+        self.mark_read(self.columns[role])
+        if "" in self.units_of(role):
+            self._assume_unit(role.replace("_", " "), role, "put its unit in the header")
+        return values
+
+    def numbers(self, role: str, rows: list[Row]) -> list[float] | None:
+        """From the column or from the option. Beside a column, the option fills its empty cells."""
+        typed = self.option(role)
+        if role not in self.columns:
+            return None if typed is None else [typed] * len(rows)
+        values = self.column(role, rows, blank=typed)
+        if typed and not any(math.isclose(each, typed, rel_tol=1e-3) for each in values):
+            raise refusal(
+                self.place_of(role), f"differs from {flag_of(role)}; drop the option, or the column"
+            )
+        return values
+
+    def says_at_least(self, row: Row) -> bool:
+        return bool(_AT_LEAST.search(row.cells.get(self.columns["life"].at, "")))
+
+    def mark_read(self, column: Column) -> None:
+        self._columns_read.add(column.at)
+
+    def spare_columns(self) -> list[Column]:
+        """Those not read so far."""
+        return [
+            Column(index, header.text or f"column {index + 1}", header.unit)
+            for index, header in enumerate(self.table.headers)
+            if index not in self._columns_read
+            and (header.text or any(index in row.cells for row in self.table.rows))
+        ]
+
+    def spare_options(self) -> list[str]:
+        return sorted(self.options.keys() - self._options_read)

@@ -1,0 +1,93 @@
+"""Columns and options that a fit did not use, and whether they could change its law."""
+
+import re
+from collections.abc import Iterator
+
+from tevg.fit.life_table.columns import KINDS, LIFE_KINDS, Column, kind_among
+from tevg.fit.life_table.sheet import Sheet, flag_of
+from tevg.tables.table import Row
+from tevg.text import quantities
+from tevg.text.errors import Notice, quote, refusal
+
+_COUNTS_ROWS = re.compile(
+    r"(?:(?:test|run|trial|exp|experiment|row|change|s)\W*_?)?(?:no|nr|number|id|#|\u2116)?\.?"
+)
+_DATE = re.compile(r"(?:^|_)date(?:_|$)|timestamp")
+
+
+def _varies(sheet: Sheet, column: Column, rows: list[Row]) -> bool:
+    """Dates, and numbers that count the rows, are no cause of wear."""
+    key, values = (
+        sheet.table.headers[column.at].key,
+        {row.cells.get(column.at, "").casefold() for row in rows},
+    )
+    counts_rows = key and _COUNTS_ROWS.fullmatch(key) and len(values) == len(rows)
+    return len(values) > 1 and not counts_rows and not _DATE.search(key)
+
+
+def _may_be_the_speed(sheet: Sheet, column: Column) -> bool:
+    """Tests of a speed under a strange title must not pass for lives at one setting."""
+    if (
+        sheet.has("speed")
+        or sheet.has("rpm")
+        or sheet.life_kind is quantities.PARTS
+        or column in sheet.columns.values()
+    ):
+        return False
+    cells = [row.cells.get(column.at, "") for row in sheet.table.rows]
+    return not quantities.kind_of(column.unit) and all(
+        re.fullmatch(r"[1-9]\d[\d.,]*", cell) for cell in cells
+    )
+
+
+def _refuse_units(sheet: Sheet, column: Column) -> None:
+    """A column of units, where they differ from those that bare numbers were given."""
+    if not re.search(r"(?:^|_)units?$", sheet.table.headers[column.at].key):
+        return
+    stated = {row.cells[column.at] for row in sheet.table.rows if column.at in row.cells}
+    for role in (role for role in sheet.columns if "" in sheet.units_of(role)):
+        kinds = LIFE_KINDS if role == "life" else (KINDS[role],)
+        assumed = quantities.spelling(kinds[0].label(sheet.system))
+        for unit in sorted(stated):
+            if kind_among(unit, kinds) and quantities.spelling(unit) != assumed:
+                message = (
+                    f"a column of units is not read; put {quote(unit)} in the header, or after each number"
+                )
+                raise refusal(unit.place, message)
+
+
+def _spare_options(sheet: Sheet) -> Iterator[Notice]:
+    for role in sheet.spare_options():
+        # The option suggests that a bare column is not in the unit that was assumed.
+        meant = {"cut_length": ("life", "parts"), "diameter": ("speed", "rpm")}
+        column, unit = meant.get(role, ("", ""))
+        if "" in sheet.units_of(column) and (role == "cut_length" or "cut_length" not in sheet.options):
+            message = f"has no unit, and {flag_of(role)} suggests {unit}; put its unit in the header"
+            raise refusal(sheet.place_of(column), message)
+        yield Notice("unused-option", "", f"this table has no need of {flag_of(role)}")
+
+
+def unread(sheet: Sheet, groups: list[list[Row]]) -> Iterator[Notice]:
+    yield from _spare_options(sheet)
+    spare, file = sheet.spare_columns(), sheet.table.place.file
+    if spare:
+        names = ", ".join(quote(column.text) for column in spare)
+        yield Notice("ignored-columns", "", f"{file}: these columns were not read: {names}")
+    # These only restate a speed and a feed that were read.
+    restated = [sheet.columns.get("rpm"), sheet.columns.get("feed_rate")]
+    for column in spare:
+        _refuse_units(sheet, column)
+        if column.at in (each.at for each in restated if each) or not any(
+            _varies(sheet, column, rows) for rows in groups
+        ):
+            continue
+        if _may_be_the_speed(sheet, column):
+            message = (
+                "there is no speed column; if this is it, head it 'speed (m/min)' or 'rpm', else add --speed"
+            )
+            raise refusal(sheet.table.place._replace(column=column.text), message)
+        message = (
+            f"{file}: {quote(column.text)} varies and was not read, so any effect of it on life is "
+            f"mixed into the law; to fit each value apart, add --by {quote(column.text)}"
+        )
+        yield Notice("varying-column", "", message)

@@ -1,0 +1,145 @@
+"""Lives from wear readings: when each edge's wear reached the limit."""
+
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+from tevg.fit.life_table.columns import Column, is_titled_life
+from tevg.fit.life_table.endings import Endings
+from tevg.fit.life_table.sheet import Sheet
+from tevg.tables.table import Row
+from tevg.text import quantities
+from tevg.text.errors import JobError, Notice, quote, refusal
+
+_NAMES_AN_EDGE = re.compile(
+    r"(?:test|run|trial|exp\.?|experiment|tool|edge|insert|drill|rep|replicate|replication|repeat|sample)"
+    r"(?:_?(?:no\.?|nr\.?|number|id|#))?|id|no\.?"
+)
+_FINAL_WEAR_SPREAD = 1.25  # tools that are pulled at one limit show about the same wear
+
+
+class Life(NamedTuple):
+    row: Row  # which holds its setting
+    length: float  # in the table's measure of life
+    cut_short: bool
+
+
+class _Reading(NamedTuple):
+    time: float
+    wear: float
+    row: Row
+    broke: bool
+
+
+def refuse_readings(sheet: Sheet, endings: Endings) -> None:
+    """Wear beside whole lives is only a remark. Readings taken on the way to them are not lives."""
+    cells = [row.cells.get(sheet.columns["wear"].at) for row in sheet.table.rows]
+    rows = [row for row, cell in zip(sheet.table.rows, cells, strict=True) if cell]
+    says_lives = bool(endings.columns) or is_titled_life(sheet.columns["life"])
+    try:
+        wears = sheet.peek("wear", rows)
+    except JobError:
+        if says_lives:
+            return
+        wears = [0.0, 1.0]
+    if not wears or max(wears) <= _FINAL_WEAR_SPREAD * min(wears):
+        return
+    if says_lives:
+        times = sheet.peek("life", rows)
+        speed = sheet.columns.get("speed") or sheet.columns.get("rpm")
+        speeds = [speed and row.cells.get(speed.at) for row in rows]
+        steps = [(a, b) for a, b in pairwise(zip(speeds, times, wears, strict=True)) if a[0] == b[0]]
+        rising = sum(b[1] > a[1] and b[2] > a[2] for a, b in steps)
+        if len(set(times)) > 1 and (2 * len(steps) < len(rows) or rising < 0.8 * len(steps)):
+            return
+    raise refusal(
+        sheet.place_of("wear"),
+        "the rows are wear readings, not lives; give the wear that ends a life, as in --wear-limit 0.3mm. "
+        "If each row is a whole life, delete this column",
+    )
+
+
+def _limit(sheet: Sheet, wears: list[float]) -> float:
+    """A bare limit is in the table's unit, unless it is too small to be meant in micrometres or thou."""
+    stated = sheet.units_of("wear")
+    unit = next(iter(stated)) if len(stated) == 1 else ""
+    mark = len(sheet.warnings)
+    limit = sheet.option("wear", unit) or 0.0
+    if unit and quantities.LENGTH.factors[unit] < 1 and 20 * limit < max(wears):
+        del sheet.warnings[mark:]
+        return sheet.option("wear") or 0.0
+    return limit
+
+
+def _curves(readings: list[_Reading]) -> list[list[_Reading]]:
+    """The readings at one setting, edge by edge. A new edge starts where the time starts again."""
+    in_order = sorted(readings, key=lambda each: each.time)
+    if all(a.time < b.time and a.wear <= b.wear for a, b in pairwise(in_order)):
+        return [in_order]
+    curves = [[readings[0]]]
+    for before, reading in pairwise(readings):
+        if reading.time <= before.time:
+            curves.append([])
+        curves[-1].append(reading)
+    for before_curve, curve in pairwise(curves):
+        if min(len(before_curve), len(curve)) < 2 or curve[0].time == before_curve[-1].time:
+            raise refusal(
+                curve[0].row.place,
+                "cannot tell which edge this reading is of; list each edge's readings together and in order "
+                "of time, or number the edges in a column 'test'",
+            )
+    return curves
+
+
+def _life(curve: list[_Reading], limit: float) -> Life:
+    """On a straight line between the readings either side of the limit. A new edge has no wear."""
+    time = wear = 0.0
+    for reading in curve:
+        if reading.wear >= limit * (1 - 1e-9):
+            if not reading.time:
+                raise refusal(
+                    reading.row.place, "the wear is at the limit before any cut; check --wear-limit"
+                )
+            share = (limit - wear) / (reading.wear - wear)
+            return Life(reading.row, time + share * (reading.time - time), False)
+        time, wear = reading.time, reading.wear
+    if not time:
+        raise refusal(
+            curve[-1].row.place, "this edge has no reading after any cut; add one, or delete the row"
+        )
+    return Life(curve[-1].row, time, not curve[-1].broke)
+
+
+def lives_at_limit(
+    sheet: Sheet, endings: Endings, rows: list[Row], settings: list[tuple[float, ...]]
+) -> list[Life]:
+    """A life for each edge. One that never reaches the limit is cut short at its last reading."""
+    times, wears = sheet.column("life", rows, zero=True), sheet.column("wear", rows, zero=True)
+    limit = _limit(sheet, wears)
+    labels = [
+        Column(index, header.text, header.unit)
+        for index, header in enumerate(sheet.table.headers)
+        if _NAMES_AN_EDGE.fullmatch(header.key)
+        and len({row.cells.get(index) for row in rows}) < len(rows)  # or it numbers the readings
+    ]
+    edges: dict[object, list[_Reading]] = {}
+    names = [""] * len(labels)
+    ends = endings.cut_short(rows, may_be_blank=True)
+    for row, setting, time, wear, short in zip(rows, settings, times, wears, ends, strict=True):
+        # A name may stand on its edge's first row alone.
+        names = [row.cells.get(column.at, name) for column, name in zip(labels, names, strict=True)]
+        edges.setdefault((setting, *names), []).append(_Reading(time, wear, row, short is False))
+    curves = [curve for readings in edges.values() for curve in _curves(readings)]
+    for column in labels:
+        # A name that several settings share may be a make of tool, and so keeps its warning.
+        if len({row.cells[column.at] for row in rows if column.at in row.cells}) == len(curves):
+            sheet.mark_read(column)
+    firsts = [next((each for each in curve if each.time), curve[0]) for curve in curves]
+    if late := [first for first in firsts if first.wear > limit * _FINAL_WEAR_SPREAD]:
+        fault = f"the first reading is already past the limit of {quote(sheet.options['wear'])}"
+        if 2 * len(late) > len(curves):
+            raise refusal(late[0].row.place, f"{fault}, as for most edges; check it, or add earlier readings")
+        for first in late:
+            message = f"{first.row.place}: {fault}, so this life is rough; add an earlier reading"
+            sheet.warnings.append(Notice("late-reading", "", message))
+    return [_life(curve, limit) for curve in curves]

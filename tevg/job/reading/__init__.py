@@ -1,1 +1,0 @@
-"""From bytes to trees and tables of text. Nothing here knows what a job means."""

@@ -1,0 +1,1 @@
+"""Every key of a job, and how its text becomes a value."""

@@ -1,0 +1,145 @@
+"""Which keys stand in for one another, and how a tool is merged with its type."""
+
+from tevg.job.schema.fields import flag_of, word
+from tevg.job.schema.job import NO_DRIVE
+from tevg.job.schema.laws import life_form
+from tevg.text import quantities
+from tevg.text.nodes import Cell, Map, Node, Seq, Text, name_of
+from tevg.text.numbers import read_quantity
+from tevg.text.quantities import System
+
+FEED_FORMS = ("feed", "pitch", "tpi", "feed_per_tooth")
+RANGE_KEYS = ("speed", "rpm", "feed", "feed_per_tooth", "feed_rate")
+STEPPED_KEYS = ("rpm", "feed_rate", "cycle_time")
+
+
+def _rivals(*keys: str) -> dict[str, tuple[str, ...]]:
+    return {key: tuple(other for other in keys if other != key) for key in keys}
+
+
+# By the kind of mapping: the keys that each key displaces.
+_POINT = {"constant": ("value", "speed", "feed"), "value": ("constant",)}
+DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
+    "line": _rivals("max_time_per_part", "min_parts_per_hour"),
+    "tools": _rivals(*FEED_FORMS) | _rivals("ratio", "geared_rpm"),
+    "edges": _rivals(*FEED_FORMS),
+    **dict.fromkeys(STEPPED_KEYS, _rivals("step", "steps")),
+    "life": _rivals("minutes", "parts") | _rivals("speed", "rpm") | {"material": ("n", "y")},
+    "limits": _POINT,
+    "thrust": _POINT,
+    "power": _POINT,
+}
+
+
+def system_of(job: Map) -> System:
+    return "inch" if word(job.get("system")) == "inch" else "metric"
+
+
+def is_station(head: Map) -> bool:
+    return bool(flag_of(head.get("sequence")))
+
+
+def drive_of(tool: Map, head: Map) -> str | None:
+    name = str(tool.get("drive", head.get("drive", NO_DRIVE))).strip()
+    return None if name.lower() == NO_DRIVE else name
+
+
+def has_steps(node: Node | None) -> bool:
+    return isinstance(node, Map) and not {"step", "steps"}.isdisjoint(node)
+
+
+def as_min_max(node: Node) -> Node:
+    """A range in its {min, max} form, so that one end can be replaced."""
+    if isinstance(node, str):
+        return Map([("min", node), ("max", node)], node.place)
+    if isinstance(node, Seq) and len(node) == 2:
+        return Map(zip(("min", "max"), node, strict=True), node.place)
+    return node
+
+
+def merged(defaults: Map, own: Map, kind: str = "tools") -> Map:
+    """Mappings merge by key, and limits and edges by name, `own` winning; a form displaces its twin."""
+    displaced = [rival for key in own for rival in DISPLACES.get(kind, {}).get(key, ())]
+    inherited = defaults.without(*displaced)
+    result = Map(inherited.without(*own).items(), own.place)
+    for key, value in own.items():
+        result[key] = _merged_value(inherited[key], value, key) if key in inherited else value
+    return result
+
+
+def _merged_value(default: Node, own: Node, key: str) -> Node:
+    if key in ("limits", "edges") and isinstance(default, Seq) and isinstance(own, Seq):
+        return _merged_by_name(default, own, key)
+    if isinstance(own, Map) and "steps" in own:
+        return own
+    if key in (*RANGE_KEYS, "n", "y") and isinstance(own, Map):
+        default = as_min_max(default)
+    if key == "life" and isinstance(own, Map):
+        if isinstance(default, Seq) and len(default) == 1:
+            default = default[0]
+        if ("law" in own or "constant" in own) and life_form(own) != life_form(default):
+            return own
+    return merged(default, own, key) if isinstance(default, Map) and isinstance(own, Map) else own
+
+
+def _merged_by_name(defaults: Seq, own: Seq, key: str) -> Seq:
+    result = Seq(defaults, own.place)
+    positions = {name: index for index, item in enumerate(defaults) if (name := name_of(item))}
+    for item in own:
+        index = positions.pop(name_of(item) or "", None)
+        if index is None:
+            result.append(item)
+        else:
+            result[index] = _merged_value(defaults[index], _in_unit_of(defaults[index], item), key)
+    return result
+
+
+def _in_unit_of(default: Node, own: Node) -> Node:
+    """An inherited law keeps its unit, so a tool's own `unit` is that of its `max` alone."""
+    if not (isinstance(default, Map) and isinstance(own, Map)) or "unit" not in default:
+        return own
+    unit, most = own.get("unit"), own.get("max")
+    if not isinstance(unit, Text) or own.keys() & {"constant", "value"}:
+        return own
+    own, mark = own.without("unit"), most.decimal_mark if isinstance(most, Cell) else ""
+    return own.replacing("max", Cell(most, most.place, unit, mark)) if isinstance(most, Text) else own
+
+
+def with_known_feeds(tool: Map, system: System) -> Map:
+    """Writes out the fixed feed in each known point that leaves it unsaid.
+
+    A life seen at one feed was still seen there after an override has changed the tool's.
+    """
+    key = next((key for key in FEED_FORMS if key in tool), None)
+    ends = as_min_max(tool[key]) if key else None
+    if not isinstance(ends, Map):
+        return tool
+    kind = {"tpi": quantities.THREADS, "feed_per_tooth": quantities.TOOTH_FEED}.get(
+        key or "", quantities.FEED
+    )
+    try:
+        (value,) = {read_quantity(ends.get(end), kind, system) for end in ("min", "max")}
+        feed = Text(
+            f"{quantities.INCH / value!r} mm/rev" if key == "tpi" else f"{value!r} {kind.metric}", ends.place
+        )
+    except (ValueError, ZeroDivisionError):
+        return tool  # a range, or a fault that the schema reports
+
+    def pinned(law: Node) -> Node:
+        if isinstance(law, Seq):
+            return Seq(map(pinned, law), law.place)
+        if isinstance(law, Map) and "feed" not in law and ("value" in law or life_form(law) == "reference"):
+            return law.replacing("feed", feed)
+        return law
+
+    def with_pinned_laws(owner: Node) -> Node:
+        if not isinstance(owner, Map) or (owner is not tool and owner.keys() & FEED_FORMS):
+            return owner
+        laws = ("life", "limits", "thrust", "power")
+        return Map(((key, pinned(node) if key in laws else node) for key, node in owner.items()), owner.place)
+
+    result, edges = with_pinned_laws(tool), tool.get("edges")
+    assert isinstance(result, Map)
+    if isinstance(edges, Seq):
+        result["edges"] = Seq(map(with_pinned_laws, edges), edges.place)
+    return result

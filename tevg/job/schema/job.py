@@ -1,0 +1,271 @@
+"""The job file's schema. Once read, every quantity is metric; laws keep their own system."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, WithJsonSchema
+
+from tevg.job.schema.fields import (
+    AS_MONEY,
+    AS_NUMBER,
+    Count,
+    Diameter,
+    Duration,
+    Feed,
+    FeedRange,
+    Flag,
+    Force,
+    Length,
+    Money,
+    Name,
+    Power,
+    Rpm,
+    SpeedRange,
+    Strict,
+    Time,
+    ToothFeedRange,
+    Word,
+    between,
+    not_negative,
+    quantity,
+    read_by,
+    whole,
+)
+from tevg.job.schema.intervals import Intervals
+from tevg.job.schema.laws import LifeSpec, LimitSpec, PowerSpec, ThrustSpec
+from tevg.job.schema.step_fields import (
+    CycleTime,
+    DriveRpm,
+    FeedRateSetting,
+    FeedRateStep,
+    RpmSetting,
+    RpmStep,
+)
+from tevg.text import quantities
+from tevg.text.quantities import System
+
+FORMAT_VERSION = 1
+MOST_TOOLS = 10_000
+MOST_WINDOWS = 500_000
+MOST_LIMITS = 1_000
+MOST_LIFE_LAWS = 100
+MOST_EDGES = 50
+FLOOR_SHARE = 0.001  # of the max of a feed or speed that has no min
+
+# What an edge may say for itself. The tool's values are its defaults.
+EDGE_KEYS = (
+    "name", "diameter", "cut_length", "speed", "rpm", "feed", "pitch", "tpi", "teeth", "feed_per_tooth",
+    "life", "max_life", "limits",
+)  # fmt: skip
+NO_DRIVE = "none"
+
+Objective = Literal["cost", "time", "tool-cost"]
+
+
+def _listed(node: object) -> object:
+    return node if isinstance(node, list) else [node]
+
+
+def _chance(value: float) -> float:
+    if not 0 < value < 1:
+        raise ValueError(f"must be above 0 and below 1, not {value:g}; write 0.95 or 95%")
+    return value
+
+
+def _cam_share(value: float) -> float:
+    if not 1e-6 <= value <= 1:
+        raise ValueError(f"must be above 0 and at most 1, not {value:g}; write 0.9 or 90%")
+    return value
+
+
+def _float_share(value: float) -> float:
+    if not 0 <= value <= 0.5:
+        raise ValueError(f"must be a share from 0 to 50%, not {value:g}; write 0.02 or 2%")
+    return value
+
+
+def _margin(value: float) -> float:
+    if not 0 <= value <= 0.9:
+        raise ValueError(f"must be a share from 0 to 90%, not {value:g}; write 0.2 or 20%")
+    return value
+
+
+def _edges(node: object) -> tuple[()]:
+    """Each edge is read by itself later, as a whole tool."""
+    if not isinstance(node, list) or not node or not all(isinstance(edge, dict) for edge in node):
+        raise ValueError("must be a list of edges, as in [{name: pilot, diameter: 6.8, cut_length: 20}]")
+    if len(node) > MOST_EDGES:
+        raise ValueError(f"holds more than the limit of {MOST_EDGES} edges; drop those that cannot bind")
+    return ()
+
+
+_Chance = Annotated[float, quantity(quantities.SHARE, _chance), AS_NUMBER]
+_FloatShare = Annotated[float, quantity(quantities.SHARE, _float_share), AS_NUMBER]
+_Pitch = float | None
+
+
+class ToolSpec(Strict):
+    """One tool, or several identical spindles."""
+
+    name: Name = Field(description="Unique in its head.")
+    id: Name | None = Field(None, description="Its number in the shop, as text; shown on the sheet.")
+    type: Name | None = Field(None, description="An entry of tool_types that supplies defaults.")
+    count: Count = Field(1, description="Identical spindles; multiplies costs, times and loads.")
+    diameter: Diameter = Field(
+        description="The diameter at which it cuts; or a drill size, or a tap's thread."
+    )
+    cut_length: Length = Field(description="The length cut in each part; at most the head's stroke.")
+    speed: SpeedRange | None = Field(None, description="Range of cutting speed.")
+    rpm: RpmSetting | None = Field(None, description="Range or steps of rpm, in place of speed or beside it.")
+    feed: FeedRange | None = Field(None, description="Range of feed per revolution.")
+    pitch: Feed | None = Field(None, description="A tap's pitch, in place of feed.")
+    tpi: Annotated[float, quantity(quantities.THREADS), AS_NUMBER] | None = Field(
+        None, description="A tap's threads per inch, in place of feed."
+    )
+    teeth: Count | None = Field(None, description="A mill's number of teeth.")
+    feed_per_tooth: ToothFeedRange | None = Field(None, description="With teeth, in place of feed.")
+    change_time: Time = Field(description="The time to swap one spindle's tool, on top of the stop.")
+    change_cost: Money | None = Field(
+        None, description="The whole cost of that swap; default cost_per_minute x change_time."
+    )
+    edge_cost: Money = Field(description="What one change of one spindle uses up (all inserts of a mill).")
+    life: Annotated[tuple[LifeSpec, ...], BeforeValidator(_listed)] = Field(
+        min_length=1,
+        max_length=MOST_LIFE_LAWS,
+        description="One life law, or a list of which the least counts.",
+    )
+    max_life: Duration | None = Field(None, description="Life is at most this many minutes in the cut.")
+    scatter: Annotated[float, quantity(quantities.SHARE, between(0, 5)), AS_NUMBER] | None = Field(
+        None, description="The sigma of ln(life); needs changeover.survival."
+    )
+    limits: tuple[LimitSpec, ...] = Field((), max_length=MOST_LIMITS, description="Limits on feed and speed.")
+    thrust: ThrustSpec | None = Field(None, description="Needed on every tool of a head with max_thrust.")
+    power: PowerSpec | None = Field(None, description="Needed on every tool of a head with max_power.")
+    drive: Name | None = Field(
+        None, description="The drive that turns it; default the head's. none frees it."
+    )
+    ratio: Annotated[float, quantity(quantities.NUMBER, between(1e-6, 1e6)), AS_NUMBER] = Field(
+        1.0, description="Its rpm, relative to the work, for each rpm of its drive; 35/29 is read."
+    )
+    geared_rpm: Rpm | None = Field(None, description="In place of ratio: its rpm at the drive's nominal_rpm.")
+    edges: Annotated[
+        tuple[Any, ...], read_by(lambda node, _: _edges(node)), WithJsonSchema({"type": "array"})
+    ] = Field((), description="The cutting edges of a step drill or combination tool, each with a name.")
+    stroke: Length | None = Field(None, description="In a sequence: the length fed; default cut_length.")
+    index_time: Time = Field(0.0, description="In a sequence: the time to bring this tool to its cut.")
+    max_interval: Annotated[int, quantity(quantities.PARTS, whole), AS_NUMBER] | None = Field(
+        None, description="It is changed at least this often, in the line's parts."
+    )
+    survival: _Chance | None = Field(None, description="Replaces changeover.survival for this tool.")
+    # Last, as from here on the name hides the built-in type.
+    float: _FloatShare = Field(
+        0.0, description="The share by which a tap's holder lets feed differ from pitch."
+    )
+
+    @property
+    def cutting_edges(self) -> "tuple[ToolSpec, ...]":
+        """Each as a whole tool. A plain tool is its own one edge."""
+        return self.edges or (self,)
+
+    @property
+    def thread_pitch(self) -> _Pitch:
+        return quantities.INCH / self.tpi if self.tpi else self.pitch
+
+
+class DriveSpec(Strict):
+    """A motor or gearbox whose spindles turn in fixed ratios."""
+
+    name: Name = Field(description="Unique in the job.")
+    rpm: DriveRpm = Field(description="Steps, one value, or a range taken in whole rpm or in line.rpm_step.")
+    nominal_rpm: Rpm | None = Field(None, description="The speed at which its tools' geared_rpm hold.")
+
+
+class HeadSpec(Strict):
+    """A power unit, whose tools share one feed rate; or a station, whose tools cut in turn."""
+
+    name: Name = Field(description="Unique in the job.")
+    stroke: Length | None = Field(
+        None, description="The length travelled at the feed rate; not in a sequence."
+    )
+    feed_rate: FeedRateSetting | None = Field(None, description="Range or steps of feed rate.")
+    max_power: Power | None = Field(None, description="Cap on the sum of its tools' power.")
+    max_thrust: Force | None = Field(None, description="Cap on the sum of its tools' thrust.")
+    drive: Name | None = Field(None, description="The drive of its tools, unless they name their own.")
+    cam: Annotated[float, quantity(quantities.SHARE, _cam_share), AS_NUMBER] | None = Field(
+        None, description="The share of the cycle, less aux_time, in which a cam feeds the stroke."
+    )
+    aux_time: Time | None = Field(None, description="Replaces line.aux_time for this head.")
+    sequence: Flag = Field(False, description="Its tools cut one after another, each at its own feed rate.")
+    machines: Count = Field(1, description="So many alike share the parts.")
+    tools: tuple[ToolSpec, ...] = Field((), description="Its tools; tools_file may add more.")
+
+    def drive_of(self, tool: ToolSpec) -> str | None:
+        name = tool.drive or self.drive
+        return None if name is None or name.lower() == NO_DRIVE else name
+
+
+class LineSpec(Strict):
+    """The line's costs and required output."""
+
+    cost_per_minute: Annotated[float, quantity(quantities.MONEY_RATE, not_negative), AS_MONEY] = Field(
+        description="Money per minute on the clock."
+    )
+    aux_time: Time = Field(0.0, description="Transfer and rapid moves in each cycle.")
+    time_factor: Annotated[float, quantity(quantities.SHARE, between(1, 1000)), AS_NUMBER] = Field(
+        1.0, description="Clock minutes per cycle minute, 1 or more."
+    )
+    max_time_per_part: Duration | None = Field(None, description="The productivity limit, stops included.")
+    min_parts_per_hour: Annotated[float, quantity(quantities.OUTPUT), AS_NUMBER] | None = Field(
+        None, description="In place of max_time_per_part."
+    )
+    cycle_time: CycleTime | None = Field(None, description="The time of every cycle: one value, or steps.")
+    rpm_step: RpmStep | None = Field(None, description="Free spindles run at multiples of this.")
+    feed_rate_step: FeedRateStep | None = Field(None, description="Free feed rates are multiples of this.")
+
+    @property
+    def time_limit(self) -> float | None:
+        return 60 / self.min_parts_per_hour if self.min_parts_per_hour else self.max_time_per_part
+
+
+class ChangeoverSpec(Strict):
+    """When the line may stop for a tool change, and what a stop takes."""
+
+    intervals: Intervals = Field(
+        description="Allowed parts or hours between changes: a list, or {from, to, step}."
+    )
+    stop_time: Time = Field(0.0, description="The time lost at each stop, before any tool is swapped.")
+    stop_cost: Money | None = Field(
+        None, description="The whole cost of a stop; default cost_per_minute x stop_time."
+    )
+    coinciding_stops: Annotated[Literal["separate", "shared"], Word] = Field(
+        "separate", description="With shared, groups that fall due on the same part share one stop."
+    )
+    survival: _Chance | None = Field(
+        None, description="Each spindle's chance of reaching its change; needed once a tool has scatter."
+    )
+    exponent_margin: Annotated[float, quantity(quantities.SHARE, _margin), AS_NUMBER] = Field(
+        0.0, description="Widens each single n and y of a reference law to this share either side."
+    )
+    max_groups: Count | None = Field(None, description="At most this many intervals are in use.")
+    nested: Flag = Field(False, description="Each interval in use divides the next.")
+    crew: Count = Field(1, description="The people who share the swaps at a stop.")
+
+
+class JobSpec(Strict):
+    """A tevg job: a machining line and its tools."""
+
+    version: Count = Field(FORMAT_VERSION, description="The version of the job format.")
+    name: Name | None = Field(None, description="Default the file's stem.")
+    currency: Name | None = Field(None, description="A label for money; signs on sums must agree with it.")
+    system: Annotated[System, Word] = Field("metric", description="The units of bare numbers and of tables.")
+    objective: Annotated[Objective, Word] = Field("cost", description="What to minimise, per part.")
+    line: LineSpec = Field(description="Costs and required output.")
+    changeover: ChangeoverSpec = Field(description="Tool changes.")
+    tool_types: dict[str, ToolSpec] = Field({}, description="Defaults shared by tools, by type name.")
+    tools_file: Name | None = Field(None, description="A CSV, TSV or xlsx tool list, relative to the job.")
+    drives: tuple[DriveSpec, ...] = Field((), description="What turns the spindles that are geared together.")
+    heads: tuple[HeadSpec, ...] = Field(description="The power units and stations.")
+
+
+# Built from the inside out, each schema reuses the one before, which halves the cost at start-up.
+for _schema in (ToolSpec, HeadSpec, JobSpec):
+    _schema.model_rebuild(force=True)

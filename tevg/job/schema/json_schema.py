@@ -1,0 +1,56 @@
+"""The JSON Schema of a job file, for editors."""
+
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+from pydantic_core import core_schema
+
+from tevg.job.schema.fields import NUMBER_SCHEMA
+from tevg.job.schema.job import EDGE_KEYS, FORMAT_VERSION, JobSpec
+from tevg.job.schema.laws import LIFE_FORMS
+
+
+class _AsWritten(GenerateJsonSchema):
+    """An optional key is left out of a job, never set to null."""
+
+    def nullable_schema(self, schema: core_schema.NullableSchema) -> dict[str, Any]:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> dict[str, Any]:
+        if schema.get("default") in (None, (), {}):
+            return self.generate_inner(schema["schema"])
+        return super().default_schema(schema)
+
+    def field_title_should_be_set(self, schema: object) -> bool:
+        return False
+
+
+def job_schema() -> dict[str, Any]:
+    schema = JobSpec.model_json_schema(schema_generator=_AsWritten)
+    parts = schema["$defs"]
+    # A tool and its type may each hold part of a law, so only a tool with no type or edges must be whole.
+    laws = [{"$ref": f"#/$defs/{form.__name__}"} for form in LIFE_FORMS.values()]
+    for form in LIFE_FORMS.values():
+        del parts[form.__name__]["required"]
+    parts["LimitSpec"]["required"] = ["name"]
+    tool = parts["ToolSpec"]
+    tool["properties"]["life"] = {
+        "description": tool["properties"]["life"]["description"],
+        "anyOf": [*laws, {"type": "array", "items": {"anyOf": laws}, "minItems": 1}],
+    }
+    tool["properties"]["edges"]["items"] = {
+        "type": "object",
+        "properties": {key: {"$ref": f"#/$defs/ToolSpec/properties/{key}"} for key in EDGE_KEYS},
+        "required": ["name"],
+        "additionalProperties": False,
+    }
+    completed = {"anyOf": [{"required": ["type"]}, {"required": ["edges"]}]}
+    whole = {"required": ["name"], "if": completed, "else": {"required": tool.pop("required")}}
+    station = {"required": ["sequence"], "properties": {"sequence": {"const": True}}}
+    parts["HeadSpec"] |= {"if": station, "else": {"required": ["stroke"]}}
+    tools = parts["HeadSpec"]["properties"]["tools"]
+    tools["items"] = {"allOf": [tools["items"], whole]}
+    schema["properties"]["version"] |= {**NUMBER_SCHEMA, "enum": [FORMAT_VERSION, str(FORMAT_VERSION)]}
+    schema["properties"]["heads"]["minItems"] = 1
+    schema["properties"]["$schema"] = {"type": "string", "description": "For editors; not read."}
+    return {"$schema": _AsWritten.schema_dialect, **schema, "title": "tevg job"}

@@ -1,0 +1,212 @@
+"""The schema of a tool's laws: life in its four forms, limits, thrust and power."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    Discriminator,
+    Field,
+    Tag,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic.functional_validators import ModelWrapValidatorHandler
+
+from tevg.job.schema.fields import (
+    AS_NUMBER,
+    Constant,
+    Duration,
+    Exponent,
+    ExponentRange,
+    FeedOfLaw,
+    FeedRangeOfLaw,
+    Force,
+    Length,
+    LifeExponent,
+    LifeExponentRange,
+    Name,
+    Offset,
+    Power,
+    Reading,
+    Rpm,
+    Speed,
+    SpeedRange,
+    Strict,
+    Word,
+    positive,
+    quantity,
+    read_by,
+    word,
+)
+from tevg.text import quantities
+from tevg.text.errors import quote
+from tevg.text.nodes import Cell
+from tevg.text.numbers import split_quantity
+from tevg.text.quantities import System
+
+Material = Literal["hss", "carbide", "coated", "ceramic"]
+
+
+class Law(Strict):
+    system: Annotated[System, Word] | None = Field(None, description="This law's units; default the job's.")
+    feed_per: Annotated[Literal["rev", "tooth"], Word] | None = Field(
+        None, description="What f means; default tooth on a tool with feed_per_tooth, else rev."
+    )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_own_system(cls, node: Any, read: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
+        reading = info.context or Reading()
+        outer = reading.system
+        if isinstance(node, dict) and "system" in node:
+            reading.system = "inch" if word(node["system"]) == "inch" else "metric"
+        try:
+            return read(node)
+        finally:
+            reading.system = outer
+
+
+class Tested(Strict):
+    """Where a life law was measured, in the law's own units. It limits nothing."""
+
+    speed: SpeedRange | None = Field(None, description="The range of cutting speed.")
+    feed: FeedRangeOfLaw | None = Field(None, description="The range of feed.")
+
+
+class LifeForm(Law):
+    tested: Tested | None = Field(
+        None, description="Where the law was measured; a plan outside gets a warning."
+    )
+
+
+class GeneralLife(LifeForm):
+    """Minutes in the cut = constant / (f^feed_exp v^speed_exp + offset)."""
+
+    law: Annotated[Literal["general"], Word] = Field("general", description="May be left out.")
+    constant: Constant = Field(description="The numerator.")
+    feed_exp: Exponent = Field(0.0, description="Exponent of feed.")
+    speed_exp: Exponent = Field(0.0, description="Exponent of cutting speed.")
+    offset: Offset = Field(0.0, description="Makes life level off at constant / offset.")
+
+
+class TaylorLife(LifeForm):
+    """v T^n f^y = c."""
+
+    law: Annotated[Literal["taylor"], Word] = Field(description="Picks this form.")
+    c: Speed = Field(description="The speed for one minute of life at f = 1.")
+    n: LifeExponent = Field(description="Exponent of life.")
+    y: Exponent = Field(0.0, description="Exponent of feed.")
+
+
+class ReferenceLife(LifeForm):
+    """One known life: T = minutes (speed/v)^(1/n) (feed/f)^(y/n)."""
+
+    law: Annotated[Literal["reference"], Word] = Field(description="Picks this form.")
+    minutes: Duration | None = Field(None, description="The known life, in the cut.")
+    parts: Annotated[float, quantity(quantities.PARTS), AS_NUMBER] | None = Field(
+        None, description="The known life in parts, in place of minutes."
+    )
+    speed: Speed | None = Field(None, description="The cutting speed at which it was seen.")
+    rpm: Rpm | None = Field(None, description="In place of speed.")
+    feed: FeedOfLaw | None = Field(None, description="The feed at which it was seen; default a fixed feed.")
+    n: LifeExponentRange | None = Field(None, description="Taylor's exponent of life, or a range for it.")
+    y: ExponentRange | None = Field(
+        None, description="Taylor's exponent of feed, or a range; default the material's, else 0."
+    )
+    material: Annotated[Material, Word] | None = Field(None, description="Supplies typical n and y.")
+
+
+class HandbookLife(LifeForm):
+    """v = cv kv D^q / (T^m depth^x f^y), worked in metric."""
+
+    law: Annotated[Literal["handbook"], Word] = Field(description="Picks this form.")
+    cv: Constant = Field(description="The handbook's constant.")
+    m: LifeExponent = Field(description="Exponent of life.")
+    y: Exponent = Field(0.0, description="Exponent of feed.")
+    q: Exponent = Field(0.0, description="Exponent of diameter.")
+    x: Exponent = Field(0.0, description="Exponent of depth of cut.")
+    depth: Length | None = Field(None, description="Depth of cut; needed when x is not 0.")
+    kv: Constant = Field(1.0, description="The product of the handbook's correction factors.")
+
+
+LIFE_FORMS: dict[str, type[LifeForm]] = {
+    "general": GeneralLife,
+    "taylor": TaylorLife,
+    "reference": ReferenceLife,
+    "handbook": HandbookLife,
+}
+
+
+def life_form(node: object) -> str:
+    return str(word(node.get("law", "general"))) if isinstance(node, dict) else "general"
+
+
+LifeSpec = Annotated[
+    Annotated[GeneralLife, Tag("general")]
+    | Annotated[TaylorLife, Tag("taylor")]
+    | Annotated[ReferenceLife, Tag("reference")]
+    | Annotated[HandbookLife, Tag("handbook")],
+    Discriminator(life_form),
+]
+
+
+class PowerLawSpec(Law):
+    constant: Constant | None = Field(None, description="The law is constant f^feed_exp v^speed_exp.")
+    value: float | None = None
+    speed: Speed | None = Field(None, description="The cutting speed at which `value` was seen.")
+    feed: FeedOfLaw | None = Field(None, description="The feed at which `value` was seen.")
+    feed_exp: Exponent = Field(0.0, description="Exponent of feed.")
+    speed_exp: Exponent = Field(0.0, description="Exponent of cutting speed.")
+
+
+class ThrustSpec(PowerLawSpec):
+    """The thrust of one spindle."""
+
+    value: Force | None = Field(None, description="One known thrust, in place of constant.")
+
+
+class PowerSpec(PowerLawSpec):
+    """The power of one spindle."""
+
+    value: Power | None = Field(None, description="One known power, in place of constant.")
+
+
+def _in_limit_unit(text: object, info: ValidationInfo) -> float:
+    number, unit = split_quantity(text)
+    label = (info.data or {}).get("unit")
+    if not label and isinstance(text, Cell) and text.stored and not text.unit and unit != "%":
+        unit = ""  # only its cell's format shows it, and there is no other unit to convert to
+    if unit and not (label and quantities.spelling(unit) == quantities.spelling(label)):
+        kind = quantities.kind_of(unit)
+        if not label:
+            raise ValueError(f"{quote(unit)} needs the law's own unit; add `unit:` to the limit")
+        if not kind or quantities.spelling(label) not in kind.factors:
+            raise ValueError(f"{quote(unit)} does not convert to the limit's unit; give it in {quote(label)}")
+        number *= kind.factors[quantities.spelling(unit)] / kind.factors[quantities.spelling(label)]
+    return positive(number, 1e-300, 1e300)
+
+
+class _Labelled(Strict):
+    name: Name = Field(description="Unique in its tool.")
+    unit: Name | None = Field(None, description="The unit of the law and of max, as a label.")
+
+
+_InLimitUnit = Annotated[float, read_by(_in_limit_unit), AS_NUMBER]
+
+
+class LimitSpec(PowerLawSpec, _Labelled):  # this order of bases has `unit` read before `value`
+    """A limit on one tool, such as roughness or torque."""
+
+    value: _InLimitUnit | None = Field(None, description="One known value, in place of constant.")
+    max: _InLimitUnit = Field(description="The most that the law may reach.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _unit_from_known_point(cls, node: Any) -> Any:
+        """A known point and its max that both carry units need no label."""
+        if not isinstance(node, dict) or "unit" in node:
+            return node
+        try:
+            stated = [split_quantity(node.get(key))[1] for key in ("max", "value")]
+        except ValueError:
+            return node
+        return {**node, "unit": stated[0]} if all(stated) else node

@@ -1,0 +1,113 @@
+"""A tool list in a table, turned into the nodes that the job file would hold."""
+
+import re
+from typing import NamedTuple
+
+from tevg.job.schema.forms import RANGE_KEYS
+from tevg.job.tool_list.column_names import Keys
+from tevg.job.tool_list.columns import NAME_KEYS, holds_text, is_known, layout_of
+from tevg.job.tool_list.row_units import cells_with_units, drop_other_currency_formats, title_doubts
+from tevg.tables.table import read_table
+from tevg.text.errors import Notice, Place, Problem, listed
+from tevg.text.files import read_bytes
+from tevg.text.nodes import Cell, Map, Node, Seq, Text
+from tevg.text.quantities import System
+from tevg.text.yaml_reader import parse_yaml
+
+_DASHES = ("-", "--", "\u2013", "\u2014")
+_TOTAL = re.compile(r"(?i)(?:(?:sub|grand )?totals?|sum|summe|gesamt|итого|всего):?")
+_SPAN = re.compile(r"([\d.,]*\d) ?(?:[-\u2013\u2014…÷]|\.{2,3}|to|bis) ?([\d.,]*\d)( ?[^\d/.,].*)?")
+
+
+class ListedTool(NamedTuple):
+    head: Text
+    tool: Map
+
+
+def read_tool_list(
+    path: str, system: System, currency: str, problems: list[Problem], warnings: list[Notice]
+) -> list[ListedTool]:
+    """`system` and `currency` are the job's."""
+    table = read_table(read_bytes(path), path, is_known, "head, name and a tool's keys", warnings, holds_text)
+    layout = layout_of(table, warnings)
+    warnings += title_doubts(table, layout, system)
+    tools, notes = [], []
+    remarks: dict[str, None] = {}
+    for row in table.rows:
+        cells = {
+            keys: cell
+            for keys, cell in cells_with_units(row, layout, system, problems, remarks).items()
+            if cell not in _DASHES or keys in (("head",), ("name",))
+        }
+        currency = drop_other_currency_formats(cells, currency, remarks)
+        if _is_note(cells):
+            notes.append(str(row.place.line))
+        elif cells and (tool := _tool(row.place, cells, problems)):
+            tools.append(tool)
+    if notes:
+        message = f"{path}: these rows hold no tool, and were not read: {listed(notes)}"
+        warnings.append(Notice("ignored-rows", "tools_file", message))
+    warnings += [Notice("assumption", "tools_file", f"{path}: {remark}") for remark in remarks]
+    return tools
+
+
+def _is_note(cells: dict[Keys, Cell]) -> bool:
+    """A subheading, a footnote or a row of totals."""
+    labels = [cells[keys] for keys in (("head",), ("name",), ("id",)) if keys in cells]
+    return len(labels) == 1 and not labels[0].fault and (len(cells) == 1 or bool(_TOTAL.fullmatch(labels[0])))
+
+
+def _tool(place: Place, cells: dict[Keys, Cell], problems: list[Problem]) -> ListedTool | None:
+    tool = Map(place=place)
+    for keys, cell in cells.items():
+        if whole := [keys[end - 1] for end in range(1, len(keys)) if keys[:end] in cells]:
+            message = f"{whole[0]} is also given in a column of its own; empty one of the two cells"
+            problems.append(Problem(cell.place, "", message))
+        else:
+            _owner(tool, keys[:-1], cell)[keys[-1]] = _value(keys[-1], cell, problems)
+    head = cells.get(("head",))
+    if head is None:
+        problems.append(Problem(place._replace(column="head"), "", "is empty; name the head in every row"))
+    elif head.fault:
+        problems.append(Problem(head.place, "", head.fault))
+    else:
+        return ListedTool(head, tool.without("head"))
+    return None
+
+
+def _owner(tool: Map, keys: Keys, cell: Cell) -> Map:
+    """The mapping that the keys lead to, made if need be. Limits and edges go by name."""
+    if not keys:
+        return tool
+    if keys[0] not in ("limits", "edges"):
+        group = tool.setdefault(keys[0], Map(place=tool.place))
+        assert isinstance(group, Map)
+        return _owner(group, keys[1:], cell)
+    items = tool.setdefault(keys[0], Seq(place=tool.place))
+    assert isinstance(items, Seq)
+    item = next((each for each in items if isinstance(each, Map) and each["name"] == keys[1]), None)
+    if item is None:
+        items.append(item := Map([("name", Text(keys[1], cell.place))], tool.place))
+    return _owner(item, keys[2:], cell)
+
+
+def _value(key: str, cell: Cell, problems: list[Problem]) -> Node:
+    if key in (*NAME_KEYS, "unit") or cell.fault:
+        return cell
+    if not cell.startswith(("[", "{")):
+        if key == "steps":
+            # A space alone may mark thousands, and a comma alone decimals, so neither parts two steps.
+            return Seq(map(cell.reading, re.split(r"\s*[;|\n]\s*|,\s+", cell)), cell.place)
+        if key in RANGE_KEYS and (span := _SPAN.fullmatch(cell[:200])):
+            return Seq((cell.reading(end + (span[3] or "")) for end in span.groups()[:2]), cell.place)
+        return cell
+    node = parse_yaml(str(cell), "", problems, cell.place)
+    return _with_unit(node, cell) if key in (*RANGE_KEYS, "steps") else node
+
+
+def _with_unit(node: Node, cell: Cell) -> Node:
+    if isinstance(node, Map):
+        return Map(((key, _with_unit(child, cell)) for key, child in node.items()), cell.place)
+    if isinstance(node, Seq):
+        return Seq((_with_unit(child, cell) for child in node), cell.place)
+    return Cell(node, cell.place, cell.unit)

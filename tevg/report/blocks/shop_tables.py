@@ -1,0 +1,52 @@
+"""Tables for the shop floor: the change calendar and the tools used up."""
+
+from tevg.model.calendar import first_stops, period
+from tevg.model.plan import Plan
+from tevg.report.blocks.plan_tables import group_names, member_names
+from tevg.report.document import Cell, Column, Figure, Table, decimals_for, figure
+
+_MOST_STOPS = 24
+_MOST_NAMED = 8
+
+
+def calendar_table(plan: Plan) -> Table:
+    names, labels, stops = group_names(plan), plan.line.tool_labels(), first_stops(plan, _MOST_STOPS)
+    rows: list[list[Cell]] = []
+    for stop in stops:
+        tools = tuple(name for group in stop.groups for name in member_names(group, labels))
+        named = tools if len(tools) <= _MOST_NAMED else (f"{len(tools)} tools: see the groups",)
+        groups = tuple(names[group.interval] for group in stop.groups)
+        rows.append([Figure(stop.parts), Figure(stop.hours, 1), Figure(stop.minutes, 1), groups, named])
+    repeats = period(plan)
+    if stops[-1].parts == repeats:
+        note = f"Counted from fresh tools. The pattern then repeats, every {repeats:,} parts."
+    else:
+        after = f"only after {repeats:,} parts" if repeats < 10**9 else "only after more than a billion parts"
+        note = (
+            f"The first {len(stops)} stops, from fresh tools. The pattern repeats {after}; "
+            "from here on, change each group at every multiple of its interval."
+        )
+    note += " These hours count each stop where it falls; the groups' hours are averages."
+    columns = [
+        Column("at", "parts"),
+        Column("after", "h"),
+        Column("stop", "min"),
+        Column("groups"),
+        Column("tools"),
+    ]
+    return Table("Change calendar", columns, rows, note)
+
+
+def usage_table(plan: Plan) -> Table:
+    decimals = decimals_for(1000 * plan.tool_cost_per_part, 5)
+    rows: list[list[Cell]] = [
+        [
+            *(head.name, each.tool.name, Figure(each.tool.spindles), figure(1000 * each.changes_per_part, 3)),
+            Figure(1000 * each.changes_per_part * each.tool.edge_cost, decimals),
+            Figure(100 * each.life_used),
+        ]
+        for head, each in plan.tools()
+    ]
+    columns = [Column("head"), Column("tool"), Column("spindles"), Column("tools used")]
+    columns += [Column("cost", plan.line.currency), Column("life used", "%")]
+    return Table("Tools per 1,000 parts", columns, rows, sectioned=True)

@@ -1,0 +1,248 @@
+"""The report of `check`."""
+
+from tevg.job.plan_file import SETTING_KINDS
+from tevg.model.plan import Plan
+from tevg.model.result import Result
+from tevg.model.trust import named
+from tevg.report.blocks.machine_tables import gear_settings, with_label
+from tevg.report.blocks.plan_tables import feed_rate_figure, rpm_figure
+from tevg.report.document import (
+    Block,
+    Bullets,
+    Cell,
+    Column,
+    Document,
+    Figure,
+    Paragraph,
+    Table,
+    decimals_for,
+    figure,
+)
+from tevg.report.formats.plain import CsvRows
+from tevg.report.words import MEASURES, assumptions, measure_scale, time_scale, unit_of_measure
+from tevg.studies.check.comparison import Check, difference
+from tevg.text import quantities
+
+_NO_SAVING = 1e-3  # of the value: what rounding the settings for print can move
+_ROUNDINGS = ("line.rpm_step", "line.feed_rate_step")
+_RUNGS = {"settings": "new intervals only", "rpm": "new feed rates too", None: "everything"}
+
+
+def _cannot_be_had(check: Check, today: Plan) -> Paragraph | None:
+    lives = {each.where for each in check.violations if each.code == "life"}
+    worn = [tool for tool in today.line.tools() if f"{tool.path}.life" in lives]
+    if not worn:
+        return None
+    return Paragraph(
+        f"Today's {MEASURES[check.today.objective]} cannot be had: by the job's life laws, "
+        f"{named(worn, today.line)} would wear out before {'their changes' if worn[1:] else 'its change'}.",
+        "bad",
+    )
+
+
+def _saving(check: Check, today: Plan) -> Paragraph:
+    best, saving = check.optimum, check.saving
+    if best.plan is None or saving is None:
+        return Paragraph("There is no optimum to compare with; the warnings say why.", "bad")
+    name = "The optimum" if best.status == "optimal" else "The best plan found"
+    measure, unit = MEASURES[best.objective], unit_of_measure(best.objective, best.line)
+    if not saving or (abs(saving) <= _NO_SAVING * (best.value or 0) and not any(check.changes())):
+        return Paragraph(f"{name} offers no saving in {measure}.")
+    each, thousand = (f"{figure(abs(saving) * parts, 3)} {unit}".strip() for parts in (1, 1000))
+    output = Figure(best.plan.parts_per_hour - today.parts_per_hour, decimals_for(today.parts_per_hour, 4))
+    effect = f"Output changes by {'+' * (output.value > 0)}{output} parts/h."
+    if saving > 0:
+        return Paragraph(f"{name} saves {each} a part, or {thousand} per 1,000 parts. {effect}", "good")
+    if _cannot_be_had(check, today):
+        least = f"{figure(best.value or 0.0)} {unit}".strip()
+        return Paragraph(
+            f"{name}, with every tool lasting its interval, has a {measure} of {least}. {effect}"
+        )
+    return Paragraph(
+        f"{name} holds every limit and interval to the letter, and so takes {each} a part more,"
+        f" or {thousand} per 1,000 parts. {effect}"
+    )
+
+
+def _remark(result: Result) -> str:
+    if not result.plan:
+        return "no plan: " + ("out of time" if result.cut_short else f"see {result.reasons[0].where}")
+    remarks = ["misses the output"] * (not result.plan.meets_output) + ["not proven"] * (
+        result.status != "optimal"
+    )
+    return ", ".join(remarks)
+
+
+def _ladder(check: Check, today: Plan) -> Table:
+    objective, line = check.today.objective, today.line
+    scale, unit = measure_scale(objective, today)
+    sound = not _cannot_be_had(check, today)
+    # Where only a figure that cannot be had beats the optimum, the first sound rung stands in for it.
+    rungs = [] if sound or (check.saving or 0.0) > 0 else check.ladder.values()
+    base = next((each for each in rungs if each.plan), check.today)
+    decimals = decimals_for(scale * today.value(objective), 4)
+    rows: list[list[Cell]] = []
+    for name, result in [
+        ("today", check.today),
+        *((_RUNGS[hold], each) for hold, each in check.ladder.items()),
+    ]:
+        plan, is_today = result.plan, result is check.today
+        saving = None if is_today or result is base else difference(base, result)
+        figures: list[Cell] = ["", "", ""]
+        if plan:
+            figures = [
+                Figure(scale * plan.value(objective), decimals),
+                "" if saving is None or (saving < 0 and not sound) else Figure(scale * saving, decimals),
+                figure(plan.parts_per_hour),
+            ]
+        remark = (
+            ("cannot be had" if not sound else "misses the output" * (not today.meets_output))
+            if is_today
+            else _remark(result)
+        )
+        if plan and line.cycle_steps and abs(plan.cycle_time / today.cycle_time - 1) > _NO_SAVING:
+            cycle = line.cycle_steps.nearest(plan.cycle_time).shown(quantities.TIME, line.system)
+            remark = ", ".join(filter(None, [f"at a cycle of {cycle}", remark]))
+        rows.append([name, *figures, remark])
+    columns = [
+        Column("step"),
+        Column(MEASURES[objective], unit),
+        Column("saving", unit),
+        Column("output", "parts/h"),
+        Column(""),
+    ]
+    note = "Savings are against the first step that has a plan. " * (base is not check.today)
+    note += f"For a step's plan: tevg solve {line.file} --from {check.plan_file} --hold settings (or rpm)."
+    off_grid = {
+        key for key in _ROUNDINGS for each in check.violations if f"multiple of {key}" in each.message
+    }
+    if off_grid:
+        flags = " ".join(f"--set {key}=none" for key in sorted(off_grid))
+        note += f" If the machine can be set between the job's round numbers, add {flags}."
+    return Table("The way to the optimum", columns, rows, note)
+
+
+def _losses(check: Check, today: Plan) -> Table:
+    scale, unit = measure_scale(check.today.objective, today)
+    decimals = decimals_for(scale * today.value(check.today.objective), 4)
+    rows: list[list[Cell]] = []
+    for head, result, loss in check.losses:
+        output = figure(result.plan.parts_per_hour) if result.plan else ""
+        rows.append([head, "" if loss is None else Figure(scale * loss, decimals), output, _remark(result)])
+    note = "Each row keeps one head's feed rate and speeds, and plans the rest (--hold heads.NAME)."
+    if any(each.result.plan and not each.result.plan.meets_output for each in check.losses):
+        note += " Where that misses the output, the loss is against the best plan at any output."
+    if missing := len(today.heads) - len(rows):
+        note += f" The time limit left {missing} head(s) out."
+    columns = [Column("head"), Column("lost a part", unit), Column("output", "parts/h"), Column("")]
+    return Table("If a head stays as it is", columns, rows, note)
+
+
+def _comparison(today: Plan, best: Plan | None) -> Table:
+    currency, (scale, clock) = today.line.currency, time_scale(today.time_per_part)
+    figures = {
+        "cost_per_part": (1.0, currency),
+        "tool_cost_per_part": (1.0, currency),
+        "time_per_part": (scale, clock),
+        "parts_per_hour": (1.0, ""),
+        "cycle_time": (scale, clock),
+        **({"early_failures": (1.0, "per 1,000 parts")} if today.line.has_scatter else {}),
+    }
+    rows: list[list[Cell]] = []
+    for key, (factor, unit) in figures.items():
+        now = figure(factor * getattr(today, key))
+        others = (factor * getattr(best, key), factor * getattr(best, key) - now.value) if best else ()
+        rows.append([key.replace("_", " "), now, *(Figure(value, now.decimals) for value in others), unit])
+    titles = ("figure", "today", *(("optimum", "change") if best else ()), "unit")
+    return Table("Today and the optimum" if best else "Today", [Column(title) for title in titles], rows)
+
+
+def _gear_changes(today: Plan, best: Plan) -> Table:
+    now, new = (
+        {what: with_label(value, label) for what, value, label in gear_settings(plan)}
+        for plan in (today, best)
+    )
+    rows: list[list[Cell]] = [
+        [what, now.get(what, ""), value] for what, value in new.items() if now.get(what) != value
+    ]
+    return Table("Gears to change", [Column("setting"), Column("today"), Column("optimum")], rows)
+
+
+def _changes(check: Check, today: Plan, best: Plan) -> Table:
+    """One row for each tool that changes. A setting that stays has no new value."""
+    line, changed = today.line, {change[:3] for change in check.changes()}
+    rank = {each.head: index for index, each in enumerate(check.losses)}
+    rows: list[list[Cell]] = []
+    for (head, old), (_, new) in sorted(
+        zip(today.tools(), best.tools(), strict=True), key=lambda pair: rank.get(pair[0][0].name, len(rank))
+    ):
+        pairs = {
+            "feed_rate": (feed_rate_figure(line, head, old), feed_rate_figure(line, head, new)),
+            "rpm": (rpm_figure(line, old), rpm_figure(line, new)),
+            "interval": (Figure(old.interval), Figure(new.interval)),
+        }
+        moves = [key for key in pairs if changed & {(head.name, old.tool.name, key), (head.name, None, key)}]
+        cells: list[Cell] = [
+            cell for key, (now, then) in pairs.items() for cell in (now, then if key in moves else "")
+        ]
+        rows += [[head.name, old.tool.name, *cells]] * bool(moves)
+    kinds = {"feed rate": quantities.FEED_RATE.label(line.system), "rpm": "", "interval": "parts"}
+    columns = [
+        Column(f"{when}{title}", unit) for title, unit in kinds.items() for when in ("today's ", "new ")
+    ]
+    return Table("What to change", [Column("head"), Column("tool"), *columns], rows, sectioned=True)
+
+
+def check_document(check: Check) -> Document:
+    today, best, broken = check.today.plan, check.optimum.plan, check.violations
+    assert today
+    share = f"{100 * check.tolerance:.6g}%"
+    if broken:
+        verdict = Paragraph(
+            f"The plan breaks {len(broken)} limit{'s' * (len(broken) > 1)} by more than {share}.", "bad"
+        )
+    elif best and not best.meets_output and not today.meets_output:
+        verdict = Paragraph(
+            f"The plan misses the required output, as every plan does. "
+            f"It keeps the other limits, to within {share}.",
+            "bad",
+        )
+    else:
+        verdict = Paragraph(f"The plan keeps every limit, to within {share}.", "good")
+    moves = any(check.changes())
+    blocks: list[Block] = [verdict, *filter(None, [_cannot_be_had(check, today)]), _saving(check, today)]
+    blocks += [_ladder(check, today)] * (moves or not best)
+    blocks += [_losses(check, today)] * bool(moves and check.losses and len(today.heads) > 1)
+    if broken:
+        blocks.append(Bullets("Limits broken", [str(each) for each in broken]))
+    if unlisted := [str(each) for each in check.today.warnings if each.code == "interval-not-listed"]:
+        blocks.append(Bullets("Intervals outside the job's list", unlisted))
+    blocks.append(_comparison(today, best))
+    if best and moves:
+        blocks += [
+            table for table in (_gear_changes(today, best), _changes(check, today, best)) if table.rows
+        ]
+        blocks += [
+            Bullets("Where the optimum leaves the data", [each.message for each in check.doubts])
+        ] * bool(check.doubts)
+    return Document(
+        today.line.name,
+        f"{today.line.file}, plan {check.plan_file}",
+        [*blocks, *assumptions(check.today.warnings)],
+    )
+
+
+def check_rows(check: Check) -> CsvRows:
+    """The saving, the limits broken, the changes and the ladder, in one metric table."""
+    today, best = check.today, check.optimum
+    yield ["kind", "head", "tool", "item", "unit", "today", "optimum", "allowed"]
+    unit = unit_of_measure(today.objective, today.line)
+    yield ["value", "", "", MEASURES[today.objective], unit, today.value, best.value, ""]
+    for each in check.violations:
+        yield ["violation", "", "", each.where, "", each.value, "", each.allowed]
+    for head, tool, key, now, then in check.changes():
+        yield ["change", head, tool, key, SETTING_KINDS[key].metric, now, then, ""]
+    for hold, result in check.ladder.items():
+        yield ["ladder", "", "", _RUNGS[hold], unit, today.value, result.value, ""]
+    for head, result, _ in check.losses:
+        yield ["held", head, "", "the best with this head as it is", unit, today.value, result.value, ""]

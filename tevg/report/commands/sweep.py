@@ -1,0 +1,231 @@
+"""The reports of `sweep` and `front`."""
+
+import re
+
+from tevg.job.paths import unit_of
+from tevg.job.schema.job import Objective
+from tevg.model.plan import Plan
+from tevg.report.commands.solve import result_document
+from tevg.report.document import (
+    Block,
+    Bullets,
+    Cell,
+    Column,
+    Document,
+    Figure,
+    Paragraph,
+    Table,
+    decimals_for,
+    figure,
+)
+from tevg.report.formats.plain import CsvRows
+from tevg.report.words import MEASURES, assumptions, time_scale, unit_of_measure
+from tevg.studies.sweep.rows import Row, Study
+from tevg.text import quantities
+
+
+def input_unit(path: str, study: Study) -> str:
+    """The unit of a varied value's bare numbers."""
+    if any(isinstance((row.inputs or {})[path], str) for row in study.rows):
+        return ""
+    kind, line = unit_of(path), study.line
+    if kind in (quantities.MONEY, quantities.MONEY_RATE):
+        return line.currency and line.currency + "/min" * (kind == quantities.MONEY_RATE)
+    return kind.label(line.system)
+
+
+def _grouping(plan: Plan | None) -> list[int] | None:
+    return [tool.interval for _, tool in plan.tools()] if plan else None
+
+
+def _marks(row: Row, before: Row | None, study: Study) -> str:
+    plan = row.result.plan
+    regrouped = study.kind == "vary" and before and plan and _grouping(plan) != _grouping(before.result.plan)
+    marks = {
+        "*": row.best,
+        "!": plan and not plan.meets_output,
+        ">": regrouped and before and before.result.plan,
+        "?": row.result.cut_short,
+    }
+    return "".join(mark for mark, applies in marks.items() if applies)
+
+
+def _legend(study: Study, marks: str) -> str:
+    meanings = {
+        "*": "the best row" if study.kind == "vary" else "the plan of tevg solve",
+        "!": "misses the required output",
+        ">": "the grouping differs from the row above",
+        "?": "not proven optimal, as its search was cut short",
+    }
+    parts = [f"{mark} {meaning}." for mark, meaning in meanings.items() if mark in marks]
+    if study.kind == "front":
+        parts.append("Price is the extra money per part for each extra part per hour, against the row below.")
+    if any(row.result.line.has_scatter for row in study.rows):
+        parts.append("Early failures are the tools expected to wear out before their change, in 1,000 parts.")
+    if study.risks_differ:
+        parts.append(
+            "No row is marked best, as the rows take different risks, and a failure has no cost here."
+        )
+    parts.append("--row N gives a row's plan.")
+    if study.thinned and not study.cut_short:
+        parts.append("Some rows are left out; --points 0 shows all.")
+    return " ".join(parts)
+
+
+def _distinct_decimals(values: list[float]) -> int:
+    """Enough to tell neighbouring rows apart, within reason."""
+    base = decimals_for(min((value for value in values if value), default=1.0), 4)
+    distinct = len({f"{value:.{base + 2}f}" for value in values})
+    return next(d for d in range(base, base + 3) if len({f"{v:.{d}f}" for v in values}) == distinct)
+
+
+def _input_cell(value: float | str) -> Cell:
+    if isinstance(value, str):
+        return value
+    decimals = len(f"{value:.12f}".rstrip("0").partition(".")[2])
+    return Figure(value, decimals) if decimals < 10 else figure(value, 6)  # a fraction such as 24/36
+
+
+def _input_titles(paths: list[str]) -> list[str]:
+    """The key and whose it is. The head is named too where that tells two columns apart."""
+
+    def title(path: str, with_head: bool) -> str:
+        path = re.sub(r"^(line|changeover|tool_types|drives)\.", "", path)
+        path = re.sub(r"^heads\.(.*?)\.tools\.", r"\1 " if with_head else "", path).removeprefix("heads.")
+        # A point between digits is part of a name, as in drill-8.5.
+        return re.sub(r"(?<!\d)\.|\.(?!\d)|_", " ", re.sub(r"\.(limits|edges)\.", ".", path))
+
+    for titles in ([title(path, with_head) for path in paths] for with_head in (False, True)):
+        if len(set(titles)) == len(titles):
+            return titles
+    return paths
+
+
+def _table(study: Study) -> Table:
+    line, paths = study.line, list(study.rows[0].inputs or ())
+    money: Objective = "tool-cost" if study.objective == "tool-cost" else "cost"
+    plans = [row.result.plan for row in study.rows if row.result.plan]
+    scale, clock = clock_of(study)
+    measures = {
+        "cycle_time": Column("cycle time", clock),
+        f"{money.replace('-', '_')}_per_part": Column(MEASURES[money], line.currency),
+        "time_per_part": Column("time per part", clock),
+        "parts_per_hour": Column("output", "parts/h"),
+    }
+
+    def shown(plan: Plan, key: str) -> float:
+        return float(getattr(plan, key)) * (scale if "time" in key else 1)
+
+    decimals = {key: _distinct_decimals([shown(plan, key) for plan in plans]) for key in measures}
+    if any(plan.line.has_scatter for plan in plans):
+        measures["early_failures"] = Column("early failures", "/1,000")
+        decimals["early_failures"] = min(decimals_for(max(plan.early_failures for plan in plans), 3), 6)
+    rows: list[list[Cell]] = []
+    for number, (row, before) in enumerate(zip(study.rows, [None, *study.rows], strict=False), 1):
+        plan = row.result.plan
+        cells: list[Cell] = [
+            _marks(row, before, study),
+            Figure(number),
+            *map(_input_cell, (row.inputs or {}).values()),
+        ]
+        cells += [Figure(shown(plan, key), decimals[key]) if plan else "" for key in measures]
+        if study.kind == "front":
+            cells.append("" if row.price is None else figure(row.price, 3))
+        why = row.result.reasons[0].code.replace("-", " ") if row.result.reasons else "out of time"
+        rows.append(
+            [*cells, tuple(str(group.interval) for group in plan.groups) if plan else f"no plan: {why}"]
+        )
+    inputs = [
+        Column(title, input_unit(path, study))
+        for title, path in zip(_input_titles(paths), paths, strict=True)
+    ]
+    price = [Column("price", f"{line.currency or 'money'}/part per part/h")] * (study.kind == "front")
+    columns = [Column(""), Column("row"), *inputs, *measures.values(), *price, Column("intervals", "parts")]
+    return Table("Plans", columns, rows, _legend(study, "".join(str(row[0]) for row in rows)))
+
+
+def headline(study: Study) -> str:
+    measure = MEASURES[study.objective]
+    if study.cut_short and study.kind != "vary":
+        return (
+            f"The search was cut short: these plans trade {measure} against speed, but better ones may exist."
+        )
+    if study.kind == "front":
+        return f"The plans that no other beats on both {measure} and time per part."
+    if study.kind == "cycle":
+        return f"Each cycle time at which better intervals come within reach, for the least {measure}."
+    return f"The least {measure}, varying {' and '.join(study.rows[0].inputs or ())}."
+
+
+def clock_of(study: Study) -> tuple[float, str]:
+    """The factor and the unit of the times in its table and its picture."""
+    return time_scale(
+        min((row.result.plan.time_per_part for row in study.rows if row.result.plan), default=0.0)
+    )
+
+
+def value_axis(study: Study) -> tuple[float, str]:
+    """The factor and the label with which to draw the objective."""
+    is_time = study.objective == "time"
+    scale, unit = clock_of(study) if is_time else (1.0, unit_of_measure(study.objective, study.line))
+    return scale, Column(MEASURES[study.objective], unit).heading
+
+
+def study_document(study: Study) -> Document:
+    if study.kind != "vary" and not study.rows[0].result.plan:
+        return result_document(study.rows[0].result)
+    blocks: list[Block] = [Paragraph(headline(study)), *assumptions(study.warnings), _table(study)]
+    reasons = [
+        f"at {', '.join(map(str, row.inputs.values()))}: {reason}"
+        for row in study.rows
+        if row.inputs
+        for reason in row.result.reasons[:1]
+    ]
+    if reasons:
+        blocks.append(Bullets("Why", reasons))
+    return Document(study.line.name, study.line.file, blocks)
+
+
+def study_rows(study: Study) -> CsvRows:
+    paths, front = list(study.rows[0].inputs or ()), study.kind == "front"
+    scatter = any(row.result.line.has_scatter for row in study.rows)
+    header = [
+        "status",
+        "best",
+        "value",
+        "cycle_time (min)",
+        "cost_per_part",
+        "tool_cost_per_part",
+        "time_per_part (min)",
+    ]
+    yield [
+        *paths,
+        *header,
+        "parts_per_hour",
+        "meets_output",
+        *["price_of_output"] * front,
+        "intervals",
+        "reason",
+        "row",
+        *["early_failures"] * scatter,
+    ]
+    keys = (
+        "cycle_time",
+        "cost_per_part",
+        "tool_cost_per_part",
+        "time_per_part",
+        "parts_per_hour",
+        "meets_output",
+    )
+    for number, row in enumerate(study.rows, 1):
+        result, plan = row.result, row.result.plan
+        yield [
+            *(row.inputs or {}).values(),
+            *(result.status, row.best, result.value),
+            *(plan and getattr(plan, key) for key in keys),
+            *[row.price] * front,
+            plan and " ".join(str(group.interval) for group in plan.groups),
+            "; ".join(map(str, result.reasons)),
+            number,
+            *[plan and plan.early_failures] * scatter,
+        ]

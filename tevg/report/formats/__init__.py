@@ -1,0 +1,1 @@
+"""A document as terminal text, JSON, CSV, Markdown, HTML or xlsx."""

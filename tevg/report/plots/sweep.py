@@ -1,0 +1,151 @@
+"""The pictures of `sweep --plot` and `front --plot`."""
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tevg.model.plan import Plan
+from tevg.report.commands.sweep import clock_of, headline, input_unit, value_axis
+from tevg.report.document import Column, figure
+from tevg.report.plots.canvas import BLUE, GREY, ORANGE, RED, picture, plain_log, shortened, tail_of
+from tevg.studies.sweep.rows import Row, Study
+
+_MOST_LABELLED = 10
+
+
+def _mark_best(axes: Axes, x: float | str, value: float, label: str) -> None:
+    axes.plot(
+        [x],
+        [value],
+        "*",
+        color=ORANGE,
+        markersize=15,
+        markeredgecolor="black",
+        markeredgewidth=0.5,
+        label=label,
+        zorder=5,
+    )
+
+
+def _trade_off(canvas: Figure, study: Study) -> None:
+    front, limit = study.kind == "front", study.line.max_time_per_part
+    plans = [row.result.plan for row in study.rows if row.result.plan]
+    (pace, clock), (scale, value_label) = clock_of(study), value_axis(study)
+
+    def x_of(plan: Plan) -> float:
+        return pace * (plan.time_per_part if front else plan.cycle_time)
+
+    panels = canvas.subplots(
+        1 if front else 2, sharex=True, squeeze=False, height_ratios=None if front else (2, 1)
+    )[:, 0]
+    curves = [
+        [scale * plan.value(study.objective) for plan in plans],
+        [plan.parts_per_hour for plan in plans],
+    ]
+    xs, meets = (
+        np.array([x_of(plan) for plan in plans]),
+        np.array([plan.meets_output for plan in plans], dtype=bool),
+    )
+    for axes, values in zip(panels, map(np.array, curves), strict=False):
+        axes.plot(xs, values, color=GREY, linewidth=0.8, drawstyle="steps-post" if front else "default")
+        size = 5 if len(xs) < 100 else 2.5
+        if meets.any():
+            axes.plot(xs[meets], values[meets], "o", color=BLUE, markersize=size, label="plan")
+        if not meets.all():
+            axes.plot(
+                xs[~meets],
+                values[~meets],
+                "o",
+                color=GREY,
+                mfc="white",
+                markersize=size,
+                label="misses the required output",
+            )
+        for row, value in zip(study.rows, values, strict=False):
+            if row.best and row.result.plan:
+                _mark_best(axes, x_of(row.result.plan), value, f"optimum: {figure(value)}")
+        axes.grid()
+    if limit and front:
+        panels[0].axvline(
+            pace * limit, color=RED, linestyle="--", label=f"required: {60 / limit:.4g} parts/h"
+        )
+    elif limit:
+        line = panels[1].axhline(
+            60 / limit, color=RED, linestyle="--", label=f"required: {60 / limit:.4g} parts/h"
+        )
+        panels[1].legend(handles=[line])
+    if xs.max() > 3 * xs.min():
+        plain_log(panels[0], "x")
+    panels[0].set_ylabel(value_label)
+    panels[0].legend()
+    panels[-1].set_xlabel(f"time per part ({clock})" if front else f"cycle time ({clock})")
+    if not front:
+        panels[1].set_ylabel("output (parts/h)")
+
+
+def _varied(canvas: Figure, study: Study) -> None:
+    paths = list(study.rows[0].inputs or ())
+    along = max(paths, key=lambda path: len({(row.inputs or {})[path] for row in study.rows}))
+    as_words = any(isinstance((row.inputs or {})[along], str) for row in study.rows)
+    top, bottom = canvas.subplots(2, sharex=True, height_ratios=(2, 1))
+    scale, value_label = value_axis(study)
+
+    def x_of(row: Row) -> float | str:
+        value = (row.inputs or {})[along]
+        return str(value) if as_words else value
+
+    def series_of(row: Row) -> str:
+        return ", ".join(
+            f"{tail_of(path)} = {value}" for path, value in (row.inputs or {}).items() if path != along
+        )
+
+    series = [series_of(row) for row in study.rows]
+    order = {name: index for index, name in enumerate(dict.fromkeys(series))}
+    for name in order:
+        rows = [row for row, own in zip(study.rows, series, strict=True) if own == name]
+        rows = rows if as_words else sorted(rows, key=x_of)
+        colour = colormaps["viridis"](0.85 * order[name] / (len(order) - 1)) if len(order) > 1 else BLUE
+        plans, xs = [row.result.plan for row in rows], np.array([x_of(row) for row in rows])
+        label = name if len(order) <= _MOST_LABELLED or order[name] in (0, len(order) - 1) else ""
+        style: dict[str, Any] = {"marker": "o", "markersize": 3, "linewidth": 1, "color": colour}
+        top.plot(
+            xs,
+            [scale * plan.value(study.objective) if plan else math.nan for plan in plans],
+            label=label,
+            **style,
+        )
+        bottom.plot(xs, [plan.parts_per_hour if plan else math.nan for plan in plans], **style)
+        limits = [60 / (row.result.line.max_time_per_part or math.nan) for row in rows]
+        if not np.isnan(limits).all():
+            bottom.plot(
+                xs, limits, "--", color=RED, linewidth=1, label="" if order[name] else "required output"
+            )
+    if failed := [x_of(row) for row in study.rows if not row.result.plan]:
+        top.plot(
+            failed, [0.03] * len(failed), "x", color=RED, transform=top.get_xaxis_transform(), label="no plan"
+        )
+    for row in study.rows:
+        if row.best and row.result.value is not None:
+            value = scale * row.result.value
+            _mark_best(top, x_of(row), value, f"best: {figure(value)}")
+    top.set_ylabel(value_label)
+    bottom.set(xlabel=Column(along, input_unit(along, study)).heading, ylabel="output (parts/h)")
+    for axes in (top, bottom):
+        axes.grid()
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend()
+
+
+def study_plot(study: Study, form: str) -> bytes:
+    def draw(canvas: Figure) -> None:
+        (_varied if study.kind == "vary" else _trade_off)(canvas, study)
+        canvas.suptitle(
+            f"{shortened(study.line.name, 80)}\n{textwrap.fill(headline(study), 95)}", fontsize=10
+        )
+
+    return picture(draw, (7.5, 4.4 if study.kind == "front" else 5.4), form)

@@ -1,0 +1,100 @@
+"""The setup sheet: first the setter's pages, then the engineer's."""
+
+from dataclasses import replace
+
+from tevg.model.plan import Plan
+from tevg.model.result import Result
+from tevg.model.trust import TRUST_CODES
+from tevg.report.blocks import plan_tables
+from tevg.report.blocks.machine_tables import counters_table, cuts_table, label_of, with_label
+from tevg.report.blocks.shop_tables import calendar_table, usage_table
+from tevg.report.commands.explain import explanation_blocks
+from tevg.report.commands.solve import result_document, summary_table, verdict
+from tevg.report.document import Block, Bullets, Document, Paragraph, figure
+from tevg.report.formats.html import as_page, templates
+from tevg.report.sheet import sheet_charts, sheet_windows
+from tevg.report.sheet.setter_tables import head_cards
+from tevg.report.words import time_scale
+from tevg.studies.explain.trials import Explanation
+from tevg.text import quantities
+
+
+def _basis(result: Result) -> Bullets:
+    line = result.line
+    survival = min((tool.survival for tool in line.tools() if tool.scatter and tool.survival), default=None)
+    money = f" {line.currency}".rstrip()
+    sharing = "share one stop" if line.shared_stops else "each take their own stop"
+    aux_times = sorted({60 * head.aux_time for head in line.heads})
+    aux = " to ".join(dict.fromkeys(f"{seconds:.4g}" for seconds in (aux_times[0], aux_times[-1])))
+    items = [
+        f"The line costs {line.cost_per_minute:.6g}{money} a minute. A cycle holds {aux} s "
+        f"of aux time, and a cycle minute takes {line.time_factor:.4g} min on the clock.",
+        f"A stop takes {line.stop_time:.4g} min and costs {figure(line.stop_cost)}{money}, before any tool "
+        f"is swapped. Groups due together {sharing}.",
+        f"Tools with scatter reach their change with a chance of at least {100 * survival:.6g}%."
+        if survival
+        else "Tools last what their life laws say, with no allowance for scatter.",
+    ]
+    if line.exponent_margin:
+        items.append(
+            f"Lives hold for exponents {100 * line.exponent_margin:.6g}% either side of those given."
+        )
+    items += [
+        w.message if w.code == "assumption" else str(w) for w in result.warnings if w.code not in TRUST_CODES
+    ]
+    return Bullets("Assumptions", items)
+
+
+def _pace(plan: Plan) -> Paragraph:
+    (scale, unit), steps = time_scale(plan.cycle_time), plan.line.cycle_steps
+    cycle = f"{figure(scale * plan.cycle_time)} {unit}"
+    if steps:
+        step = steps.nearest(plan.cycle_time).shown(quantities.TIME, plan.line.system)
+        cycle = with_label(step, label_of(steps, plan.cycle_time))
+    return Paragraph(f"Cycle time {cycle}, for {figure(plan.parts_per_hour)} parts an hour with the stops.")
+
+
+def setup_sheet(result: Result, explanation: Explanation | None = None) -> str:
+    plan = result.plan
+    if plan is None:
+        return as_page(result_document(result))
+    top: list[Block] = [verdict(result), _pace(plan)]
+    cautions = [
+        *map(str, result.reasons),
+        *(each.message for each in result.warnings if each.code in TRUST_CODES),
+    ]
+    top += [Bullets("Before you run it", cautions)] * bool(cautions)
+    groups = plan_tables.groups_table(plan)
+    tables = (
+        plan_tables.heads_table(plan),
+        plan_tables.tools_table(plan).narrow(),
+        cuts_table(plan),
+        counters_table(plan),
+        plan_tables.risk_table(plan),
+        usage_table(plan),
+    )
+    return (
+        templates()
+        .get_template("sheet.html")
+        .render(
+            document=Document(plan.line.name, plan.line.file, top),
+            cards=head_cards(plan),
+            changes=[replace(groups, note=""), calendar_table(plan)],
+            costs=[
+                summary_table(plan),
+                *[Paragraph(groups.note)] * bool(groups.note),
+                _basis(result),
+                *explanation_blocks(explanation, result),
+            ],
+            tables=[table for table in tables if table.rows],
+            breakdown=plan_tables.breakdown_table(plan),
+            breakdown_chart=sheet_charts.breakdown_chart(plan),
+            head_charts=sheet_charts.head_charts(plan),
+            life_binds=any("life" in each.binding for _, each in plan.tools()),
+            life_charts=sheet_charts.life_charts(plan),
+            drawings=sheet_windows.drawings(plan),
+            frame=sheet_windows,
+            speed_unit=quantities.SPEED.label(plan.line.system),
+            feed_unit=quantities.FEED.label(plan.line.system),
+        )
+    )

@@ -1,0 +1,1 @@
+"""`batch`: many jobs, compared with a baseline."""

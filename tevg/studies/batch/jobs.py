@@ -1,0 +1,137 @@
+"""`batch`: many jobs, each on its own, compared with a baseline."""
+
+import re
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tevg.job.loader import load_job
+from tevg.job.paths import Override
+from tevg.job.schema.job import FORMAT_VERSION, Objective
+from tevg.model.exits import Exit
+from tevg.model.reduce import line_of
+from tevg.model.result import Method
+from tevg.solver.solve import solve_line
+from tevg.solver.watch import Watch
+from tevg.studies.batch.baseline import Summary, differences, read_baseline, summary_of
+from tevg.studies.batch.workers import in_workers
+from tevg.studies.runner import Runner
+from tevg.text.errors import JobError, Place, Problem, refusal
+from tevg.text.files import STANDARD_INPUT, decode, read_bytes
+
+_TOOLS_FILE = re.compile(r"""tools_file["']?\s*:\s*(?:"(.*?)"|'(.*?)'|(.+?)(?= #|[,}]|$))""", re.MULTILINE)
+
+
+class Order(NamedTuple):
+    path: str
+    objective: Objective | None
+    method: Method
+    overrides: tuple[Override, ...]
+    time_limit: float
+
+
+class Entry(NamedTuple):
+    path: str
+    result: dict[str, Any]
+    exit: Exit
+    seconds: float = 0.0
+    moved: tuple[str, ...] = ()
+    is_new: bool = False  # the baseline has no result for it
+
+    @property
+    def stem(self) -> str:
+        return Path(self.path).stem
+
+    @property
+    def messages(self) -> list[str]:
+        """Why the job did not pass."""
+        reasons = [f"{reason['where']}: {reason['message']}" for reason in self.result.get("reasons", ())]
+        cut = [w["message"] for w in self.result.get("warnings", ()) if w["code"] == "cut-short"]
+        return [*self.result.get("errors", ()), *reasons, *cut, *self.moved]
+
+
+def as_unicode(path: str) -> str:
+    """With the bytes of a file name that are not UTF-8 written as escapes."""
+    return path.encode(errors="backslashreplace").decode()
+
+
+def tool_lists(order: Order) -> set[str]:
+    """The tables that a job reads or names. A job that does not load still needs its own."""
+    names = [each.value for each in order.overrides if each.path.strip() == "tools_file"]
+    read = []
+    with suppress(JobError):
+        text = decode(read_bytes(order.path), order.path, [])
+        names += ["".join(name) for name in _TOOLS_FILE.findall(text)]
+        read = load_job(order.path, order.overrides).files_read
+    return {*read, *(str(Path(order.path).parent / name.strip()) for name in names)}
+
+
+def check_stems(files: list[str]) -> None:
+    """Each job needs a stem of its own, to name its result."""
+    if STANDARD_INPUT in files:
+        raise refusal(Place("-"), "name files and folders here; `tevg solve -` reads standard input")
+    first: dict[str, str] = {}
+    problems = []
+    for file in files:
+        # Some file systems do not tell letter cases apart.
+        other = first.setdefault(Path(file).stem.casefold(), file)
+        if other != file:
+            message = f"has the same stem as {other}, so their results would share a file; rename one"
+            problems.append(Problem(Place(file), "", message))
+    if problems:
+        raise JobError(problems)
+
+
+def read_baselines(folder: Path, files: list[str]) -> dict[str, Summary]:
+    paths = {file: folder / f"{Path(file).stem}.json" for file in files}
+    if not any(path.exists() for path in paths.values()):
+        raise refusal(
+            Place(str(folder)), "holds no result for any of these jobs; write them with --out first"
+        )
+    return {file: read_baseline(path) for file, path in paths.items() if path.exists()}
+
+
+def _failure(path: str, exit: Exit, errors: list[str]) -> Entry:
+    """Stands in for a result, so that an earlier run's file is never taken for this one's."""
+    status = "invalid" if exit == Exit.BAD_INPUT else "failed"
+    result = {
+        "version": FORMAT_VERSION,
+        "job": as_unicode(Path(path).stem),
+        "file": as_unicode(path),
+        "objective": None,
+        "status": status,
+    }
+    return Entry(
+        path, result | {"value": None, "heads": [], "groups": [], "warnings": [], "errors": errors}, exit
+    )
+
+
+def solve_order(order: Order) -> Entry:
+    started, watch = time.monotonic(), Watch(order.time_limit)
+    try:
+        result = solve_line(
+            line_of(load_job(order.path, order.overrides)), order.objective, order.method, watch
+        )
+        entry = Entry(order.path, result.to_dict(), result.exit)
+    except JobError as error:
+        entry = _failure(order.path, Exit.BAD_INPUT, str(error).splitlines())
+    except Exception as error:  # one job's fault must not take the others with it
+        entry = _failure(order.path, Exit.FAULT, [f"a fault in tevg: {error!r}"])
+    return entry._replace(seconds=time.monotonic() - started)
+
+
+def run_batch(
+    orders: list[Order], baselines: dict[str, Summary] | None, workers: int, runner: Runner
+) -> Iterator[Entry]:
+    """Entries as they finish."""
+    for done, (index, entry) in enumerate(in_workers(solve_order, orders, workers, runner.cancelled), 1):
+        path = orders[index].path
+        entry = entry or _failure(path, Exit.FAULT, ["its worker process died, perhaps for lack of memory"])
+        if baselines is not None and path not in baselines:
+            entry = entry._replace(is_new=True)
+        elif baselines and (moved := differences(baselines[path], summary_of(entry.result))):
+            entry = entry._replace(moved=tuple(moved), exit=entry.exit or Exit.MOVED)
+        runner.progress(done, len(orders))
+        yield entry

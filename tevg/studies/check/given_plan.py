@@ -1,0 +1,191 @@
+"""From the settings in a plan file to a plan of the job's line."""
+
+from statistics import median_low
+from typing import Any
+
+from tevg.job.plan_file import PlanFile, PlannedTool, read_plan
+from tevg.model.line import Head, Line, Tool, rpm_at, speed_at
+from tevg.model.plan import Plan, Setting, evaluate
+from tevg.text import quantities
+from tevg.text.errors import JobError, Notice, Place, Problem, quote, suggestion
+from tevg.text.files import label_of
+
+PRINT_ROUNDING = 0.002  # below this share, a difference is the rounding of printed settings
+
+
+def _known_name(name: str, known: dict[str, Any]) -> str:
+    """CSV output guards a name such as =1+1 with an apostrophe."""
+    return name[1:] if name.startswith("'") and name.lstrip("'")[:1] in "=+-@" and name[1:] in known else name
+
+
+def _matched(line: Line, planned: list[PlannedTool], problems: list[Problem]) -> dict[str, PlannedTool]:
+    heads = {head.name: {tool.name: tool for tool in head.tools} for head in line.heads}
+    matched: dict[str, PlannedTool] = {}
+    for entry in planned:
+        head = _known_name(entry.head, heads)
+        tools = heads.get(head, {})
+        tool = tools.get(_known_name(entry.name, tools))
+        if not tools:
+            message = (
+                f"the job has no head {quote(head)}, for tool {quote(entry.name)}; {suggestion(head, heads)}"
+            )
+        elif tool is None:
+            mend = suggestion(entry.name, tools)
+            message = f"the job has no tool {quote(entry.name)} on head {quote(head)}; {mend}"
+        elif tool.path in matched:
+            message = f"tool {quote(tool.name)} is also set at {matched[tool.path].place}; keep one"
+        else:
+            matched[tool.path] = entry
+            continue
+        problems.append(Problem(entry.place, "", message))
+    return matched
+
+
+def _shared_feed_rate(
+    head: Head,
+    entries: list[PlannedTool],
+    cycle: float | None,
+    problems: list[Problem],
+    warnings: list[Notice],
+) -> float | None:
+    """The head's own, where the plan has one. JSON repeats it on each tool."""
+    path, stated = (
+        f"{head.path}.feed_rate",
+        next((entry.head_rate for entry in entries if entry.head_rate), None),
+    )
+    rates = [(entry, entry.settings["feed_rate"]) for entry in entries if "feed_rate" in entry.settings]
+    if stated:
+        if any(abs(rate / stated - 1) > PRINT_ROUNDING for _, rate in rates):
+            warnings.append(
+                Notice("plan-differs", path, "the plan's tools have another feed rate; the head's was read")
+            )
+        return stated
+    if not rates and (cam_rate := head.cam_rate(cycle)):
+        return cam_rate
+    if entries and not rates:
+        mend = "add the head's feed rate" + ", or the cycle_time" * bool(head.cam)
+        problems.append(Problem(entries[0].place, path, f"is missing; {mend}"))
+    for entry, rate in rates[1:]:
+        if abs(rate / rates[0][1] - 1) > PRINT_ROUNDING:
+            message = f"differs from the one at {rates[0][0].place}; a head's tools share one feed rate"
+            problems.append(Problem(entry.place, path, message))
+    return rates[0][1] if rates else None
+
+
+def _setting(
+    tool: Tool, given: dict[str, float], rate: float | None, line: Line, tolerance: float
+) -> Setting:
+    """With no `rate`, the tool's feed gives it."""
+    if "interval" not in given:
+        raise ValueError("has no interval; add the number of parts between its changes")
+    if "speed" not in given and "rpm" not in given and not (tool.drive and "drive_rpm" in given):
+        raise ValueError("has neither speed nor rpm; add one")
+    # What was set on the machine comes first: the rpm of a geared spindle, and otherwise the speed.
+    source = "speed" if "speed" in given and not (tool.is_geared and "rpm" in given) else "rpm"
+    rpm = (
+        rpm_at(given["speed"], tool.diameter)
+        if source == "speed"
+        else given.get("rpm") or given["drive_rpm"] * tool.ratio
+    )
+    speed = given["speed"] if source == "speed" else speed_at(rpm, tool.diameter)
+    if not rate and "feed" not in given:
+        raise ValueError("has neither feed_rate nor feed; in a sequence each tool needs one")
+    rate = rate or given["feed"] * rpm
+    for key, kind, implied in (
+        ("rpm", quantities.RPM, rpm),
+        ("speed", quantities.SPEED, speed),
+        ("feed", quantities.FEED, rate / rpm),
+    ):
+        if abs(given.get(key, implied) / implied - 1) > tolerance:
+            raise ValueError(
+                f"{key} {kind.show(given[key], line.system)} disagrees with its {source}"
+                f"{' and feed rate, which give' if key == 'feed' else ', which gives'} "
+                f"{kind.show(implied, line.system)}; correct one, or delete the {key}"
+            )
+    return Setting(rate, speed, rpm, int(given["interval"]))
+
+
+def _drive_speeds(
+    line: Line, settings: list[Setting], stated: dict[str, float], warnings: list[Notice]
+) -> dict[str, float]:
+    """What each drive's spindles say of it. Where they differ, the speed that the plan states settles it."""
+    speeds = {}
+    for drive in line.drives:
+        pairs = zip(line.tools(), settings, strict=True)
+        implied = [
+            each.rpm / tool.ratio for tool, each in pairs if tool.drive and tool.drive.name == drive.name
+        ]
+        given = stated.get(drive.name)
+
+        def support(rpm: float, implied: list[float] = implied) -> int:
+            return sum(abs(each / rpm - 1) <= PRINT_ROUNDING for each in implied)
+
+        candidates = [
+            *filter(None, [given]),
+            *(drive.steps.nearest(each).value for each in implied),
+            *implied,
+        ]
+        speeds[drive.name] = rpm = max(candidates, key=support, default=drive.steps[0])
+        if given and abs(given / rpm - 1) > PRINT_ROUNDING:
+            message = f"the plan has {given:.6g} rpm, but its spindles' speeds give {rpm:.6g}, which was read"
+            warnings.append(Notice("plan-differs", f"{drive.path}.rpm", message))
+    return speeds
+
+
+def _cycle_time(free_running: Plan, stated: float | None) -> float | None:
+    """Unless the plan states it: the step that its cams give, or the first that no head passes."""
+    steps = free_running.line.cycle_steps
+    if not steps or stated:
+        return stated if steps else None
+    if by_cams := [
+        each.time / each.head.cam + each.head.aux_time for each in free_running.heads if each.head.cam
+    ]:
+        return steps.nearest(median_low(by_cams)).value
+    return steps.around(free_running.cycle_time * (1 - PRINT_ROUNDING))[-1].value
+
+
+def _settings(
+    line: Line, given: PlanFile, file: str, tolerance: float, warnings: list[Notice]
+) -> tuple[list[Setting], dict[str, float]]:
+    problems: list[Problem] = []
+    matched, settings = _matched(line, given.tools, problems), []
+    drives = dict.fromkeys(drive.name for drive in line.drives)
+    stated = {_known_name(name, drives): rpm for name, (_, rpm) in given.drives.items()}
+    for name, (place, _) in given.drives.items():
+        if _known_name(name, drives) not in drives:
+            problems.append(
+                Problem(place, "", f"the job has no drive {quote(name)}; {suggestion(name, drives)}")
+            )
+    steps = line.cycle_steps
+    cycle = given.cycle_time or (steps[0] if steps and len(steps) == 1 else None)
+    for head in line.heads:
+        entries = [matched[tool.path] for tool in head.tools if tool.path in matched]
+        shared = None if head.sequence else _shared_feed_rate(head, entries, cycle, problems, warnings)
+        for tool in head.tools:
+            if not (entry := matched.get(tool.path)):
+                problems.append(Problem(Place(file), tool.path, "is missing from the plan; add its settings"))
+            elif shared or head.sequence:
+                own = entry.settings
+                if tool.drive and (rpm := own.get("drive_rpm") or stated.get(tool.drive.name)):
+                    own = own | {"drive_rpm": rpm}
+                    stated.setdefault(tool.drive.name, rpm)
+                rate = shared or own.get("feed_rate") or (None if "feed" in own else entry.head_rate)
+                try:
+                    settings.append(_setting(tool, own, rate, line, tolerance))
+                except ValueError as error:
+                    problems.append(Problem(entry.place, tool.path, str(error)))
+    if problems:
+        raise JobError(problems)
+    return settings, stated
+
+
+def given_plan(line: Line, path: str, tolerance: float, warnings: list[Notice]) -> Plan:
+    """`tolerance` is the share by which settings that follow from one another may disagree."""
+    given = read_plan(
+        path, line.system, warnings, has_drives=bool(line.drives), has_cycle=bool(line.cycle_steps)
+    )
+    settings, stated = _settings(line, given, label_of(path), tolerance, warnings)
+    drive_rpm = _drive_speeds(line, settings, stated, warnings)
+    plan = evaluate(line, settings, drive_rpm)
+    cycle = _cycle_time(plan, given.cycle_time)
+    return evaluate(line, settings, drive_rpm, cycle) if cycle else plan

@@ -1,0 +1,1 @@
+"""`solve --explain`: what a changed job would save or cost."""

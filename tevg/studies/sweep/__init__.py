@@ -1,0 +1,1 @@
+"""`sweep` and `front`: a row for each plan."""

@@ -1,0 +1,93 @@
+"""`sweep` over cycle times, and `front`: plans along a trade-off, with `solve`'s own marked."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from tevg.job.schema.job import Objective
+from tevg.model.line import Line
+from tevg.model.plan import Plan
+from tevg.model.result import Result
+from tevg.solver.frontier import SAME, Frontier
+from tevg.solver.goal import Weights
+from tevg.solver.solve import CAPS_UNPROVEN, CUT_SHORT, prepare
+from tevg.studies.runner import Runner
+from tevg.studies.sweep.rows import Row, Study, spread
+from tevg.text.errors import Notice
+
+
+def trade_off(
+    kind: Literal["cycle", "front"], line: Line, objective: Objective, points: int, runner: Runner
+) -> Study:
+    solver = prepare(line, objective, "exact", runner.watch())
+    if isinstance(solver, Result):
+        return Study(kind, line, objective, [Row(solver)], solver.warnings, cut_short=solver.cut_short)
+    best = solver.result(objective)
+    value, time = solver.weights[objective], solver.weights["time"]
+    if kind == "cycle":
+        value, time = value._replace(cycle=0.0), Weights(1.0, 0.0, np.zeros_like(value.tools))
+
+    def found(count: int) -> bool:
+        runner.progress(min(count, points or count), points or None)
+        return not runner.cancelled()
+
+    def time_of(plan: Plan | None) -> float:
+        assert plan
+        return plan.cycle_time if kind == "cycle" else plan.time_per_part
+
+    frontier = Frontier(solver.exact, value, time, runner.watch)
+    corners, whole = frontier.corners(points, found)
+    plans = [solver.plan(corner.choice, with_output=False) for corner in corners]
+    rows = [Row(Result(line, objective, "exact", "feasible", plan, None, line.warnings)) for plan in plans]
+    if best.plan:
+        rows = [row for row in rows if not _same(row.result, best, time_of)] + [Row(best, best=True)]
+        rows.sort(key=lambda row: time_of(row.result.plan))
+        rows = _undominated(rows, best) if kind == "front" else rows
+    shown = spread(rows, points, next((index for index, row in enumerate(rows) if row.best), None))
+    cut_short = best.cut_short or not frontier.finished or runner.cancelled()
+    missed = [Notice(reason.code, reason.where, reason.message) for reason in best.reasons]
+    warnings = tuple(
+        dict.fromkeys(
+            (*best.warnings, *missed, *[CAPS_UNPROVEN] * (not frontier.proven), *[CUT_SHORT] * cut_short)
+        )
+    )
+    thinned = not whole or len(shown) < len(rows)
+    return Study(
+        kind, line, objective, _priced(shown) if kind == "front" else shown, warnings, thinned, cut_short
+    )
+
+
+def _same(one: Result, other: Result, time_of: Callable[[Plan | None], float]) -> bool:
+    pairs = ((time_of(one.plan), time_of(other.plan)), (one.value or 0.0, other.value or 0.0))
+    return all(math.isclose(*pair, rel_tol=10 * SAME) for pair in pairs)
+
+
+def _undominated(rows: list[Row], best: Result) -> list[Row]:
+    """`solve` breaks a tie in tool cost by cost, so a quicker row may equal it, and take its mark."""
+    kept: list[Row] = []
+    for row in rows:
+        if not kept or (row.result.value or 0.0) < (kept[-1].result.value or 0.0) * (1 - SAME):
+            kept.append(row)
+        elif row.best:
+            quicker = kept[-1].result
+            kept[-1] = Row(
+                replace(best, plan=quicker.plan, bound=min(best.bound or 0.0, quicker.value or 0.0)),
+                best=True,
+            )
+    return kept
+
+
+def _priced(rows: list[Row]) -> list[Row]:
+    def price(fast: Result, slow: Result) -> float | None:
+        assert fast.plan and slow.plan and fast.value is not None and slow.value is not None
+        extra = fast.plan.parts_per_hour - slow.plan.parts_per_hour
+        return (fast.value - slow.value) / extra if extra > 0 else None
+
+    return [
+        *(row._replace(price=price(row.result, slower.result)) for row, slower in pairwise(rows)),
+        rows[-1],
+    ]

@@ -1,0 +1,148 @@
+"""`sweep --vary`: one solve for each point of a grid of job values."""
+
+import math
+import re
+from decimal import Decimal
+from itertools import product
+from typing import NamedTuple
+
+from tevg.job.loader import Job
+from tevg.job.paths import Override
+from tevg.job.schema.job import Objective
+from tevg.model.line import Line
+from tevg.model.reduce import line_of
+from tevg.model.trust import TRUST_CODES
+from tevg.solver.cutting.windows import WindowCache
+from tevg.solver.solve import solve_line
+from tevg.studies.runner import Runner
+from tevg.studies.sweep.rows import Row, Study, spread
+from tevg.text.errors import JobError, Place, Problem, quote, refusal
+from tevg.text.numbers import split_quantity
+
+MOST_POINTS = 10_000
+_MOST_FAULTS = 10
+
+
+class Axis(NamedTuple):
+    path: str
+    values: list[str]
+
+
+def axis_of(path: str, text: str) -> Axis:
+    """VALUES is `a,b,c` or `from:to:step`."""
+    place = Place(f"--vary {path}={text}"[:200])
+    if ":" in text:
+        return Axis(path, _stepped(text, place))
+    if re.search(r"(?<![\d.])\d+,0\d", text) or (re.search(r"(?<![\d.])\d+,\d", text) and ", " in text):
+        raise refusal(place, "a comma parts the values; write decimal points, as in 0.5,1.5")
+    values = [value.strip() for value in text.split(",")]
+    if not all(values):
+        raise refusal(place, "a value is blank; write a,b,c or from:to:step")
+    return Axis(path, values)
+
+
+def _stepped(text: str, place: Place) -> list[str]:
+    if text.count(":") != 2 or "," in text:
+        raise refusal(place, "a range is from:to:step with decimal points, as in 0.5:3:0.25")
+    try:
+        numbers, stated = zip(*(split_quantity(part.strip()) for part in text.split(":")), strict=True)
+    except ValueError as error:
+        raise refusal(place, str(error)) from None
+    if len(set(stated)) > 1:
+        raise refusal(place, "give from, to and step the same unit, or none")
+    start, end, step = (Decimal(repr(number)) for number in numbers)
+    if not step or (end - start) / step < 0:
+        raise refusal(place, "the step never reaches the end; give one that leads from `from` to `to`")
+    count = int((end - start) / step + Decimal("1e-9")) + 1
+    _check_size(count, place)
+    return [f"{(start + index * step).normalize():f} {stated[0]}".strip() for index in range(count)]
+
+
+def _check_size(points: int, place: Place) -> None:
+    if points > MOST_POINTS:
+        raise refusal(
+            place, f"{points:,} points are more than the limit of {MOST_POINTS:,}; take longer steps"
+        )
+
+
+def _as_input(text: str) -> float | str:
+    try:
+        number, unit = split_quantity(text)
+    except ValueError:
+        return text
+    return text if unit else int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def _lines(job: Job, axes: list[Axis], points: list[tuple[str, ...]], runner: Runner) -> list[Line]:
+    """Every point is checked before any is solved."""
+    lines: list[Line] = []
+    problems: dict[Problem, None] = {}
+    for point in points:
+        if runner.cancelled():
+            raise KeyboardInterrupt  # there is no row to show yet
+        runner.progress(0, len(points))
+        overrides = [Override(axis.path, value, "--vary") for axis, value in zip(axes, point, strict=True)]
+        try:
+            lines.append(line_of(job.with_overrides(overrides)))
+        except JobError as error:
+            at = ", ".join(f"{override.path}={override.value}" for override in overrides)
+            for problem in error.problems:
+                if not problem.where:  # a wrong PATH is wrong at every point
+                    raise
+                named = problem.place.file.startswith("--vary")
+                problems[problem if named else problem._replace(message=f"{problem.message} (at {at})")] = (
+                    None
+                )
+            if len(problems) >= _MOST_FAULTS:
+                break
+    if problems:
+        raise JobError(problems)
+    return lines
+
+
+def _risk_taken(line: Line) -> tuple[object, ...]:
+    return line.exponent_margin, *((tool.scatter, tool.safe_share) for tool in line.tools() if tool.scatter)
+
+
+def vary(job: Job, axes: list[Axis], objective: Objective | None, most_rows: int, runner: Runner) -> Study:
+    paths = [axis.path for axis in axes]
+    for path in paths:
+        if paths.count(path) > 1:
+            raise refusal(Place("--vary"), f"{quote(path)} is varied twice; give all its values at once")
+        if path == "objective":
+            raise refusal(Place("--vary"), "rows with different objectives do not compare; use --objective")
+    _check_size(math.prod(len(axis.values) for axis in axes), Place("--vary"))
+    points = list(product(*(axis.values for axis in axes)))
+    cache, rows = WindowCache(), []
+    for point, line in zip(points, _lines(job, axes, points, runner), strict=True):
+        result = solve_line(line, objective, watch=runner.watch(), cache=cache)
+        rows.append(Row(result, inputs=dict(zip(paths, map(_as_input, point), strict=True))))
+        runner.progress(len(rows), len(points))
+        if runner.cancelled():
+            break
+    values = {index: row.result.value for index, row in enumerate(rows) if not row.result.reasons}
+    best = min(
+        (i for i, value in values.items() if value is not None), key=lambda i: values[i] or 0.0, default=None
+    )
+    risks_differ = len({_risk_taken(row.result.line) for row in rows}) > 1
+    best = None if risks_differ else best
+    shown = spread([row._replace(best=index == best) for index, row in enumerate(rows)], most_rows, best)
+    # Each row's JSON has its own doubts about life. Here one of each kind stands for them all.
+    distinct = {
+        w.code if w.code in TRUST_CODES else w: w
+        for row in (*rows, *(rows[i] for i in [best] if i is not None))
+        for w in row.result.warnings
+    }
+    warnings = tuple(distinct.values())
+    cut_short = len(rows) < len(points) or any(row.result.cut_short for row in rows)
+    base = line_of(job)
+    return Study(
+        "vary",
+        base,
+        objective or base.objective,
+        shown,
+        warnings,
+        len(shown) < len(rows),
+        cut_short,
+        risks_differ,
+    )

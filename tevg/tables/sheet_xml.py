@@ -1,0 +1,141 @@
+"""One worksheet's XML to a grid, in one pass.
+
+openpyxl's own readers give a formula or its result but not both, and its streaming one drops merges
+and hidden rows, and pads each row out to its last formatted cell.
+"""
+
+import io
+import math
+import re
+from bisect import bisect_left
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, iterparse
+
+from openpyxl.utils import column_index_from_string, range_boundaries
+from openpyxl.utils.escape import unescape
+
+from tevg.tables.grid import MOST_COLUMNS, MOST_LINES, Entry, Grid, Line, Merge, error_fault
+from tevg.tables.number_formats import DATE_FAULT, shown_number, shown_text
+
+_UNCALCULATED = "holds a formula that was never calculated; open the workbook, recalculate it and save it"
+
+
+class Style(NamedTuple):
+    number_format: str = "General"
+    struck: bool = False
+
+
+class Book(NamedTuple):
+    """What the sheets of a workbook share."""
+
+    strings: list[str]
+    styles: dict[int, Style]
+    awaits_calculation: bool  # it asks to be calculated when it is opened
+    manual_calculation: bool
+
+
+def tag_of(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def is_set(element: Element, attribute: str) -> bool:
+    return element.get(attribute) in ("1", "true")
+
+
+def string_of(element: Element) -> str:
+    """Plain or in runs, without any phonetic guide."""
+    parts = [part for child in element for part in (child if tag_of(child) == "r" else [child])]
+    return unescape("".join(part.text or "" for part in parts if tag_of(part) == "t"))
+
+
+def _without_empty_rows(xml: bytes) -> bytes:
+    """Formatting a column can store a million empty rows, which a parser would take seconds to walk."""
+    root = re.search(rb"<(\w+:|)sheetData", xml)
+    prefix = root[1] if root else b""
+    row = rb"<%brow [^>]*+(?:(?<=/)>|>\s*+(?:<%bc [^>]*+(?:(?<=/)>|></%bc>)\s*+)*+</%brow>)" % ((prefix,) * 4)
+    # Rows that do not state their numbers are counted, so none may go.
+    first = re.search(rb"<%brow\b[^>]*>" % prefix, xml)
+    return re.sub(rb"(?:%b\s*+)++" % row, b"", xml) if first and b" r=" in first[0] else xml
+
+
+def read_grid(xml: bytes, book: Book) -> Grid:
+    grid, number = Grid(), 0
+    for _, element in iterparse(io.BytesIO(_without_empty_rows(xml))):
+        tag = tag_of(element)
+        if tag == "row":
+            number = int(float(element.get("r", number + 1)))
+            if entries := _entries(element, book):
+                grid.lines.append(Line(number, entries))
+                if is_set(element, "hidden") or float(element.get("ht", 1)) == 0:
+                    grid.hidden_rows.add(number)
+            element.clear()
+            if len(grid.lines) >= MOST_LINES:
+                break
+        elif tag == "col" and (is_set(element, "hidden") or float(element.get("width", 1)) == 0):
+            first, last = int(element.attrib["min"]), int(element.attrib["max"])
+            grid.hidden_columns.update(range(max(first - 1, 0), min(last, MOST_COLUMNS)))
+        elif tag == "mergeCell":
+            left, top, right, bottom = range_boundaries(element.attrib["ref"])
+            if left and top and right and bottom and left <= MOST_COLUMNS:
+                grid.merges.append(Merge(range(top, bottom + 1), range(left - 1, min(right, MOST_COLUMNS))))
+    _fill_merges(grid)
+    return grid
+
+
+def _entries(row: Element, book: Book) -> dict[int, Entry]:
+    entries, column = {}, -1
+    for cell in row:
+        letters = cell.get("r", "").rstrip("0123456789")
+        column = column_index_from_string(letters) - 1 if letters else column + 1
+        if len(cell) and tag_of(cell) == "c" and (entry := _entry(cell, book)).text:
+            entries[column] = entry
+    return entries
+
+
+def _entry(cell: Element, book: Book) -> Entry:
+    parts = {tag_of(child): child for child in cell}
+    kind, style = cell.get("t", "n"), book.styles.get(int(cell.get("s") or 0), Style())
+    value = (parts["v"].text or "") if "v" in parts else ""
+    # Libraries that write formulas store 0 or nothing as the result. A calculated one may be empty text.
+    if "f" in parts and (
+        value in ("", "0", "0.0") if book.awaits_calculation else not value and kind != "str"
+    ):
+        return Entry(f"={parts['f'].text or ''}", fault=_UNCALCULATED)
+    if "is" in parts:
+        entry = Entry(_text(string_of(parts["is"]), style))
+    elif not value:
+        entry = Entry("")
+    elif kind in ("s", "str", "inlineStr"):
+        entry = Entry(_text(book.strings[int(value)] if kind == "s" else unescape(value), style))
+    elif kind == "b":
+        entry = Entry("TRUE" if value in ("1", "true") else "FALSE")
+    elif kind == "d":
+        entry = Entry(value, fault=DATE_FAULT)
+    elif kind == "e" or not math.isfinite(float(value)):
+        entry = Entry(value, fault=error_fault(value))
+    else:
+        entry = shown_number(float(value), style.number_format)
+    stale = "f" in parts and (book.awaits_calculation or book.manual_calculation)
+    return entry._replace(stale=stale, struck=style.struck) if stale or style.struck else entry
+
+
+def _text(text: str, style: Style) -> str:
+    return text.strip() and shown_text(text, style.number_format)
+
+
+def _fill_merges(grid: Grid) -> None:
+    """A merged range shows its first cell everywhere, whatever the others store."""
+    numbers = [line.number for line in grid.lines]
+    for rows, columns in grid.merges:
+        lines = grid.lines[bisect_left(numbers, rows.start) : bisect_left(numbers, rows.stop)]
+        first = lines[0].entries.get(columns.start) if lines and lines[0].number == rows.start else None
+        copy = first._replace(copied=True) if first else None
+        for line in lines:
+            for column in columns:
+                if copy:
+                    line.entries[column] = copy
+                else:
+                    line.entries.pop(column, None)
+        if first:
+            lines[0].entries[columns.start] = first
+    grid.lines = [line for line in grid.lines if line.entries]

@@ -1,0 +1,229 @@
+"""CSV, TSV and xlsx tables, as spreadsheets save them, to rows of cells.
+
+Nothing that the user can see and that would change the answer is dropped or changed in silence,
+and nothing that is beside the point is fatal.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from tevg.tables.delimited import read_delimited
+from tevg.tables.grid import MOST_COLUMNS, MOST_ROWS, Grid, Line
+from tevg.tables.header_rows import Header, Heading, Known, find_header, header_of, read_heading
+from tevg.tables.workbooks import is_workbook, read_sheets
+from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, refusal
+from tevg.text.files import decode
+from tevg.text.nodes import Cell
+from tevg.text.numbers import decimal_mark_of, doubtful_mark_of
+
+__all__ = ["Header", "Known", "Row", "Table", "header_of", "read_table"]
+
+
+class Row(NamedTuple):
+    place: Place
+    cells: dict[int, Cell]  # by column; empty cells are left out
+
+
+class Table(NamedTuple):
+    place: Place  # of the header row
+    headers: list[Header]
+    rows: list[Row]
+    title: str = ""  # whatever stands above the header
+
+
+def _holds_names(header: Header) -> bool:
+    return header.key in ("head", "name", "tool", "type")
+
+
+def read_table(
+    data: bytes, file: str, known: Known, wanted: str, warnings: list[Notice], is_text: Known = _holds_names
+) -> Table:
+    """The table under the row that has most `known` headers. `wanted` names them for an error.
+
+    Columns that are `is_text` say nothing of how numbers are written: 8,5 may be a name.
+    """
+    if is_workbook(data):
+        grid = _best_sheet(data, file, known, warnings)
+    else:
+        grid = read_delimited(decode(data, file, warnings), file, known)
+    score, position = find_header(grid.lines, known)
+    if not score:
+        raise refusal(Place(file), f"found no header row; the table needs the columns {wanted}")
+    heading = read_heading(grid, position, file, known, is_text)
+    return _Reader(grid, file, heading, known, warnings).table(is_text)
+
+
+def _best_sheet(data: bytes, file: str, known: Known, warnings: list[Notice]) -> Grid:
+    sheets = read_sheets(data, file)
+    scores = {name: find_header(grid.lines, known).score for name, grid in sheets.items()}
+    name = max(scores, key=scores.__getitem__, default="")
+    best = scores.get(name, 0)
+    if best < 2:
+        for hidden, grid in read_sheets(data, file, hidden=True).items():
+            if find_header(grid.lines, known).score > best:
+                raise refusal(Place(file), f"the table is on the hidden sheet {quote(hidden)}; unhide it")
+    if best and sum(score >= min(best, 4) for score in scores.values()) > 1:
+        message = f"{file} has several sheets with such a table; only {quote(name)} was read"
+        warnings.append(Notice("other-sheets", "", message))
+    return sheets.get(name, Grid())
+
+
+class _Reader:
+    def __init__(self, grid: Grid, file: str, heading: Heading, known: Known, warnings: list[Notice]) -> None:
+        self.grid, self.file, self.heading, self.warnings = grid, file, heading, warnings
+        self.headers = heading.headers
+        self.read = {column for column, header in enumerate(self.headers) if header.text and known(header)}
+        self.top = grid.lines[heading.lines.start]
+
+    def table(self, is_text: Known) -> Table:
+        place = Place(self.file, self.top.number, "")
+        above, below = self.grid.lines[: self.heading.lines.start], self.grid.lines[self.heading.lines.stop :]
+        titles = sum(not entry.copied for entry in self.top.entries.values())
+        if len(below) > MOST_ROWS or titles > MOST_COLUMNS:
+            raise refusal(place, f"more than the limit of {MOST_ROWS:,} rows or {MOST_COLUMNS} columns")
+        body = self._records(below)
+        if problems := [*self._slipped_rows(body), *self._split_columns(body)]:
+            raise JobError(problems)
+        self._warn_of_layout(above, body)
+        self._warn_of_display(body)
+        mark = self._decimal_mark(body, {column for column in self.read if not is_text(self.headers[column])})
+        rows = [row for line in body if (row := self._row(line, mark)).cells]
+        title = " ".join(entry.text for line in above for entry in line.entries.values() if not entry.copied)
+        return Table(place, self.headers, rows, title)
+
+    def _warn(self, code: str, lines: Iterable[Line], message: str) -> None:
+        if numbers := [str(line.number) for line in lines]:
+            rows = f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
+            self.warnings.append(Notice(code, "", f"{self.file}, {rows}: {message}"))
+
+    def _records(self, lines: list[Line]) -> list[Line]:
+        """Without a repeated header, banners, and the lower rows of a record that is merged down."""
+
+        def texts(line: Line) -> dict[int, str]:
+            return {column: entry.text for column, entry in line.entries.items() if column in self.read}
+
+        repeats = [found for position in self.heading.lines if (found := texts(self.grid.lines[position]))]
+        wide = {
+            rows.start: columns
+            for rows, columns in self.grid.merges
+            if 2 * len(self.read & set(columns)) > max(len(self.read), 2)
+        }
+        records: list[Line] = []
+        banners: list[Line] = []
+        for line in lines:
+            own = [entry for column, entry in line.entries.items() if column in self.read]
+            if texts(line) in repeats or (
+                own and all(entry.copied for entry in own) and line.number not in wide
+            ):
+                continue
+            is_banner = line.number in wide and all(
+                column in wide[line.number] and not line.entries[column].stored for column in texts(line)
+            )
+            (banners if is_banner else records).append(line)
+        self._warn("ignored-rows", banners, "one text is merged across the table, so it was not read")
+        return records
+
+    def _slipped_rows(self, body: list[Line]) -> list[Problem]:
+        """In CSV, a cell too many is most likely a comma that split a cell and moved the rest."""
+        if not self.grid.delimiter:
+            return []
+        usual = max(self.top.width, min((line.width for line in body), default=0))
+
+        def slipped(line: Line) -> bool:
+            beyond = [entry.text for column, entry in line.entries.items() if column >= len(self.headers)]
+            # A sheet with a note beside its table is saved with every row as wide as that one.
+            is_note = all(any(map(str.isalpha, text)) for text in beyond) and line.width == self.top.width
+            return line.width > usual or (bool(beyond) and not (is_note and evenly_wide))
+
+        evenly_wide = all(line.width == self.top.width for line in body)
+        message = (
+            "has more cells than the header; put a cell that holds a comma in quotes, "
+            "or give the last column a header"
+        )
+        return [Problem(Place(self.file, line.number, ""), "", message) for line in body if slipped(line)]
+
+    def _split_columns(self, body: list[Line]) -> list[Problem]:
+        message = "is merged over columns that hold different values; give each column its own header"
+        return [
+            Problem(Place(self.file, self.top.number, self.headers[owner].text), "", message)
+            for column, owner in self.heading.spanned.items()
+            if owner in self.read
+            and any(column in line.entries and not line.entries[column].copied for line in body)
+        ]
+
+    def _warn_of_layout(self, above: list[Line], body: list[Line]) -> None:
+        width = len(self.headers)
+
+        def is_full(line: Line) -> bool:
+            own = [entry.text for c, entry in line.entries.items() if c in self.read and not entry.copied]
+            return 4 * len(own) >= 3 * len(self.read) > 3 and any(text[0].isdigit() for text in own)
+
+        def has_note(line: Line) -> bool:
+            return any(column >= width and not entry.copied for column, entry in line.entries.items())
+
+        self._warn("ignored-rows", filter(is_full, above), "above the header, so not read")
+        self._warn("ignored-columns", filter(has_note, body), "cells right of the last header were not read")
+        if self.grid.delimiter:
+            short = (line for line in body if line.width < width)
+            self._warn("short-rows", short, "fewer cells than the header; check that none slipped")
+
+    def _warn_of_display(self, body: list[Line]) -> None:
+        if self.grid.delimiter:
+            return
+        used = [
+            (line, entries)
+            for line in body
+            if (entries := [entry for column, entry in line.entries.items() if column in self.read])
+        ]
+        self._warn(
+            "hidden-rows",
+            (line for line, _ in used if line.number in self.grid.hidden_rows),
+            "hidden or filtered out, but read; delete a row that must not count",
+        )
+        self._warn(
+            "struck-cells",
+            (line for line, entries in used if any(entry.struck for entry in entries)),
+            "struck through, but read; delete what must not count",
+        )
+        self._warn(
+            "stale-formulas",
+            (line for line, entries in used if any(entry.stale for entry in entries)),
+            "a formula's stored result was read, and may be stale; recalculate the workbook and save it",
+        )
+        if hidden := [quote(self.headers[c].text) for c in sorted(self.read & self.grid.hidden_columns)]:
+            message = (
+                f"these columns are hidden, but were read: {listed(hidden)}; delete one that must not count"
+            )
+            self.warnings.append(Notice("hidden-columns", "", f"{self.file}: {message}"))
+
+    def _decimal_mark(self, body: list[Line], columns: set[int]) -> str:
+        """Settles whether the texts 1,250 and 1.250 are decimals, from the table's other texts."""
+        texts = [
+            (line, entry.text)
+            for line in body
+            for column, entry in line.entries.items()
+            if column in columns and not entry.stored and not entry.fault
+        ]
+        shown = {decimal_mark_of(text) for _, text in texts} - {None}
+        if len(shown) == 1:
+            return "," if "," in shown else ""
+        # Spreadsheets part cells with semicolons where the comma is the decimal mark.
+        mark = "," if not shown and self.grid.delimiter == ";" else ""
+        if shown or mark:
+            doubtful = {
+                line.number: (line, text) for line, text in texts if doubtful_mark_of(text) == (mark or ".")
+            }
+            for _, text in list(doubtful.values())[:1]:
+                message = f"the mark in a number such as {quote(text)} was read as decimal, not as thousands"
+                self._warn("decimal-mark", (line for line, _ in doubtful.values()), message)
+        return mark
+
+    def _row(self, line: Line, mark: str) -> Row:
+        cells = {}
+        for column, entry in sorted(line.entries.items()):
+            if column < len(self.headers) and (self.headers[column].text or not entry.copied):
+                header = self.headers[column]
+                place = Place(self.file, line.number, header.text or str(column + 1))
+                own_mark = "." if entry.stored else mark
+                cells[column] = Cell(entry.text, place, header.unit, own_mark, entry.fault, entry.stored)
+        return Row(Place(self.file, line.number, ""), cells)
