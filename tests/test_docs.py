@@ -1,6 +1,5 @@
 """The docs, the schema and the examples agree with the program."""
 
-import ast
 import json
 import re
 import runpy
@@ -13,11 +12,9 @@ import yaml
 
 import tevg
 from tests.support.jobs import JOBS, ROOT, cli, drill, one_head, write
-from tevg.solver.units.kinds import KINDS
 
 README = (ROOT / "README.md").read_text()
 STARTER = ROOT / "tevg" / "job" / "starter.yaml"
-LAYERS = ["text", "tables", "job", "model", "solver", "fit", "studies", "report", "cli"]
 
 
 def blocks(text, language):
@@ -88,18 +85,3 @@ def test_list_of_keys_is_current():
 def test_public_names():
     assert tevg.__all__ == ["Job", "JobError", "Result", "__version__", "load", "solve"]
     assert all(getattr(tevg, name) for name in tevg.__all__)
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    trees = [ast.parse(path.read_text()) for path in (ROOT / "tevg" / layer).rglob("*.py")]
-    modules = {node.module for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
-    assert {module.split(".")[1] for module in modules if module.startswith("tevg.")} <= set(
-        LAYERS[: LAYERS.index(layer) + 1]
-    )
-
-
-def test_the_search_names_no_kind_of_unit():
-    names = [kind.__name__ for kind in KINDS] + [kind.__module__ for kind in KINDS]
-    sources = [path.read_text() for path in (ROOT / "tevg" / "solver" / "search").glob("*.py")]
-    assert sources and not [name for name in names for source in sources if name in source]

@@ -9,13 +9,13 @@ from scipy.sparse import coo_array
 from tests.support.lines import load, tools_of
 from tests.support.oracle import Answer, rates_of, stop_classes
 from tevg.model.reduce import line_of
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.watch import Watch
 
 
 def highs(job, time_limit=60):
     """Variables: the cycle time, each head's time, each class of stop, and each tool's choice of interval."""
-    table = Table(line_of(load(job)), Watch())
+    table = WindowTable(line_of(load(job)), Watch())
     intervals, classes = table.line.intervals, stop_classes(job)
     tool, level = np.nonzero(np.isfinite(table.high))
     heads = len(job["heads"])

@@ -3,6 +3,7 @@
 import json
 import math
 import shlex
+import shutil
 from xml.etree import ElementTree
 
 import numpy as np
@@ -398,8 +399,9 @@ def test_each_kind_of_fit_is_drawn(text, options, label, tmp_path):
     assert done.exit_code == 0 and label in ElementTree.parse(tmp_path / "fit.svg").getroot().itertext()
 
 
-def test_the_manual_shows_real_output(monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_the_manual_shows_real_output(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "jobs", "jobs")
     page = (ROOT / "docs" / "fit.md").read_text(encoding="utf-8")
     runs = [
         cli(*shlex.split(line, comments=True)[1:])

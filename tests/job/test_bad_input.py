@@ -1,4 +1,4 @@
-"""YAML as people type it is read rightly, or refused with its place and its mend."""
+"""YAML as people type it is read rightly, or refused with its place and its fix."""
 
 import pytest
 
@@ -104,7 +104,7 @@ def test_names_stay_as_typed(name, tmp_path):
         ("stroke: 50", "stroke: !!python/object:os.system x", 9, "tag"),
     ],
 )
-def test_refused_with_line_and_mend(old, new, line, said, tmp_path):
+def test_refused_with_line_and_fix(old, new, line, said, tmp_path):
     path = write(tmp_path, edited(old, new))
     assert any(f"{path}:{line}: " in error and said in error for error in errors(path).splitlines())
 

@@ -1,4 +1,4 @@
-"""Steps, drives, edges, stations and rules as people write them: read rightly, or refused with a mend."""
+"""Steps, drives, edges, stations and rules as people write them: read rightly, or refused with a fix."""
 
 import json
 import math
@@ -111,7 +111,7 @@ BAD = {
 
 
 @pytest.mark.parametrize("name", BAD)
-def test_bad_input_names_its_place_and_its_mend(name, tmp_path):
+def test_bad_input_names_its_place_and_its_fix(name, tmp_path):
     job, where, mend = BAD[name]
     with pytest.raises(tevg.JobError) as failure:
         tevg.load(write(tmp_path, json.dumps(job, indent=1)))

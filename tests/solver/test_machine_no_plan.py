@@ -13,7 +13,7 @@ def tap(name, pitch, **more):
     return drill(name=name, feed=None, pitch=pitch, speed=[3, 15], life={"constant": 900}, **more)
 
 
-def mends(result):
+def fixes(result):
     values = {reason["mend"]["path"]: reason["mend"]["value"] for reason in result["reasons"]}
     return [
         f"--set={path}={value if isinstance(value, str) else json.dumps(value)}"
@@ -87,20 +87,20 @@ CLASHES = {
 
 
 @pytest.mark.parametrize("name", CLASHES)
-def test_clash_is_named_and_its_mend_works(name, tmp_path):
+def test_clash_is_named_and_its_fix_works(name, tmp_path):
     job, where, value, said = CLASHES[name]
     path = write(tmp_path, job)
     result = cli_json("solve", path, status=3)
     (reason,) = result["reasons"]
     assert (result["status"], reason["mend"]) == ("infeasible", {"path": where, "value": value})
     assert said in reason["message"]
-    assert cli("solve", path, *mends(result)).exit_code == 0
+    assert cli("solve", path, *fixes(result)).exit_code == 0
 
 
 def test_each_of_several_spindles_gets_its_step(tmp_path):
     path = write(tmp_path, one_head(*(drill(name=name, rpm={"steps": [200, 250]}) for name in "abc")))
     result = cli_json("solve", path, status=3)
-    assert len(result["reasons"]) == 3 and cli("solve", path, *mends(result)).exit_code == 0
+    assert len(result["reasons"]) == 3 and cli("solve", path, *fixes(result)).exit_code == 0
 
 
 def test_a_station_that_is_too_slow_is_named_with_its_excess(tmp_path):
@@ -138,20 +138,20 @@ def test_the_rule_in_the_way_is_named(rule, tool, named, tmp_path):
     assert f"rule in the way is {named}" in reason["message"]
 
 
-def test_the_mend_for_output_allows_for_intervals_in_hours(tmp_path):
+def test_the_fix_for_output_allows_for_intervals_in_hours(tmp_path):
     path = write(tmp_path, one_head(line={"min_parts_per_hour": 200}, changeover={"intervals": ["30 min"]}))
-    assert cli("solve", path, *mends(cli_json("solve", path, status=3))).exit_code == 0
+    assert cli("solve", path, *fixes(cli_json("solve", path, status=3))).exit_code == 0
 
 
 @pytest.mark.parametrize("kind", ["steps", "gearbox", "lathe", "cams", "stations", "mixed"])
 @pytest.mark.parametrize("seed", range(2))
-def test_mends_work_on_seeded_lines(seed, kind, tmp_path):
+def test_fixes_work_on_seeded_lines(seed, kind, tmp_path):
     job = small_job(seed, kind, spoiled=False, extras=False, caps=None)
     job["line"].pop("max_time_per_part", None)
     tool = job["heads"][0]["tools"][0]
     tool |= {"drive": "none", "rpm": {"steps": [1, 2]}}
     path = write(tmp_path, job)
-    assert cli("solve", path, *mends(cli_json("solve", path, status=3))).exit_code == 0
+    assert cli("solve", path, *fixes(cli_json("solve", path, status=3))).exit_code == 0
 
 
 def test_an_output_that_works_is_found_above_one_that_does_not(tmp_path):
@@ -175,7 +175,7 @@ def test_a_range_is_eased_as_far_as_the_next_step(tmp_path):
         ),
     )
     result = cli_json("solve", path, status=3)
-    assert len(result["reasons"]) == 1 and cli("solve", path, *mends(result)).exit_code == 0
+    assert len(result["reasons"]) == 1 and cli("solve", path, *fixes(result)).exit_code == 0
 
 
 def test_a_new_step_is_a_round_number(tmp_path):

@@ -1,4 +1,4 @@
-"""With no plan: the limits that clash, and a mend that works and is the nearest."""
+"""With no plan: the limits that clash, and a fix that works and is the nearest."""
 
 import pytest
 
@@ -63,13 +63,13 @@ CLASHES = {
 }
 
 
-def mended(path, result):
-    mends = {reason["mend"]["path"]: reason["mend"]["value"] for reason in result["reasons"]}
-    return tevg.solve(tevg.load(path, overrides=mends))
+def fixed_up(path, result):
+    fixes = {reason["mend"]["path"]: reason["mend"]["value"] for reason in result["reasons"]}
+    return tevg.solve(tevg.load(path, overrides=fixes))
 
 
 @pytest.mark.parametrize("name", CLASHES)
-def test_clash_is_named_and_its_mend_works(name, tmp_path):
+def test_clash_is_named_and_its_fix_works(name, tmp_path):
     job, code, limits = CLASHES[name]
     path = write(tmp_path, job)
     result = cli_json("solve", path, status=3)
@@ -88,7 +88,7 @@ def test_clash_is_named_and_its_mend_works(name, tmp_path):
         assert cli("solve", path, "--set", f"{where}={short_of_it}").exit_code == 3
 
 
-def test_the_mend_for_life_is_the_longest_interval_that_works(tmp_path):
+def test_the_fix_for_life_is_the_longest_interval_that_works(tmp_path):
     life = {"law": "reference", "parts": 63.5, "speed": 20, "feed": 0.2, "n": 0.2}
     tap = drill(speed=20, feed=None, pitch=0.2, life=life | {"n": 0.9})
     (reason,) = cli_json("solve", write(tmp_path, one_head(tap)), status=3)["reasons"]
@@ -104,7 +104,7 @@ def test_output_out_of_reach(key, value, nudge, method, tmp_path):
     result = cli_json("solve", path, "--method", method, status=3)
     mend = result["reasons"][0]["mend"]
     assert mend["path"] == f"line.{key}"
-    assert mended(path, result).status == "optimal"
+    assert fixed_up(path, result).status == "optimal"
     assert cli("solve", path, "--set", f"line.{key}={mend['value'] * nudge}").exit_code == 3
 
 
@@ -115,17 +115,17 @@ def test_fastest_plan_is_shown_when_it_misses_the_output(tmp_path):
     assert (result["status"], result["meets_output"], len(result["heads"])) == ("optimal", False, 1)
 
 
-def test_several_clashes_are_mended_together(tmp_path):
+def test_several_clashes_are_fixed_together(tmp_path):
     job = one_head(drill(limits=[ROUGH]), line={"max_time_per_part": 0.3})
     job["heads"].append({"name": "H2", "stroke": 40, "tools": [drill(rpm=[50, 250])]})
     path = write(tmp_path, job)
     result = cli_json("solve", path, status=3)
     assert [reason["code"] for reason in result["reasons"]] == ["tool-limits", "tool-limits", "output"]
-    assert mended(path, result).status == "optimal"
+    assert fixed_up(path, result).status == "optimal"
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_mends_work_on_odd_lines(seed, tmp_path):
+def test_fixes_work_on_odd_lines(seed, tmp_path):
     job = odd_line(seed, caps=True)
     head = job["heads"][0]
     if seed % 2:
@@ -133,10 +133,10 @@ def test_mends_work_on_odd_lines(seed, tmp_path):
     else:
         head["max_thrust"] = 1
     path = write(tmp_path, job)
-    assert mended(path, cli_json("solve", path, status=3)).status == "optimal"
+    assert fixed_up(path, cli_json("solve", path, status=3)).status == "optimal"
 
 
-def test_two_caps_that_are_both_too_low_each_get_a_mend(tmp_path):
+def test_two_caps_that_are_both_too_low_each_get_a_fix(tmp_path):
     tool = drill(
         thrust={"constant": 1000, "feed_exp": 1}, power={"constant": 1, "feed_exp": 1, "speed_exp": 1}
     )
@@ -146,4 +146,4 @@ def test_two_caps_that_are_both_too_low_each_get_a_mend(tmp_path):
         "heads.H1.max_thrust": 100,
         "heads.H1.max_power": 1,
     }
-    assert mended(path, result).status == "optimal"
+    assert fixed_up(path, result).status == "optimal"

@@ -18,7 +18,7 @@ from tevg.text.errors import Notice, Place, printable, refusal
 if TYPE_CHECKING:
     from tevg.job.schema.job import Objective
     from tevg.model.result import Method
-    from tevg.studies.batch.jobs import Entry, Order
+    from tevg.studies.batch.jobs import JobOutcome, Order
 
 
 def _make_folder(folder: Path) -> None:
@@ -49,7 +49,7 @@ def _protect_inputs(orders: "list[Order]", baseline: Path | None, results: list[
         protect(table for order in orders for table in tool_lists(order))
 
 
-def _tell_faults(entries: "list[Entry]") -> None:
+def _tell_faults(entries: "list[JobOutcome]") -> None:
     for entry in entries:
         about = f"{printable(entry.path)}: "
         warn((Notice(**warning) for warning in entry.result["warnings"]), about)

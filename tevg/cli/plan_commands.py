@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from tevg.model.result import Method, Result
     from tevg.report.document import Document
     from tevg.solver.watch import Watch
-    from tevg.studies.explain.trials import Explanation
+    from tevg.studies.explain.explanation import Explanation
 
 _LEAST_SEARCH_SECONDS = 0.3
 
@@ -127,7 +127,7 @@ def solve(
     destination.protect(*loaded.files_read, *filter(None, [today]))
     from tevg.model.reduce import line_of
     from tevg.solver.solve import solve_line
-    from tevg.studies.explain.trials import explain as explain_plan
+    from tevg.studies.explain.explanation import explain as explain_plan
     from tevg.studies.runner import Runner
 
     line, explanation = line_of(loaded), None

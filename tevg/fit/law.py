@@ -151,13 +151,13 @@ def _check_spread(logs: dict[str, Floats], place: Place, among: str, warnings: l
         together[key] = 1 - (left @ left) / (values @ values)
     names = " and ".join(key for key, share in together.items() if share > _NEARLY_TOGETHER)
     names = names if " " in names else " and ".join(together)
-    mend = "add tests that change one and hold the other"
+    fix = "add tests that change one and hold the other"
     if max(together.values(), default=0) > _TOGETHER:
         raise refusal(
-            place, f"{names} were varied together{among}, so their exponents cannot be told apart; {mend}"
+            place, f"{names} were varied together{among}, so their exponents cannot be told apart; {fix}"
         )
     if max(together.values(), default=0) > _NEARLY_TOGETHER:
-        warnings.append(Notice("collinear", "", f"{names} were mostly varied together{among}; {mend}"))
+        warnings.append(Notice("collinear", "", f"{names} were mostly varied together{among}; {fix}"))
 
 
 def _doubts(fit: Fit) -> Iterator[Notice]:

@@ -195,8 +195,8 @@ def _with_types(tree: Map, problems: list[Problem], warnings: list[Notice]) -> M
         path = f"heads.{name_of(head)}.tools.{name_of(tool)}"
         defaults = known.get(name.strip())
         if defaults is None:
-            mend = suggestion(name, known) if known else "add it under `tool_types`"
-            problems.append(Problem(name.place, f"{path}.type", f"no tool type {quote(name)}; {mend}"))
+            fix = suggestion(name, known) if known else "add it under `tool_types`"
+            problems.append(Problem(name.place, f"{path}.type", f"no tool type {quote(name)}; {fix}"))
         if not isinstance(defaults, Map):
             return tool
         result = merged(defaults, tool)

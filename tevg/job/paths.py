@@ -129,8 +129,8 @@ class _Setter:
             for typed in reversed(tries):
                 if close := nearest(typed.strip('"'), known, cutoff):
                     typed = next((text for text in tries if text.count(".") == close.count(".")), typed)
-                    mended = self.override.path.strip().removesuffix(path) + close + path[len(typed) :]
-                    raise refusal(self.place, f"no {noun} {quote(typed)}; did you mean {mended}?")
+                    fixed_up = self.override.path.strip().removesuffix(path) + close + path[len(typed) :]
+                    raise refusal(self.place, f"no {noun} {quote(typed)}; did you mean {fixed_up}?")
         raise refusal(self.place, f"no {noun} {quote(pieces[0])}; {suggestion(pieces[0], sorted(known))}")
 
     def in_mapping(self, node: Node | None, kind: str, path: str, keys: Sequence[str] = ()) -> Node:

@@ -17,7 +17,7 @@ OPTIMAL_WITHIN = 1e-6
 _ON_A_STEP = 0.01
 
 
-class Mend(NamedTuple):
+class Fix(NamedTuple):
     """A value for `--set`. In an inch job a quantity is text that carries its metric unit."""
 
     path: str
@@ -29,10 +29,15 @@ class Reason(NamedTuple):
     where: str
     message: str
     limits: list[str]
-    mend: Mend | None
+    fix: Fix | None
 
     def __str__(self) -> str:
         return f"{self.where}: {self.message}"
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = self._asdict()
+        fix = fields.pop("fix")
+        return fields | {"mend": fix and fix._asdict()}  # the released name of the key
 
 
 @dataclass(frozen=True)
@@ -100,9 +105,7 @@ class Result:
                 for interval, members in (plan.groups if plan else ())
             ],
             "warnings": [warning._asdict() for warning in self.warnings],
-            "reasons": [
-                reason._asdict() | {"mend": reason.mend and reason.mend._asdict()} for reason in self.reasons
-            ],
+            "reasons": [reason.to_dict() for reason in self.reasons],
         }
 
 

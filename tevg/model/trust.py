@@ -58,17 +58,17 @@ def trust_notices(plan: Plan) -> list[Notice]:
         [each.tool for each in known if test(each)]
         for test in (_outlives_what_was_seen, _runs_untested, _ignores_feed)
     )
-    notices, facts, mends = [], [], []
+    notices, facts, fixes = [], [], []
     if outliving:
         facts.append(
             f"{named(outliving, plan.line)} must last over {BEYOND_SEEN:g} times the life that was seen"
         )
-        mends.append("set max_interval")
+        fixes.append("set max_interval")
     if untested:
         facts.append(f"{named(untested, plan.line)} would run outside `tested`")
-        mends.append("narrow the speed and feed ranges")
+        fixes.append("narrow the speed and feed ranges")
     if facts:
-        message = f"{', and '.join(facts)}; test that first, or {' and '.join(mends)}"
+        message = f"{', and '.join(facts)}; test that first, or {' and '.join(fixes)}"
         notices.append(Notice("beyond-data", _where([*outliving, *untested]), message))
     if ignoring:
         message = (

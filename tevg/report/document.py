@@ -52,7 +52,7 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class Listing:
     title: str
     columns: list[Column]
     rows: list[list[Cell]]
@@ -63,10 +63,10 @@ class Table:
     def is_numeric(self, column: int) -> bool:
         return any(isinstance(row[column], Figure) for row in self.rows)
 
-    def narrow(self) -> "Table":
+    def narrow(self) -> "Listing":
         kept = [index for index, column in enumerate(self.columns) if not column.wide_only]
         columns, rows = [self.columns[i] for i in kept], [[row[i] for i in kept] for row in self.rows]
-        return Table(self.title, columns, rows, self.note, self.sectioned, self.headless)
+        return Listing(self.title, columns, rows, self.note, self.sectioned, self.headless)
 
 
 class Paragraph(NamedTuple):
@@ -85,7 +85,7 @@ class Code(NamedTuple):
     text: str
 
 
-Block = Paragraph | Bullets | Code | Table
+Block = Paragraph | Bullets | Code | Listing
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from functools import cached_property
 
 from tevg.model.gearing import ungeared
 from tevg.model.result import OPTIMAL_WITHIN
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Choice, Goal
 from tevg.solver.search.exact import Exact, Outcome
 from tevg.solver.units.kinds import Decomposition
@@ -30,7 +30,8 @@ class Enclosure(Exact):
             heads = tuple(relax(head) if head.name in names else head for head in line.heads)
             relaxed.append(
                 Exact(
-                    Decomposition(Table(replace(line, heads=heads), self.watch), self.watch.tick), self.watch
+                    Decomposition(WindowTable(replace(line, heads=heads), self.watch), self.watch.tick),
+                    self.watch,
                 )
             )
         return relaxed

@@ -9,7 +9,7 @@ from tevg.job.schema.job import Objective
 from tevg.model.line import Line
 from tevg.model.stops import Tick, stops_per_part
 from tevg.solver.arrays import Floats, Ints
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 
 TIE_SHARE = 1e-7  # the most that tie-breaking adds to an objective
 _MULTIPLIERS = 2.0 ** np.arange(-4, 3)
@@ -23,7 +23,7 @@ class Choice(NamedTuple):
     stops: float
 
 
-def choice_of(table: Table, levels: Ints, cycle: float, tick: Tick | None = None) -> Choice:
+def choice_of(table: WindowTable, levels: Ints, cycle: float, tick: Tick | None = None) -> Choice:
     line = table.line
     used = [line.intervals[level] for level in np.flatnonzero(np.bincount(levels))]
     return Choice(levels, float(cycle), stops_per_part(used, line.shared_stops, tick))
@@ -43,7 +43,7 @@ class Weights(NamedTuple):
             self.tools + factor * other.tools,
         )
 
-    def of(self, choice: Choice, table: Table) -> float:
+    def of(self, choice: Choice, table: WindowTable) -> float:
         changes = float((self.tools / table.intervals[choice.levels]).sum())
         return float(self.cycle * choice.cycle + self.stop * choice.stops + changes)
 
@@ -60,7 +60,7 @@ def weights_of(line: Line, objective: Objective) -> Weights:
 
 
 def with_ties(
-    table: Table, cycles: tuple[float, float], objective: Weights, *ties: Weights
+    table: WindowTable, cycles: tuple[float, float], objective: Weights, *ties: Weights
 ) -> tuple[Weights, float]:
     """The objective plus a trace of each tie-breaker, and the most that those add to any plan.
 

@@ -16,7 +16,7 @@ from tevg.model.stops import stops_per_part
 from tevg.model.trust import named
 from tevg.solver.arrays import Floats, thinned
 from tevg.solver.cutting.region import EASED
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Choice, Goal, Weights
 from tevg.solver.search.exact import Exact
 from tevg.solver.search.rules import StopRules
@@ -79,7 +79,7 @@ def _at_the_same_settings(plan: Plan, goal: Goal, longer: list[int], enough: flo
     return intervals
 
 
-def _hope_from_longer(plan: Plan, table: Table, objective: Weights, longer: list[int]) -> float:
+def _hope_from_longer(plan: Plan, table: WindowTable, objective: Weights, longer: list[int]) -> float:
     """The saving if each tool that lasts the longest interval took the longest new one that it ever can.
 
     The last stop is taken to move up with them, at no cost.
@@ -106,7 +106,7 @@ def _by_solving(
 ) -> Floats | None:
     brief = watch.limited_to(max(watch.ticks, _LEAST_TICKS))
     try:
-        table = Table(wider, brief)
+        table = WindowTable(wider, brief)
         exact = Exact(Decomposition(table, brief.tick), brief)
     except OutOfTime:
         return None
@@ -116,7 +116,7 @@ def _by_solving(
 
 
 def interval_list_notices(
-    plan: Plan, table: Table, choice: Choice, objective: Weights, time: Weights | None, watch: Watch
+    plan: Plan, table: WindowTable, choice: Choice, objective: Weights, time: Weights | None, watch: Watch
 ) -> list[Notice]:
     """For the optimal `plan`, made from `choice`. `time` is given if the productivity limit holds."""
     line, value = table.line, objective.of(choice, table)

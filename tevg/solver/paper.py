@@ -6,7 +6,7 @@ import numpy as np
 
 from tevg.model.gearing import stepped_settings
 from tevg.solver.arrays import distinct
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Choice, Weights
 from tevg.solver.search.exact import Exact, Outcome
 from tevg.solver.search.rules import StopRules
@@ -26,7 +26,7 @@ class _Point(NamedTuple):
         return multiplier * self.value + (1 - multiplier) * self.time
 
 
-def refuse_beyond_reach(table: Table) -> None:
+def refuse_beyond_reach(table: WindowTable) -> None:
     line = table.line
     found = [("changeover.coinciding_stops", "does not share stops")] if line.shared_stops else []
     rules = StopRules(line)

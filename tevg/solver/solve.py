@@ -12,7 +12,7 @@ from tevg.model.result import OPTIMAL_WITHIN, Method, Reason, Result, Status
 from tevg.model.trust import trust_notices
 from tevg.solver.cutting.region import EASED
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.cutting.windows import WindowCache
 from tevg.solver.enclosure import Enclosure
 from tevg.solver.goal import Choice, Goal, Weights, weights_of
@@ -158,7 +158,7 @@ def prepare(
         len(head.tools) * (_FINISHING_CAPPED if head.is_capped else _FINISHING) for head in line.heads
     )
     try:
-        table = Table(line, watch, cache)
+        table = WindowTable(line, watch, cache)
         if method == "paper":
             refuse_beyond_reach(table)
         units = Decomposition(table, watch.tick) if table.has_plan else None
@@ -171,12 +171,12 @@ def prepare(
         return _without_plan(line, objective, method, [], proven)
     from tevg.solver.diagnosis.reasons import clash_reasons  # most solves start without it
 
-    reasons, mended = clash_reasons(line, watch)
+    reasons, fixed_up = clash_reasons(line, watch)
     if not reasons:
         raise ArithmeticError("the line has no setting, but no clash was found")
-    if mended and mended.max_time_per_part:
-        after = solve_line(mended, "time", watch=watch, advise=False).reasons
-        reasons += [reason._replace(message=f"with that mended, {reason.message}") for reason in after]
+    if fixed_up and fixed_up.max_time_per_part:
+        after = solve_line(fixed_up, "time", watch=watch, advise=False).reasons
+        reasons += [reason._replace(message=f"with that fixed, {reason.message}") for reason in after]
     return _without_plan(line, objective, method, reasons, proven)
 
 

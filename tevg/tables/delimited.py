@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_LINES, Entry, Grid, Line, error_fault
+from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_LINES, Entry, Grid, GridLine, error_fault
 from tevg.tables.header_rows import Known, find_header
 from tevg.text.errors import JobError, Place, refusal
 
@@ -21,7 +21,7 @@ _END = "\0"
 def read_delimited(text: str, file: str, known: Known) -> Grid:
     """With the delimiter that gives most `known` headers."""
 
-    def top(delimiter: str) -> list[Line]:
+    def top(delimiter: str) -> list[GridLine]:
         lines = []
         try:
             for number, cells in islice(_records(text, delimiter, file), HEADER_WITHIN_ROWS):
@@ -55,13 +55,13 @@ def _records(text: str, delimiter: str, file: str) -> Iterator[tuple[int, list[s
         raise refusal(Place(file, number + 1, ""), f"not valid CSV ({error}); check the quotes") from None
 
 
-def _line(number: int, cells: list[str]) -> Line:
+def _line(number: int, cells: list[str]) -> GridLine:
     entries = {
         index: Entry(text, fault=error_fault(text) if _ERROR.fullmatch(text) else "")
         for index, cell in enumerate(cells)
         if (text := cell.removesuffix(_END).strip())
     }
-    return Line(number, entries, len(cells))
+    return GridLine(number, entries, len(cells))
 
 
 def _swallows_cells(cells: list[str], delimiter: str, width: int) -> bool:

@@ -20,7 +20,7 @@ class Entry(NamedTuple):
     copied: bool = False  # from the first cell of its merged range
 
 
-class Line(NamedTuple):
+class GridLine(NamedTuple):
     number: int
     entries: dict[int, Entry]  # by column, from 0; empty cells are left out
     width: int = 0  # in CSV, how many cells it has
@@ -33,7 +33,7 @@ class Merge(NamedTuple):
 
 @dataclass
 class Grid:
-    lines: list[Line] = field(default_factory=list)  # those that are not empty
+    lines: list[GridLine] = field(default_factory=list)  # those that are not empty
     delimiter: str = ""  # empty in a workbook
     merges: list[Merge] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
@@ -41,4 +41,4 @@ class Grid:
 
 
 def error_fault(shown: str) -> str:
-    return f"shows the error {shown[:20]}; mend its formula, or type the value"
+    return f"shows the error {shown[:20]}; fix its formula, or type the value"

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
-from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_COLUMNS, Grid, Line
+from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_COLUMNS, Grid, GridLine
 from tevg.text.currencies import is_currency
 from tevg.text.errors import Place, quote, refusal
 from tevg.text.quantities import kind_of, spelling
@@ -45,7 +45,7 @@ def header_of(text: str) -> Header:
     return Header(text, re.sub(r"[\s_-]+", "_", name.lower()).strip("_"), "" if unit == "-" else unit)
 
 
-def find_header(lines: list[Line], known: Known) -> Found:
+def find_header(lines: list[GridLine], known: Known) -> Found:
     scores = [
         sum(known(header_of(text)) for text in set(_texts(line).values()))
         for line in lines[:HEADER_WITHIN_ROWS]
@@ -53,7 +53,7 @@ def find_header(lines: list[Line], known: Known) -> Found:
     return Found(max(scores), scores.index(max(scores))) if scores else Found(0, 0)
 
 
-def _texts(line: Line) -> dict[int, str]:
+def _texts(line: GridLine) -> dict[int, str]:
     return {column: entry.text for column, entry in line.entries.items() if column < MOST_COLUMNS}
 
 
@@ -132,7 +132,7 @@ def _range_ends(texts: dict[int, str], tiers: dict[int, list[str]]) -> dict[int,
     return ends
 
 
-def _add_group_titles(grid: Grid, above: Line, tiers: dict[int, list[str]], known: Known) -> None:
+def _add_group_titles(grid: Grid, above: GridLine, tiers: dict[int, list[str]], known: Known) -> None:
     """A title merged over some of the columns, as Life is over Speed, may be part of their names."""
     for rows, columns in grid.merges:
         if above.number in rows and columns.start in above.entries and len(columns) < len(tiers):

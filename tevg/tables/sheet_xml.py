@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, iterparse
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
 
-from tevg.tables.grid import MOST_COLUMNS, MOST_LINES, Entry, Grid, Line, Merge, error_fault
+from tevg.tables.grid import MOST_COLUMNS, MOST_LINES, Entry, Grid, GridLine, Merge, error_fault
 from tevg.tables.number_formats import DATE_FAULT, shown_number, shown_text
 
 _UNCALCULATED = "holds a formula that was never calculated; open the workbook, recalculate it and save it"
@@ -65,7 +65,7 @@ def read_grid(xml: bytes, book: Book) -> Grid:
         if tag == "row":
             number = int(float(element.get("r", number + 1)))
             if entries := _entries(element, book):
-                grid.lines.append(Line(number, entries))
+                grid.lines.append(GridLine(number, entries))
                 if is_set(element, "hidden") or float(element.get("ht", 1)) == 0:
                     grid.hidden_rows.add(number)
             element.clear()

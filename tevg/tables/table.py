@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from tevg.tables.delimited import read_delimited
-from tevg.tables.grid import MOST_COLUMNS, MOST_ROWS, Grid, Line
+from tevg.tables.grid import MOST_COLUMNS, MOST_ROWS, Grid, GridLine
 from tevg.tables.header_rows import Header, Heading, Known, find_header, header_of, read_heading
 from tevg.tables.workbooks import is_workbook, read_sheets
 from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, refusal
@@ -91,15 +91,15 @@ class _Reader:
         title = " ".join(entry.text for line in above for entry in line.entries.values() if not entry.copied)
         return Table(place, self.headers, rows, title)
 
-    def _warn(self, code: str, lines: Iterable[Line], message: str) -> None:
+    def _warn(self, code: str, lines: Iterable[GridLine], message: str) -> None:
         if numbers := [str(line.number) for line in lines]:
             rows = f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
             self.warnings.append(Notice(code, "", f"{self.file}, {rows}: {message}"))
 
-    def _records(self, lines: list[Line]) -> list[Line]:
+    def _records(self, lines: list[GridLine]) -> list[GridLine]:
         """Without a repeated header, banners, and the lower rows of a record that is merged down."""
 
-        def texts(line: Line) -> dict[int, str]:
+        def texts(line: GridLine) -> dict[int, str]:
             return {column: entry.text for column, entry in line.entries.items() if column in self.read}
 
         repeats = [found for position in self.heading.lines if (found := texts(self.grid.lines[position]))]
@@ -108,8 +108,8 @@ class _Reader:
             for rows, columns in self.grid.merges
             if 2 * len(self.read & set(columns)) > max(len(self.read), 2)
         }
-        records: list[Line] = []
-        banners: list[Line] = []
+        records: list[GridLine] = []
+        banners: list[GridLine] = []
         for line in lines:
             own = [entry for column, entry in line.entries.items() if column in self.read]
             if texts(line) in repeats or (
@@ -123,13 +123,13 @@ class _Reader:
         self._warn("ignored-rows", banners, "one text is merged across the table, so it was not read")
         return records
 
-    def _slipped_rows(self, body: list[Line]) -> list[Problem]:
+    def _slipped_rows(self, body: list[GridLine]) -> list[Problem]:
         """In CSV, a cell too many is most likely a comma that split a cell and moved the rest."""
         if not self.grid.delimiter:
             return []
         usual = max(self.top.width, min((line.width for line in body), default=0))
 
-        def slipped(line: Line) -> bool:
+        def slipped(line: GridLine) -> bool:
             beyond = [entry.text for column, entry in line.entries.items() if column >= len(self.headers)]
             # A sheet with a note beside its table is saved with every row as wide as that one.
             is_note = all(any(map(str.isalpha, text)) for text in beyond) and line.width == self.top.width
@@ -142,7 +142,7 @@ class _Reader:
         )
         return [Problem(Place(self.file, line.number, ""), "", message) for line in body if slipped(line)]
 
-    def _split_columns(self, body: list[Line]) -> list[Problem]:
+    def _split_columns(self, body: list[GridLine]) -> list[Problem]:
         message = "is merged over columns that hold different values; give each column its own header"
         return [
             Problem(Place(self.file, self.top.number, self.headers[owner].text), "", message)
@@ -151,14 +151,14 @@ class _Reader:
             and any(column in line.entries and not line.entries[column].copied for line in body)
         ]
 
-    def _warn_of_layout(self, above: list[Line], body: list[Line]) -> None:
+    def _warn_of_layout(self, above: list[GridLine], body: list[GridLine]) -> None:
         width = len(self.headers)
 
-        def is_full(line: Line) -> bool:
+        def is_full(line: GridLine) -> bool:
             own = [entry.text for c, entry in line.entries.items() if c in self.read and not entry.copied]
             return 4 * len(own) >= 3 * len(self.read) > 3 and any(text[0].isdigit() for text in own)
 
-        def has_note(line: Line) -> bool:
+        def has_note(line: GridLine) -> bool:
             return any(column >= width and not entry.copied for column, entry in line.entries.items())
 
         self._warn("ignored-rows", filter(is_full, above), "above the header, so not read")
@@ -167,7 +167,7 @@ class _Reader:
             short = (line for line in body if line.width < width)
             self._warn("short-rows", short, "fewer cells than the header; check that none slipped")
 
-    def _warn_of_display(self, body: list[Line]) -> None:
+    def _warn_of_display(self, body: list[GridLine]) -> None:
         if self.grid.delimiter:
             return
         used = [
@@ -196,7 +196,7 @@ class _Reader:
             )
             self.warnings.append(Notice("hidden-columns", "", f"{self.file}: {message}"))
 
-    def _decimal_mark(self, body: list[Line], columns: set[int]) -> str:
+    def _decimal_mark(self, body: list[GridLine], columns: set[int]) -> str:
         """Settles whether the texts 1,250 and 1.250 are decimals, from the table's other texts."""
         texts = [
             (line, entry.text)
@@ -218,7 +218,7 @@ class _Reader:
                 self._warn("decimal-mark", (line for line, _ in doubtful.values()), message)
         return mark
 
-    def _row(self, line: Line, mark: str) -> Row:
+    def _row(self, line: GridLine, mark: str) -> Row:
         cells = {}
         for column, entry in sorted(line.entries.items()):
             if column < len(self.headers) and (self.headers[column].text or not entry.copied):

@@ -73,9 +73,7 @@ def _jobs_below(top: Path) -> list[Path]:
             elif path.suffix.lower() in (".yaml", ".yml"):
                 jobs.append(path)
             elif entry.is_symlink() and not path.suffix and not os.path.exists(path):  # noqa: PTH110
-                message = (
-                    "this link cannot be followed, and may stand for a folder of jobs; mend or delete it"
-                )
+                message = "this link cannot be followed, and may stand for a folder of jobs; fix or delete it"
                 raise refusal(Place(str(path)), message)
     return sorted(jobs)
 

@@ -1,4 +1,4 @@
-"""Text to numbers, as people type them. Each ValueError carries the mend."""
+"""Text to numbers, as people type them. Each ValueError carries the fix."""
 
 import math
 import re

@@ -74,14 +74,14 @@ def parse_yaml(
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         cause = error.problem or "cannot be read"
-        mend = next((mend for sign, mend in _SYNTAX_MENDS.items() if sign in cause), None)
+        fix = next((fix for sign, fix in _SYNTAX_MENDS.items() if sign in cause), None)
         if mark and "".join(text.split("\n")[mark.line : mark.line + 1]).startswith("```"):
-            mend = "delete the ``` lines of the Markdown fence"
-        if mend is None:
+            fix = "delete the ``` lines of the Markdown fence"
+        if fix is None:
             start = f" from line {error.context_mark.line + 1} on" if error.context_mark and not place else ""
-            mend = f"check the indentation, brackets and quotes{start}"
+            fix = f"check the indentation, brackets and quotes{start}"
         at = place or Place(file, mark.line + 1 if mark else 0)
-        raise refusal(at, f"not valid YAML ({cause}); {mend}") from None
+        raise refusal(at, f"not valid YAML ({cause}); {fix}") from None
     except (yaml.YAMLError, UnicodeError):
         control = re.search("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]", text)
         at = place or Place(file, text.count("\n", 0, control.start()) + 1 if control else 0)

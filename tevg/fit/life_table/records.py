@@ -95,9 +95,9 @@ def _grouped(sheet: Sheet, by: str) -> tuple[Column, dict[str, list[Row]]]:
     found = [i for i, header in enumerate(headers) if header.text == wanted.text]
     found = found or [i for i, header in enumerate(headers) if header.key and header.key == wanted.key]
     if len(found) != 1:
-        mend = "rename one" if found else suggestion(by, [header.text for header in headers if header.text])
+        fix = "rename one" if found else suggestion(by, [header.text for header in headers if header.text])
         raise refusal(
-            sheet.table.place, f"--by names {'several' if found else 'no'} columns: {quote(by)}; {mend}"
+            sheet.table.place, f"--by names {'several' if found else 'no'} columns: {quote(by)}; {fix}"
         )
     column = Column(found[0], headers[found[0]].text, "")
     groups: dict[str, list[Row]] = {}

@@ -123,11 +123,11 @@ class Sheet:
         if (notice := Notice("assumption", "", message)) not in self.warnings:
             self.warnings.append(notice)
 
-    def _assume_unit(self, subject: str, role: str, mend: str) -> None:
+    def _assume_unit(self, subject: str, role: str, fix: str) -> None:
         kind = self.life_kind if role == "life" else KINDS[role]
         if kind.metric and role != "rpm":
             unit = kind.label(self.system).replace("/rev", f"/{self.feed_per}")
-            self.assume(f"assumed that {subject} is in {'inches' if unit == 'in' else unit}; {mend}")
+            self.assume(f"assumed that {subject} is in {'inches' if unit == 'in' else unit}; {fix}")
 
     def _read(self, cell: Cell, role: str, kind: Quantity) -> float:
         if role == "diameter":

@@ -149,8 +149,8 @@ def _unknown_drives(job: JobSpec, head: HeadSpec, node: Map) -> Iterator[Problem
             and (name := drive_of(owner, node))
             and name not in drives
         ):
-            mend = suggestion(name, drives) if drives else "add it under `drives`"
-            yield Problem(owner.place_of("drive"), f"{where}.drive", f"no drive {quote(name)}; {mend}")
+            fix = suggestion(name, drives) if drives else "add it under `drives`"
+            yield Problem(owner.place_of("drive"), f"{where}.drive", f"no drive {quote(name)}; {fix}")
     for tool, (owner, where) in zip(head.tools, owners[1:], strict=True):
         drive = drives.get(head.drive_of(tool) or "")
         if isinstance(owner, Map) and drive and tool.geared_rpm and not drive.nominal_rpm:

@@ -138,13 +138,13 @@ def _fits(column: Column, texts: list[str]) -> bool:
 def _require_head_and_name(table: Table, values: dict[int, Column], others: list[Header]) -> None:
     purposes = {"head": "each tool's head in the job", "name": "each tool's name"}
     missing = [key for key in purposes if all(column.keys != (key,) for column in values.values())]
-    mends = []
+    fixes = []
     for key in missing:
         like = next((h for h in others if nearest(h.key, [key], 0.74) and h.key[0] == key[0]), None)
         hint = f" (did you mean it by {quote(like.text)}?)" if like else ""
-        mends.append(f"the column {quote(key)} is missing{hint}; add it, with {purposes[key]}")
-    if mends:
-        raise refusal(table.place, "; and ".join(mends))
+        fixes.append(f"the column {quote(key)} is missing{hint}; add it, with {purposes[key]}")
+    if fixes:
+        raise refusal(table.place, "; and ".join(fixes))
 
 
 def is_system_column(header: Header, texts: list[str]) -> bool:

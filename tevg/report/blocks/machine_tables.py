@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tevg.job.schema.steps import Steps
 from tevg.model.plan import Plan, ToolPlan
 from tevg.report.blocks.plan_tables import feed_rate_figure
-from tevg.report.document import Cell, Column, Figure, Table
+from tevg.report.document import Cell, Column, Figure, Listing
 from tevg.report.words import length
 from tevg.text import quantities
 from tevg.text.quantities import Quantity
@@ -52,10 +52,10 @@ def gear_settings(plan: Plan) -> Iterator[tuple[str, str, str]]:
                 )
 
 
-def gears_table(plan: Plan) -> Table:
+def gears_table(plan: Plan) -> Listing:
     rows = list(gear_settings(plan))
     kept = 3 if any(label for *_, label in rows) else 2
-    return Table(
+    return Listing(
         "Gears",
         [Column("setting"), Column("set to"), Column("label")][:kept],
         [list(row[:kept]) for row in rows],
@@ -67,7 +67,7 @@ def machine_counter(tool: ToolPlan) -> Figure:
     return Figure(max(tool.interval // tool.tool.machines, 1))
 
 
-def cuts_table(plan: Plan) -> Table:
+def cuts_table(plan: Plan) -> Listing:
     line = plan.line
     columns = [Column("head"), Column("tool"), Column("stroke", quantities.LENGTH.label(line.system))]
     columns += [
@@ -94,10 +94,10 @@ def cuts_table(plan: Plan) -> Table:
         if each.head.sequence
     ]
     note = f"With aux time, {'; '.join(totals)}. The cycle is {60 * plan.cycle_time:.1f} s."
-    return Table("Cuts in sequence", columns, rows, note, sectioned=True)
+    return Listing("Cuts in sequence", columns, rows, note, sectioned=True)
 
 
-def counters_table(plan: Plan) -> Table:
+def counters_table(plan: Plan) -> Listing:
     columns = [
         Column("head"),
         Column("tool"),
@@ -109,4 +109,4 @@ def counters_table(plan: Plan) -> Table:
         for head, each in plan.tools()
         if head.machines > 1
     ]
-    return Table("Counters", columns, rows, sectioned=True)
+    return Listing("Counters", columns, rows, sectioned=True)

@@ -5,7 +5,7 @@ import re
 from tevg.model.calendar import coinciding, stop_minutes
 from tevg.model.line import LOADS, Head, Line
 from tevg.model.plan import Group, HeadPlan, Plan, ToolPlan, with_shared_stops
-from tevg.report.document import Cell, Column, Figure, Table, decimals_for, figure
+from tevg.report.document import Cell, Column, Figure, Listing, decimals_for, figure
 from tevg.report.words import group_name, quantity, setting, steepness, time_scale
 from tevg.text import quantities
 
@@ -51,7 +51,7 @@ def _head_limits(plan: Plan, planned: HeadPlan) -> tuple[str, ...]:
     return ("sets the cycle" if planned.head.name in plan.bottlenecks else "slowed to spare tools", *others)
 
 
-def heads_table(plan: Plan) -> Table:
+def heads_table(plan: Plan) -> Listing:
     line = plan.line
     capped = [load for load in LOADS if any(head.cap(load) for head in line.heads)]
     scale, clock = time_scale(plan.time_per_part)
@@ -78,10 +78,10 @@ def heads_table(plan: Plan) -> Table:
     if all(head.sequence for head in line.heads):  # each cut has its own feed rate
         del columns[1 + doubled]
         rows = [[*row[: 1 + doubled], *row[2 + doubled :]] for row in rows]
-    return Table("Heads", columns, rows, note)
+    return Listing("Heads", columns, rows, note)
 
 
-def tools_table(plan: Plan) -> Table:
+def tools_table(plan: Plan) -> Listing:
     system = plan.line.system
     columns = [
         Column("head"),
@@ -110,10 +110,10 @@ def tools_table(plan: Plan) -> Table:
     if steps := plan.line.cycle_steps:  # so that a workbook, read as a plan, holds every setting
         columns.append(Column("cycle time", "min", wide_only=True))
         rows = [[*row, setting(plan.cycle_time, quantities.TIME, plan.line, 1, steps)] for row in rows]
-    return Table("Tools", columns, rows, sectioned=True)
+    return Listing("Tools", columns, rows, sectioned=True)
 
 
-def risk_table(plan: Plan) -> Table:
+def risk_table(plan: Plan) -> Listing:
     columns = [Column("head"), Column("tool"), Column("scatter"), Column("median life", "parts")]
     columns += [Column("safe life", "parts"), Column("interval", "parts"), Column("risk", "%")]
     rows: list[list[Cell]] = [
@@ -130,7 +130,7 @@ def risk_table(plan: Plan) -> Table:
     )
     allowed = " to ".join(dict.fromkeys(f"{risk:.6g}%" for risk in (*risks[:1], *risks[-1:])))
     note = f"Risk is one spindle's chance of wearing out before its change; the job allows {allowed}."
-    return Table("Wear-out risk", columns, rows, note, sectioned=True)
+    return Listing("Wear-out risk", columns, rows, note, sectioned=True)
 
 
 def group_names(plan: Plan) -> dict[int, str]:
@@ -166,7 +166,7 @@ def member_names(group: Group, labels: dict[str, str]) -> tuple[str, ...]:
     return tuple(labels[tool.path] + f" x{tool.spindles}" * (tool.spindles > 1) for tool in tools)
 
 
-def groups_table(plan: Plan) -> Table:
+def groups_table(plan: Plan) -> Listing:
     labels, names, shared = plan.line.tool_labels(), group_names(plan), plan.line.shared_stops
     columns = [Column("group"), Column("interval", "parts"), Column("every", "h"), Column("stop", "min")]
     rows: list[list[Cell]] = [
@@ -179,10 +179,10 @@ def groups_table(plan: Plan) -> Table:
         for group in plan.groups
     ]
     columns += [*[Column("coincides with")] * shared, Column("tools")]
-    return Table("Tool groups", columns, rows, _sharing_note(plan))
+    return Listing("Tool groups", columns, rows, _sharing_note(plan))
 
 
-def breakdown_table(plan: Plan) -> Table:
+def breakdown_table(plan: Plan) -> Listing:
     def pair(parts: dict[str, float], key: str) -> list[Cell]:
         total = sum(parts.values())
         value = total if key == "total" else parts.get(key)
@@ -197,4 +197,4 @@ def breakdown_table(plan: Plan) -> Table:
         [title, *pair(plan.cost, key), *pair(times, key)]
         for key, title in (BREAKDOWN_PARTS | {"total": "total"}).items()
     ]
-    return Table("Breakdown", [*columns, Column("time", clock), Column("share", "%")], rows)
+    return Listing("Breakdown", [*columns, Column("time", clock), Column("share", "%")], rows)

@@ -3,13 +3,13 @@
 from tevg.model.calendar import first_stops, period
 from tevg.model.plan import Plan
 from tevg.report.blocks.plan_tables import group_names, member_names
-from tevg.report.document import Cell, Column, Figure, Table, decimals_for, figure
+from tevg.report.document import Cell, Column, Figure, Listing, decimals_for, figure
 
 _MOST_STOPS = 24
 _MOST_NAMED = 8
 
 
-def calendar_table(plan: Plan) -> Table:
+def calendar_table(plan: Plan) -> Listing:
     names, labels, stops = group_names(plan), plan.line.tool_labels(), first_stops(plan, _MOST_STOPS)
     rows: list[list[Cell]] = []
     for stop in stops:
@@ -34,10 +34,10 @@ def calendar_table(plan: Plan) -> Table:
         Column("groups"),
         Column("tools"),
     ]
-    return Table("Change calendar", columns, rows, note)
+    return Listing("Change calendar", columns, rows, note)
 
 
-def usage_table(plan: Plan) -> Table:
+def usage_table(plan: Plan) -> Listing:
     decimals = decimals_for(1000 * plan.tool_cost_per_part, 5)
     rows: list[list[Cell]] = [
         [
@@ -49,4 +49,4 @@ def usage_table(plan: Plan) -> Table:
     ]
     columns = [Column("head"), Column("tool"), Column("spindles"), Column("tools used")]
     columns += [Column("cost", plan.line.currency), Column("life used", "%")]
-    return Table("Tools per 1,000 parts", columns, rows, sectioned=True)
+    return Listing("Tools per 1,000 parts", columns, rows, sectioned=True)

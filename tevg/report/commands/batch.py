@@ -6,19 +6,19 @@ from xml.etree import ElementTree
 
 from tevg.job.schema.job import FORMAT_VERSION
 from tevg.model.exits import Exit
-from tevg.report.document import Block, Bullets, Cell, Column, Document, Figure, Paragraph, Table, figure
+from tevg.report.document import Block, Bullets, Cell, Column, Document, Figure, Listing, Paragraph, figure
 from tevg.report.formats.plain import CsvRows
-from tevg.studies.batch.jobs import Entry, as_unicode
+from tevg.studies.batch.jobs import JobOutcome, as_unicode
 from tevg.text.errors import printable
 
 _KEYS = ("status", "objective", "value", "cost_per_part", "time_per_part")
 
 
-def _against_baseline(entry: Entry) -> str:
+def _against_baseline(entry: JobOutcome) -> str:
     return "new" if entry.is_new else "moved" if entry.moved else "same"
 
 
-def batch_document(entries: list[Entry], compared: bool) -> Document:
+def batch_document(entries: list[JobOutcome], compared: bool) -> Document:
     rows: list[list[Cell]] = []
     for entry in entries:
         result = entry.result
@@ -40,13 +40,13 @@ def batch_document(entries: list[Entry], compared: bool) -> Document:
     failed = [entry for entry in entries if entry.exit]
     blocks: list[Block] = [Paragraph(f"{tally or 'None finished'}.", "bad" if failed else "good")]
     if rows:
-        blocks.append(Table("Jobs", columns, rows))
+        blocks.append(Listing("Jobs", columns, rows))
     if details := [printable(f"{entry.stem}: {each}") for entry in failed for each in entry.messages]:
         blocks.append(Bullets("Details", details))
     return Document(f"Batch of {len(entries)} job{'s' * (len(entries) != 1)}", "", blocks)
 
 
-def batch_dict(entries: list[Entry], compared: bool) -> dict[str, Any]:
+def batch_dict(entries: list[JobOutcome], compared: bool) -> dict[str, Any]:
     jobs = [
         {"file": as_unicode(entry.path), "stem": as_unicode(entry.stem), "exit": int(entry.exit)}
         | {key: entry.result.get(key) for key in _KEYS}
@@ -56,14 +56,14 @@ def batch_dict(entries: list[Entry], compared: bool) -> dict[str, Any]:
     return {"version": FORMAT_VERSION, "jobs": jobs}
 
 
-def batch_rows(entries: list[Entry], compared: bool) -> CsvRows:
+def batch_rows(entries: list[JobOutcome], compared: bool) -> CsvRows:
     yield ["file", "stem", "exit", *_KEYS, "baseline", "messages"]
     for job in batch_dict(entries, compared)["jobs"]:
         cells = (job | {"messages": "; ".join(job["messages"])}).values()
         yield [printable(cell) if isinstance(cell, str) else cell for cell in cells]
 
 
-def junit(entries: list[Entry]) -> bytes:
+def junit(entries: list[JobOutcome]) -> bytes:
     kinds = [
         None if not entry.exit else "error" if entry.exit in (Exit.FAULT, Exit.BAD_INPUT) else "failure"
         for entry in entries

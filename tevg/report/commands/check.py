@@ -13,8 +13,8 @@ from tevg.report.document import (
     Column,
     Document,
     Figure,
+    Listing,
     Paragraph,
-    Table,
     decimals_for,
     figure,
 )
@@ -73,7 +73,7 @@ def _remark(result: Result) -> str:
     return ", ".join(remarks)
 
 
-def _ladder(check: Check, today: Plan) -> Table:
+def _ladder(check: Check, today: Plan) -> Listing:
     objective, line = check.today.objective, today.line
     scale, unit = measure_scale(objective, today)
     sound = not _cannot_be_had(check, today)
@@ -119,10 +119,10 @@ def _ladder(check: Check, today: Plan) -> Table:
     if off_grid:
         flags = " ".join(f"--set {key}=none" for key in sorted(off_grid))
         note += f" If the machine can be set between the job's round numbers, add {flags}."
-    return Table("The way to the optimum", columns, rows, note)
+    return Listing("The way to the optimum", columns, rows, note)
 
 
-def _losses(check: Check, today: Plan) -> Table:
+def _losses(check: Check, today: Plan) -> Listing:
     scale, unit = measure_scale(check.today.objective, today)
     decimals = decimals_for(scale * today.value(check.today.objective), 4)
     rows: list[list[Cell]] = []
@@ -135,10 +135,10 @@ def _losses(check: Check, today: Plan) -> Table:
     if missing := len(today.heads) - len(rows):
         note += f" The time limit left {missing} head(s) out."
     columns = [Column("head"), Column("lost a part", unit), Column("output", "parts/h"), Column("")]
-    return Table("If a head stays as it is", columns, rows, note)
+    return Listing("If a head stays as it is", columns, rows, note)
 
 
-def _comparison(today: Plan, best: Plan | None) -> Table:
+def _comparison(today: Plan, best: Plan | None) -> Listing:
     currency, (scale, clock) = today.line.currency, time_scale(today.time_per_part)
     figures = {
         "cost_per_part": (1.0, currency),
@@ -154,10 +154,10 @@ def _comparison(today: Plan, best: Plan | None) -> Table:
         others = (factor * getattr(best, key), factor * getattr(best, key) - now.value) if best else ()
         rows.append([key.replace("_", " "), now, *(Figure(value, now.decimals) for value in others), unit])
     titles = ("figure", "today", *(("optimum", "change") if best else ()), "unit")
-    return Table("Today and the optimum" if best else "Today", [Column(title) for title in titles], rows)
+    return Listing("Today and the optimum" if best else "Today", [Column(title) for title in titles], rows)
 
 
-def _gear_changes(today: Plan, best: Plan) -> Table:
+def _gear_changes(today: Plan, best: Plan) -> Listing:
     now, new = (
         {what: with_label(value, label) for what, value, label in gear_settings(plan)}
         for plan in (today, best)
@@ -165,10 +165,10 @@ def _gear_changes(today: Plan, best: Plan) -> Table:
     rows: list[list[Cell]] = [
         [what, now.get(what, ""), value] for what, value in new.items() if now.get(what) != value
     ]
-    return Table("Gears to change", [Column("setting"), Column("today"), Column("optimum")], rows)
+    return Listing("Gears to change", [Column("setting"), Column("today"), Column("optimum")], rows)
 
 
-def _changes(check: Check, today: Plan, best: Plan) -> Table:
+def _changes(check: Check, today: Plan, best: Plan) -> Listing:
     """One row for each tool that changes. A setting that stays has no new value."""
     line, changed = today.line, {change[:3] for change in check.changes()}
     rank = {each.head: index for index, each in enumerate(check.losses)}
@@ -190,7 +190,7 @@ def _changes(check: Check, today: Plan, best: Plan) -> Table:
     columns = [
         Column(f"{when}{title}", unit) for title, unit in kinds.items() for when in ("today's ", "new ")
     ]
-    return Table("What to change", [Column("head"), Column("tool"), *columns], rows, sectioned=True)
+    return Listing("What to change", [Column("head"), Column("tool"), *columns], rows, sectioned=True)
 
 
 def check_document(check: Check) -> Document:

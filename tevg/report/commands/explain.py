@@ -4,7 +4,7 @@ from tevg.model.result import Result
 from tevg.report.document import Block, Bullets, figure
 from tevg.report.words import unit_of_measure
 from tevg.studies.explain.easings import EASING
-from tevg.studies.explain.trials import MARGIN, Explanation, Price, Saving
+from tevg.studies.explain.explanation import MARGIN, Explanation, Price, Saving
 
 _MOST_SAVINGS = 15
 

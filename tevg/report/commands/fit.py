@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from tevg.fit.law import KINDS, Fit, Fits
 from tevg.model.tool_laws import TYPICAL_EXPONENTS
-from tevg.report.document import Block, Bullets, Cell, Code, Column, Document, Paragraph, Table, figure
+from tevg.report.document import Block, Bullets, Cell, Code, Column, Document, Listing, Paragraph, figure
 from tevg.report.formats.plain import CsvRows
 from tevg.report.words import assumptions
 from tevg.text import quantities
@@ -111,8 +111,8 @@ def _fit_blocks(fit: Fit) -> list[Block]:
         Paragraph(_summary(fit)),
         Paragraph(f"Paste this into a tool.{survival}"),
         Code(life_block(fit)),
-        Table("Estimates", [Column(title) for title in titles], estimates, depth),
-        Table(
+        Listing("Estimates", [Column(title) for title in titles], estimates, depth),
+        Listing(
             "Range tested",
             [Column(title) for title in ("quantity", "from", "to", "unit")],
             ranges,

@@ -9,13 +9,13 @@ from tevg.model.plan import Plan, ToolPlan
 from tevg.model.result import Result
 from tevg.report.blocks import plan_tables
 from tevg.report.blocks.machine_tables import counters_table, cuts_table, gears_table, label_of
-from tevg.report.document import Block, Bullets, Cell, Column, Document, Paragraph, Table, figure
+from tevg.report.document import Block, Bullets, Cell, Column, Document, Listing, Paragraph, figure
 from tevg.report.formats.plain import CsvRows
 from tevg.report.words import MEASURES, assumptions, time_scale, unit_of_measure
 from tevg.text import quantities
 
 if TYPE_CHECKING:
-    from tevg.studies.explain.trials import Explanation
+    from tevg.studies.explain.explanation import Explanation
 
 _MOST_BOTTLENECKS = 6
 
@@ -53,7 +53,7 @@ def verdict(result: Result) -> Paragraph:
     return Paragraph(f"Not proven optimal{by}: the gap is {gap}%, as no {measure} is below {bound}.", "bad")
 
 
-def summary_table(plan: Plan) -> Table:
+def summary_table(plan: Plan) -> Listing:
     line = plan.line
     required = ""
     if line.max_time_per_part:
@@ -73,7 +73,7 @@ def summary_table(plan: Plan) -> Table:
     ]
     if line.has_scatter:
         rows.append(["early failures", figure(plan.early_failures, 2), "tools", "expected in 1,000 parts"])
-    return Table(
+    return Listing(
         "Summary", [Column("figure"), Column("value"), Column("unit"), Column("note")], rows, headless=True
     )
 

@@ -13,14 +13,14 @@ from tevg.report.document import (
     Column,
     Document,
     Figure,
+    Listing,
     Paragraph,
-    Table,
     decimals_for,
     figure,
 )
 from tevg.report.formats.plain import CsvRows
 from tevg.report.words import MEASURES, assumptions, time_scale, unit_of_measure
-from tevg.studies.sweep.rows import Row, Study
+from tevg.studies.sweep.rows import Study, StudyRow
 from tevg.text import quantities
 
 
@@ -38,7 +38,7 @@ def _grouping(plan: Plan | None) -> list[int] | None:
     return [tool.interval for _, tool in plan.tools()] if plan else None
 
 
-def _marks(row: Row, before: Row | None, study: Study) -> str:
+def _marks(row: StudyRow, before: StudyRow | None, study: Study) -> str:
     plan = row.result.plan
     regrouped = study.kind == "vary" and before and plan and _grouping(plan) != _grouping(before.result.plan)
     marks = {
@@ -101,7 +101,7 @@ def _input_titles(paths: list[str]) -> list[str]:
     return paths
 
 
-def _table(study: Study) -> Table:
+def _table(study: Study) -> Listing:
     line, paths = study.line, list(study.rows[0].inputs or ())
     money: Objective = "tool-cost" if study.objective == "tool-cost" else "cost"
     plans = [row.result.plan for row in study.rows if row.result.plan]
@@ -141,7 +141,7 @@ def _table(study: Study) -> Table:
     ]
     price = [Column("price", f"{line.currency or 'money'}/part per part/h")] * (study.kind == "front")
     columns = [Column(""), Column("row"), *inputs, *measures.values(), *price, Column("intervals", "parts")]
-    return Table("Plans", columns, rows, _legend(study, "".join(str(row[0]) for row in rows)))
+    return Listing("Plans", columns, rows, _legend(study, "".join(str(row[0]) for row in rows)))
 
 
 def headline(study: Study) -> str:

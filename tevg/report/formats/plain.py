@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from tevg.model.plan import tidy
-from tevg.report.document import Bullets, Code, Document, Paragraph, Table, text_of
+from tevg.report.document import Bullets, Code, Document, Listing, Paragraph, text_of
 
 CsvRows = Iterable[Sequence[object]]
 
@@ -45,7 +45,7 @@ def _escaped(text: str) -> str:
     return _LIST_NUMBER.sub(r"\1\\\2", "".join(pieces))
 
 
-def _markdown_table(table: Table) -> Iterator[str]:
+def _markdown_table(table: Listing) -> Iterator[str]:
     numeric = [table.is_numeric(index) for index in range(len(table.columns))]
     yield f"## {_escaped(table.title)}\n"
     yield "| " + " | ".join(_escaped(column.heading) for column in table.columns) + " |"

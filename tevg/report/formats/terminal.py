@@ -7,7 +7,7 @@ seconds for a large line. Rich measures the text and colours it.
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
-from tevg.report.document import Bullets, Cell, Code, Document, Paragraph, Table, text_of
+from tevg.report.document import Bullets, Cell, Code, Document, Listing, Paragraph, text_of
 
 Styled = tuple[str, str]  # a line and its rich style
 
@@ -40,7 +40,7 @@ def _words(cell: Cell, whole: bool = False) -> list[str]:
     return [str(cell)] if whole else str(cell).split(" ")
 
 
-def _layout(table: Table, first: int, width: int) -> tuple[list[int], str]:
+def _layout(table: Listing, first: int, width: int) -> tuple[list[int], str]:
     """Column widths and the gap between columns. Only text columns give way."""
     shown = range(first, len(table.columns))
     widths, least = [], []
@@ -65,7 +65,7 @@ def _layout(table: Table, first: int, width: int) -> tuple[list[int], str]:
     return widths, " " * gap
 
 
-def _table(table: Table, width: int) -> Iterator[Styled]:
+def _table(table: Listing, width: int) -> Iterator[Styled]:
     table, first = table.narrow(), int(table.sectioned)
     indent = " " * 2 * first
     widths, gap = _layout(table, first, width - len(indent))

@@ -9,7 +9,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from tevg.report.document import Bullets, Cell, Code, Column, Document, Figure, Paragraph, Table, text_of
+from tevg.report.document import Bullets, Cell, Code, Column, Document, Figure, Listing, Paragraph, text_of
 from tevg.text.errors import printable
 
 _WIDEST = 90
@@ -41,7 +41,7 @@ def _cell(sheet: Any, content: Cell, is_heading: bool = False) -> Any:
     return cell
 
 
-def _add_sheet(book: Workbook, table: Table) -> None:
+def _add_sheet(book: Workbook, table: Listing) -> None:
     sheet = book.create_sheet(table.title[:31])
     sheet.freeze_panes = "C2" if table.sectioned else "A2"
     for index, column in enumerate(table.columns):
@@ -56,14 +56,14 @@ def as_workbook(document: Document) -> bytes:
     book = Workbook(write_only=True)
     notes: list[list[Cell]] = [["name", document.title], ["file", document.source]]
     for block in document.blocks:
-        if isinstance(block, Table):
+        if isinstance(block, Listing):
             _add_sheet(book, block)
             notes += [[block.title, block.note]] * bool(block.note)
         elif isinstance(block, Bullets):
             notes += [[block.title, item] for item in block.items]
         elif isinstance(block, Paragraph | Code):
             notes += [["result", line] for line in block.text.splitlines()]
-    _add_sheet(book, Table("Notes", [Column("about"), Column("note")], notes))
+    _add_sheet(book, Listing("Notes", [Column("about"), Column("note")], notes))
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()

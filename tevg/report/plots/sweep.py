@@ -13,7 +13,7 @@ from tevg.model.plan import Plan
 from tevg.report.commands.sweep import clock_of, headline, input_unit, value_axis
 from tevg.report.document import Column, figure
 from tevg.report.plots.canvas import BLUE, GREY, ORANGE, RED, picture, plain_log, shortened, tail_of
-from tevg.studies.sweep.rows import Row, Study
+from tevg.studies.sweep.rows import Study, StudyRow
 
 _MOST_LABELLED = 10
 
@@ -95,11 +95,11 @@ def _varied(canvas: Figure, study: Study) -> None:
     top, bottom = canvas.subplots(2, sharex=True, height_ratios=(2, 1))
     scale, value_label = value_axis(study)
 
-    def x_of(row: Row) -> float | str:
+    def x_of(row: StudyRow) -> float | str:
         value = (row.inputs or {})[along]
         return str(value) if as_words else value
 
-    def series_of(row: Row) -> str:
+    def series_of(row: StudyRow) -> str:
         return ", ".join(
             f"{tail_of(path)} = {value}" for path, value in (row.inputs or {}).items() if path != along
         )

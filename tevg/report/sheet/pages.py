@@ -15,7 +15,7 @@ from tevg.report.formats.html import as_page, templates
 from tevg.report.sheet import sheet_charts, sheet_windows
 from tevg.report.sheet.setter_tables import head_cards
 from tevg.report.words import time_scale
-from tevg.studies.explain.trials import Explanation
+from tevg.studies.explain.explanation import Explanation
 from tevg.text import quantities
 
 

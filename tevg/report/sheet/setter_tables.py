@@ -6,14 +6,14 @@ from tevg.model.line import Line
 from tevg.model.plan import HeadPlan, Plan, ToolPlan
 from tevg.report.blocks.machine_tables import label_of, machine_counter, with_label
 from tevg.report.blocks.plan_tables import feed_rate_figure, group_names, rpm_figure
-from tevg.report.document import Cell, Column, Figure, Table
+from tevg.report.document import Cell, Column, Figure, Listing
 from tevg.report.words import length, setting
 from tevg.text import quantities
 
 
 class HeadCard(NamedTuple):
     facts: list[tuple[str, str]]
-    tools: Table
+    tools: Listing
 
 
 def _facts(plan: Plan, planned: HeadPlan) -> list[tuple[str, str]]:
@@ -48,7 +48,7 @@ def _feed(line: Line, plan: ToolPlan) -> str:
     return f"{setting(plan.feed / (teeth or 1), quantities.FEED, line, 1)} /{'tooth' if teeth else 'rev'}"
 
 
-def _tools(plan: Plan, planned: HeadPlan, groups: dict[int, str], numbered: bool) -> Table:
+def _tools(plan: Plan, planned: HeadPlan, groups: dict[int, str], numbered: bool) -> Listing:
     line, head = plan.line, planned.head
     short, rate = quantities.LENGTH.label(line.system), quantities.FEED_RATE.label(line.system)
     columns = [Column("no."), Column("tool"), Column("diameter", short)]
@@ -86,7 +86,7 @@ def _tools(plan: Plan, planned: HeadPlan, groups: dict[int, str], numbered: bool
             ]
         )
     first = 0 if numbered else 1
-    return Table(head.name, columns[first:], [row[first:] for row in rows])
+    return Listing(head.name, columns[first:], [row[first:] for row in rows])
 
 
 def head_cards(plan: Plan) -> list[HeadCard]:

@@ -26,7 +26,7 @@ def _key(tool: Tool, intervals: tuple[int, ...]) -> Hashable:
     return tool.diameter, tool.cut_length, tool.safe_share * tool.machines, tool.life, limits, intervals
 
 
-def window_table(
+def windows_by_level(
     tools: Sequence[Tool], region: Region, intervals: tuple[int, ...], watch: Watch, cache: WindowCache | None
 ) -> tuple[Floats, Floats]:
     """The least and greatest ln(feed rate), each as [tool, level]."""

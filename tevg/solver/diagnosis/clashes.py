@@ -1,4 +1,4 @@
-"""Why a slide has no setting even with free spindles: the limits that clash, and the nearest mend."""
+"""Why a slide has no setting even with free spindles: the limits that clash, and the nearest fix."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,7 +13,7 @@ from tevg.job.schema.fields import LARGEST, SMALLEST
 from tevg.job.schema.intervals import MOST_INTERVALS
 from tevg.model.gearing import head_at
 from tevg.model.line import LOADS, Head, LifeLaw, Line
-from tevg.model.result import Mend, Reason
+from tevg.model.result import Fix, Reason
 from tevg.solver.cutting.region import EASED
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.diagnosis.probes import has_plan, with_only
@@ -33,7 +33,7 @@ class _Condition(NamedTuple):
     kind: Quantity
     tool: int | None = None
     slot: int | None = None  # None on a tool: it must last the shortest interval
-    mendable: bool = True
+    fixable: bool = True
 
     @property
     def is_life(self) -> bool:
@@ -56,8 +56,8 @@ def _conditions(head: Head, line: Line) -> Iterator[_Condition]:
     for number, tool in enumerate(head.tools):
         yield _Condition(f"{tool.path}.life", line.intervals[0], False, quantities.PARTS, number)
         for index, limit in enumerate(tool.limits):
-            path, mendable = f"{tool.path}.{limit.path}", limit.key not in ("pitch", "tpi", "float")
-            yield _Condition(path, limit.value, limit.is_max, limit.kind, number, index, mendable)
+            path, fixable = f"{tool.path}.{limit.path}", limit.key not in ("pitch", "tpi", "float")
+            yield _Condition(path, limit.value, limit.is_max, limit.kind, number, index, fixable)
 
 
 def _changed(head: Head, changes: Changes) -> Head:
@@ -94,7 +94,7 @@ def _can_be_set(line: Line, head: Head, parts: float) -> bool:
 
 
 def _suspects(head: Head, parts: int) -> tuple[str, Head, Head]:
-    """The kind of clash, a small head that has it, and the largest that one mend should cure."""
+    """The kind of clash, a small head that has it, and the largest that one fix should cure."""
     slides = Slides([head], EASED)
     low, high = slides.region.windows(np.arange(len(head.tools)), np.full(len(head.tools), math.log(parts)))
     uncapped = replace(head, max_power=None, max_thrust=None)
@@ -140,7 +140,7 @@ def _nearest(condition: _Condition, works: Callable[[float], bool]) -> float | N
             middle = (low + high) // 2
             low, high = (middle, high) if works(middle) else (low, middle)
         return low or None
-    if not condition.mendable or not works(condition.eased(_DROPPED)):
+    if not condition.fixable or not works(condition.eased(_DROPPED)):
         return None
     near, far = 0.0, _DROPPED
     while far - near > 1e-6:
@@ -169,7 +169,7 @@ def _best_mend(
 
         if value := _nearest(condition, works):
             found.append((condition, value))
-    return min(found, key=lambda mend: abs(math.log(mend[1] / mend[0].value)), default=None)
+    return min(found, key=lambda fix: abs(math.log(fix[1] / fix[0].value)), default=None)
 
 
 def _story(code: str, small: Head, line: Line, clash: list[_Condition]) -> tuple[str, str]:
@@ -179,7 +179,7 @@ def _story(code: str, small: Head, line: Line, clash: list[_Condition]) -> tuple
     def named(conditions: list[_Condition], start: str) -> str:
         def one(each: _Condition) -> str:
             key, value = each.path.removeprefix(f"{start}."), each.kind.show(each.value, system)
-            return f"{key} {value}" if each.mendable else f"its {key}, which feeds {value}"
+            return f"{key} {value}" if each.fixable else f"its {key}, which feeds {value}"
 
         return ", ".join(f"lasting {parts} parts" if c.is_life else one(c) for c in conditions)
 
@@ -207,7 +207,7 @@ def _story(code: str, small: Head, line: Line, clash: list[_Condition]) -> tuple
     return small.path, "no one feed rate suits: " + ", but ".join(needs)
 
 
-def mend_value(value: float, kind: Quantity, line: Line) -> float | str:
+def fix_value(value: float, kind: Quantity, line: Line) -> float | str:
     """`--set` reads a bare number in the job's own system, and results are metric."""
     return f"{value!r} {kind.metric}" if kind.factor(line.system) != 1 else value
 
@@ -219,7 +219,7 @@ def with_interval(line: Line, parts: int) -> Line:
 
 
 def explain_slide(line: Line, slide: Head) -> tuple[Reason, Line | None]:
-    """One clash on the slide, and the line with its mend made, if one value mends it."""
+    """One clash on the slide, and the line with its fix made, if one value fixes it."""
     head = head_at(line, slide.path)
     code, small, large = _suspects(slide, line.intervals[0])
     clash, isolated = _clashing(small, line, code)
@@ -236,15 +236,15 @@ def explain_slide(line: Line, slide: Head) -> tuple[Reason, Line | None]:
         targets[:0] = [(each, partial(_can_be_set, line)) for each in geared]
     found = next(filter(None, (_best_mend(each, line, paths, lasts) for each, lasts in targets)), None)
     if not found:
-        return Reason(code, where, f"{message}. No one value mends this; ease several", limits, None), None
+        return Reason(code, where, f"{message}. No one value fixes this; ease several", limits, None), None
     condition, value = found
     if condition.is_life:
-        mended = with_interval(line, int(value))
+        fixed_up = with_interval(line, int(value))
         message += f". The nearest that works: allow an interval of {int(value)} parts"
-        return Reason(code, where, message, limits, Mend(_INTERVALS, list(mended.intervals))), mended
+        return Reason(code, where, message, limits, Fix(_INTERVALS, list(fixed_up.intervals))), fixed_up
     own = next(c for c in _conditions(head, line) if c.path == condition.path)
     shown = rounded_outward(condition.kind.from_metric(value, line.system), condition.is_max)
     label = condition.kind.label(line.system)
     message += f". The nearest that works: {condition.path.removeprefix(where + '.')} = {shown:.12g} {label}"
-    mend = Mend(condition.path, mend_value(value, condition.kind, line))
-    return Reason(code, where, message.rstrip(), limits, mend), line.with_head(_changed(head, {own: value}))
+    fix = Fix(condition.path, fix_value(value, condition.kind, line))
+    return Reason(code, where, message.rstrip(), limits, fix), line.with_head(_changed(head, {own: value}))

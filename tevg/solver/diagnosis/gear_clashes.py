@@ -1,7 +1,7 @@
 """Why steps, ratios or cams leave no setting, where free spindles would have one.
 
 The heads that fail are cut down to the fewest tools that still fail. Of the steps, ratios, cams and
-caps that bear on those tools, the mend is the one that must move by the least share.
+caps that bear on those tools, the fix is the one that must move by the least share.
 """
 
 from dataclasses import replace
@@ -52,7 +52,7 @@ def _fewest_tools(part: Line) -> Line:
 
 
 def explain_gearing(line: Line, part: Line) -> tuple[Reason, Line | None]:
-    """One clash in this failing part of the line, and the line with its mend made, if one value mends it."""
+    """One clash in this failing part of the line, and the line with its fix made, if one value fixes it."""
     if part.cycle_steps and not any(head.cam for head in part.heads):
         untimed = replace(part, cycle_steps=None)
         if has_plan(untimed):
@@ -79,7 +79,7 @@ def _reason(
 ) -> tuple[Reason, Line | None]:
     code, where, message = story
     if not cure:
-        return Reason(code, where, f"{message}. No one value mends this; change several", limits, None), None
+        return Reason(code, where, f"{message}. No one value fixes this; change several", limits, None), None
     return Reason(
-        code, where, f"{message}. The nearest that works: {cure.advice}", limits, cure.mend
+        code, where, f"{message}. The nearest that works: {cure.advice}", limits, cure.fix
     ), cure.made(line)

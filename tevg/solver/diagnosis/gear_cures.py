@@ -13,9 +13,9 @@ from tevg.job.schema.steps import ListedSteps, Step
 from tevg.model.gearing import Stepped, freed, head_at, tool_at
 from tevg.model.line import LOADS, Line, Load
 from tevg.model.plan import HeadPlan, Plan
-from tevg.model.result import Mend
+from tevg.model.result import Fix
 from tevg.solver.cutting.steps import log_steps
-from tevg.solver.diagnosis.clashes import mend_value, rounded_outward
+from tevg.solver.diagnosis.clashes import fix_value, rounded_outward
 from tevg.solver.diagnosis.probes import has_plan, quickest_plan
 from tevg.text import quantities
 from tevg.text.numbers import split_quantity
@@ -29,7 +29,7 @@ _BUILT_IN = 2  # a ratio or a cam is harder to change than a gear, so its move c
 class Cure(NamedTuple):
     move: float  # ln of the factor by which a value changes
     advice: str
-    mend: Mend
+    fix: Fix
     made: Callable[[Line], Line]
 
 
@@ -93,14 +93,14 @@ def new_step(stepped: Stepped, target: Line) -> Cure | None:
 
     shown, made = new.shown(stepped.kind, system), partial(with_new, start=start, stop=stop)
     if not kept:
-        return Cure(move, f"set {stepped.name} to {shown}", Mend(stepped.path, for_set(new)), made)
+        return Cure(move, f"set {stepped.name} to {shown}", Fix(stepped.path, for_set(new)), made)
     listed = ListedSteps.of([*kept, new]).listed
     value = (
         {step.label or "": for_set(step) for step in listed}
         if new.label
         else [for_set(step) for step in listed]
     )
-    return Cure(move, f"add a step of {shown} to {stepped.name}", Mend(f"{stepped.path}.steps", value), made)
+    return Cure(move, f"add a step of {shown} to {stepped.name}", Fix(f"{stepped.path}.steps", value), made)
 
 
 def numbers_of(line: Line) -> Iterator[Number]:
@@ -176,12 +176,12 @@ def new_number(number: Number, target: Line) -> Cure | None:
         return None
     kind, as_fraction = number.kind, value in exact and value not in rounded
     shown = str(fraction) if as_fraction else kind.show(value, target.system, 12)
-    mend = Mend(number.path, shown if as_fraction else mend_value(value, kind, target))
+    fix = Fix(number.path, shown if as_fraction else fix_value(value, kind, target))
     if number.nominal_rpm:
         shown += f", which is geared_rpm = {value * number.nominal_rpm:.12g}"
     return Cure(
         _BUILT_IN * abs(math.log(value / number.value)),
         f"{number.path} = {shown}",
-        mend,
+        fix,
         lambda line: number.changed(line, value),
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tevg.model.line import TOLERANCE, Line
 from tevg.model.plan import BINDS_WITHIN, HeadPlan, Plan
-from tevg.model.result import Mend, Reason
+from tevg.model.result import Fix, Reason
 from tevg.solver.diagnosis.clashes import rounded_outward, with_interval
 from tevg.solver.diagnosis.gear_story import seconds
 from tevg.text import quantities
@@ -122,4 +122,4 @@ def output_reason(fastest: Plan, least_time: Fastest, proven: bool = True) -> Re
     if value := _nearest_output(fastest, limit, least_time):
         nearest = "The nearest found that works" if line.timed_intervals else "The nearest that works"
         message += f". {nearest}: {line.output_key} = {value:.12g}"
-    return Reason("output", path, message, [path, *limits], Mend(path, value) if value else None)
+    return Reason("output", path, message, [path, *limits], Fix(path, value) if value else None)

@@ -8,7 +8,7 @@ import numpy as np
 from tevg.model.line import Line
 from tevg.model.plan import Plan
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import choice_of
 from tevg.solver.settings import plan_for
 from tevg.solver.units.kinds import Decomposition
@@ -25,7 +25,7 @@ def with_only(line: Line, tools: set[str]) -> Line:
 
 def _units(line: Line) -> Decomposition | None:
     watch = Watch(math.inf)
-    table = Table(replace(line, intervals=line.intervals[:1]), watch)
+    table = WindowTable(replace(line, intervals=line.intervals[:1]), watch)
     units = Decomposition(table, watch.tick) if table.has_plan else None
     return units if units and units.has_plan else None
 

@@ -1,6 +1,6 @@
 """Why a job has no plan at any output.
 
-Each mend is made before the next clash is sought, so together they work.
+Each fix is made before the next clash is sought, so together they work.
 """
 
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 
 from tevg.model.gearing import freed
 from tevg.model.line import Head, Line
-from tevg.model.result import Mend, Reason
+from tevg.model.result import Fix, Reason
 from tevg.solver.cutting.region import EASED
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.diagnosis.clashes import explain_slide, with_interval
@@ -41,13 +41,13 @@ def _max_interval_clash(line: Line) -> tuple[Reason, Line] | None:
         f"max_interval is {most} parts, but the shortest interval is {line.intervals[0]}. "
         f"The nearest that works: allow an interval of {most} parts"
     )
-    mended = with_interval(line, most)
+    fixed_up = with_interval(line, most)
     limits = [f"{path}.max_interval", "changeover.intervals"]
-    return Reason("max-interval", path, message, limits, Mend(limits[1], list(mended.intervals))), mended
+    return Reason("max-interval", path, message, limits, Fix(limits[1], list(fixed_up.intervals))), fixed_up
 
 
 def clash_reasons(line: Line, watch: Watch) -> tuple[list[Reason], Line | None]:
-    """The clashes, and the line with all of them mended, if they could be."""
+    """The clashes, and the line with all of them fixed, if they could be."""
     reasons: list[Reason] = []
     given_up: set[str] = set()
     if found := _max_interval_clash(line):
@@ -58,11 +58,11 @@ def clash_reasons(line: Line, watch: Watch) -> tuple[list[Reason], Line | None]:
         if not (failing := {head.path: None for head in (part.heads if part else slides)}):
             return reasons, None if given_up else line
         if reasons and (len(reasons) >= MOST_REASONS or watch.expired):
-            message = f"{len(failing)} head(s) still have no setting; mend the above and solve again"
+            message = f"{len(failing)} head(s) still have no setting; fix the above and solve again"
             return [*reasons, Reason("more", next(iter(failing)), message, [], None)], None
-        reason, mended = explain_gearing(line, part) if part else explain_slide(line, slides[0])
+        reason, fixed_up = explain_gearing(line, part) if part else explain_slide(line, slides[0])
         reasons.append(reason)
-        if mended:
-            line = mended
+        if fixed_up:
+            line = fixed_up
         else:
             given_up.update(failing if part else [slides[0].path])

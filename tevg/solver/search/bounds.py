@@ -11,7 +11,7 @@ import numpy as np
 
 from tevg.solver.arrays import Bools, Floats, Ints, distinct, thinned
 from tevg.solver.search.paths import Paths
-from tevg.solver.search.problem import Problem
+from tevg.solver.search.space import SearchSpace
 from tevg.solver.units.interface import Cells
 
 Stops = tuple[int, ...]
@@ -23,19 +23,19 @@ _GUESSED_SHARE = 0.5  # of a lone stop's cost: about what a shared stop adds
 class Bounds:
     """`barred` is [cell, level]: inf where no later stop need be tried, else 0."""
 
-    def __init__(self, problem: Problem, cells: Cells) -> None:
-        self.problem, self.cells = problem, cells
-        goal, incumbent = problem.goal, problem.incumbent.choice
+    def __init__(self, space: SearchSpace, cells: Cells) -> None:
+        self.space, self.cells = space, cells
+        goal, incumbent = space.goal, space.incumbent.choice
         likely = distinct(np.append(incumbent.levels, 0)) if incumbent else np.zeros(1, dtype=np.intp)
         if len(likely) == 1:  # no more than the plan that the search starts from
-            likely = thinned(np.arange(len(problem.table.intervals)), _FIRST_LIKELY)
-        self.relaxations = [kind.relax(goal, cells, likely) for kind in problem.kinds]
+            likely = thinned(np.arange(len(space.table.intervals)), _FIRST_LIKELY)
+        self.relaxations = [kind.relax(goal, cells, likely) for kind in space.kinds]
         self.terms = reduce(add, (each.terms for each in self.relaxations))
         self._cycle_cost = goal.cycle[:, None] * cells.fast
         self._lone_stop = goal.stop[:, None, None] * self.terms.per_part
         self.barred = np.where(self._worth_a_stop(), 0.0, np.inf)
         # A shared stop may cost nothing, depending on the others, so the bound leaves it out.
-        self.paths = self._paths(stop_share=0.0 if problem.line.shared_stops else 1.0)
+        self.paths = self._paths(stop_share=0.0 if space.line.shared_stops else 1.0)
 
     def _paths(self, stop_share: float) -> Paths:
         start = self._cycle_cost[:, :, None] + self._lone_stop
@@ -43,8 +43,8 @@ class Bounds:
             self.terms,
             start,
             self.barred + stop_share * self._lone_stop,
-            self.problem.rules,
-            self.problem.tick,
+            self.space.rules,
+            self.space.tick,
         )
 
     def _worth_a_stop(self) -> Bools:
@@ -53,8 +53,8 @@ class Bounds:
         Where the path is exact, one must also be unable to last the next level. Otherwise the stop's
         tools could all move up to that level, which costs less.
         """
-        table, (fast, slow) = self.problem.table, self.cells
-        if not self.problem.path_is_exact:
+        table, (fast, slow) = self.space.table, self.cells
+        if not self.space.path_is_exact:
             # A unit may work out the same cycle time in its own way, and differ by rounding.
             reached: Bools = table.least_cycle.min(axis=0) <= slow[:, None] * (1 + 1e-9)
             return reached
@@ -66,14 +66,14 @@ class Bounds:
 
     def guide(self) -> Paths:
         """Paths whose shortest are good first guesses, but no bound."""
-        return self._paths(stop_share=_GUESSED_SHARE) if self.problem.line.shared_stops else self.paths
+        return self._paths(stop_share=_GUESSED_SHARE) if self.space.line.shared_stops else self.paths
 
     def guess_among_multiples(self, base: int, cell: int) -> Stops:
         """A good set of stops for this cell, all of whose intervals are multiples of `base`."""
-        problem, only = self.problem, np.array([cell])
-        off = np.where(problem.table.intervals % base, np.inf, 0.0)
+        space, only = self.space, np.array([cell])
+        off = np.where(space.table.intervals % base, np.inf, 0.0)
         stop_cost = off + self.barred[only] + _GUESSED_SHARE * self._lone_stop
-        paths = Paths(self.terms.where(only), off + self._lone_stop, stop_cost, problem.rules, problem.tick)
+        paths = Paths(self.terms.where(only), off + self._lone_stop, stop_cost, space.rules, space.tick)
         return paths.shortest(0, 0)
 
     def narrow(self, cells: Ints) -> None:
@@ -83,7 +83,7 @@ class Bounds:
 
     def overhead(self, stops_per_part: float, cells: Ints) -> Floats:
         """[row, cell]: the cost of the cycle and of the stops."""
-        overhead: Floats = self._cycle_cost[:, cells] + self.problem.goal.stop[:, None] * stops_per_part
+        overhead: Floats = self._cycle_cost[:, cells] + self.space.goal.stop[:, None] * stops_per_part
         return overhead
 
     def with_stops(self, stops: Ints, stops_per_part: float, cells: Ints) -> Floats:
@@ -96,5 +96,5 @@ class Bounds:
 
         Every later level is opened as a stop and not charged for. More stops never cost a unit more.
         """
-        opened = np.concatenate([stops, self.problem.rules.open_after(stops)])
+        opened = np.concatenate([stops, self.space.rules.open_after(stops)])
         return self.with_stops(opened, stops_per_part, cells)

@@ -62,8 +62,8 @@ class Branching:
     """Depth first, the most promising branch first."""
 
     def __init__(self, bounds: Bounds, cells: Ints) -> None:
-        self.bounds, self.cells, self.problem = bounds, cells, bounds.problem
-        self.goal, self.incumbent = self.problem.goal, self.problem.incumbent
+        self.bounds, self.cells, self.space = bounds, cells, bounds.space
+        self.goal, self.incumbent = self.space.goal, self.space.incumbent
         self._coupled: tuple[list[PathTerms], Paths] | None = None
         self._branches: list[_Branch] = []
         self._followed = self._tie_branches = 0
@@ -87,7 +87,7 @@ class Branching:
             self._working_bound = branch.lower_bound
             if not self._worth_following(branch.lower_bound):
                 continue
-            self.problem.tick()
+            self.space.tick()
             self._followed += 1
             if self._followed == _SHORT_SEARCH:
                 when_long()
@@ -96,7 +96,7 @@ class Branching:
                 stop_cost = self.bounds.paths.stop_cost[:, self.cells]
                 self._coupled = (
                     terms,
-                    Paths(reduce(add, terms), 0.0, stop_cost, self.problem.rules, self.problem.tick),
+                    Paths(reduce(add, terms), 0.0, stop_cost, self.space.rules, self.space.tick),
                 )
             if branch.level == _NO_MORE:
                 settle(self.bounds, branch.parent.stops, branch.parent.cells)
@@ -106,17 +106,17 @@ class Branching:
 
     def _branches_before_coupling(self) -> float:
         work = sum(each.coupling_work for each in self.bounds.relaxations)
-        arcs = len(self.goal.mix) * len(self.cells) * len(self.problem.table.intervals) ** 2
-        if self.problem.obeys_e or work > _MOST_COUPLING_WORK or arcs > _MOST_COUPLED_ARCS:
+        arcs = len(self.goal.mix) * len(self.cells) * len(self.space.table.intervals) ** 2
+        if self.space.obeys_e or work > _MOST_COUPLING_WORK or arcs > _MOST_COUPLED_ARCS:
             return math.inf
         return 5 + work // _WORK_OF_A_BRANCH
 
     def _wants_free_stops(self) -> bool:
         """Beside the coupled bound, or under condition E, that bound adds only what fresh prices tell."""
-        problem = self.problem
-        if problem.obeys_e:
-            return problem.is_priced and self._followed > _SHORT_SEARCH
-        return problem.is_priced or not self._coupled
+        space = self.space
+        if space.obeys_e:
+            return space.is_priced and self._followed > _SHORT_SEARCH
+        return space.is_priced or not self._coupled
 
     def _worth_following(self, lower_bound: float) -> bool:
         if lower_bound >= self.incumbent.cutoff():
@@ -167,14 +167,14 @@ class Branching:
             self._push(self._next_stops(node, partials, least[hopeful]))
 
     def _next_stops(self, node: _Node, partials: list[_Partial], node_bounds: Floats) -> list[_Branch]:
-        goal, last, line = self.goal, node.stops[-1], self.problem.line
+        goal, last, line = self.goal, node.stops[-1], self.space.line
         free = self._next_free_stop(node)
         later = slice(last + 1, free and free + 1)
         branches = []
         if free is None:
             ending = goal.lower_bound(np.max([each.length for each in partials], axis=0))
             branches.append(_Branch(np.maximum(ending, node_bounds).min(), node, _NO_MORE, 0.0))
-        if len(node.stops) == self.problem.rules.most:
+        if len(node.stops) == self.space.rules.most:
             return branches
         lengths = np.max(
             [
@@ -190,7 +190,7 @@ class Branching:
         if line.shared_stops:
             chosen = [line.intervals[level] for level in node.stops]
             for index in np.flatnonzero(goal.lower_bound(lengths).min(axis=0) < self.incumbent.cutoff()):
-                added[index] = added_stops(chosen, line.intervals[last + 1 + index], self.problem.tick)
+                added[index] = added_stops(chosen, line.intervals[last + 1 + index], self.space.tick)
         lengths += goal.stop[:, None, None] * added
         least = np.maximum(goal.lower_bound(lengths), node_bounds[:, None]).min(axis=0)
         hopeful = np.flatnonzero(least < self.incumbent.cutoff()).tolist()
@@ -198,9 +198,9 @@ class Branching:
 
     def _next_free_stop(self, node: _Node) -> int | None:
         """A stop that costs nothing never hurts, unless a rule counts it, so no branch passes over one."""
-        line = self.problem.line
+        line = self.space.line
         costless = not self.goal.stop.any()
-        if self.problem.path_is_exact or self.problem.rules.restrict or not (costless or line.shared_stops):
+        if self.space.path_is_exact or self.space.rules.restrict or not (costless or line.shared_stops):
             return None
         chosen = [line.intervals[level] for level in node.stops]
         # Cells ascend, so a level that is open in the first is open in all.

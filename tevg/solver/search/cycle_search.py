@@ -13,20 +13,20 @@ from tevg.solver.arrays import Ints, distinct, thinned
 from tevg.solver.search.bounds import Bounds, Stops
 from tevg.solver.search.branching import Branching
 from tevg.solver.search.leaves import settle
-from tevg.solver.search.problem import Problem, Spans
+from tevg.solver.search.space import SearchSpace, Spans
 
 _FIRST_CELLS = 48
 _MOST_PIECES = 16
 _MOST_ADDED = 24  # levels at which the local search tries a new stop
-_STALE = 0.005  # prices that were set for a plan this much dearer than the incumbent are set anew
+_STALE = 0.005  # prices that were set for a plan this much more expensive than the incumbent are set anew
 
 
 class CycleSearch:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.goal, self.incumbent = problem, problem.goal, problem.incumbent
-        whole = Spans(np.array([0]), np.array([len(problem.finest.slow) - 1]))
+    def __init__(self, space: SearchSpace) -> None:
+        self.space, self.goal, self.incumbent = space, space.goal, space.incumbent
+        whole = Spans(np.array([0]), np.array([len(space.finest.slow) - 1]))
         # Batches of cells, each with a lower bound.
-        self._pending = [(-math.inf, whole.split(min(_FIRST_CELLS, problem.most_cells)))]
+        self._pending = [(-math.inf, whole.split(min(_FIRST_CELLS, space.most_cells)))]
         self._branching: Branching | None = None
         self._unfollowed = math.inf
         self._working_bound = -math.inf
@@ -46,8 +46,8 @@ class CycleSearch:
         self._working_bound = math.inf
 
     def _explore(self, spans: Spans) -> None:
-        problem, cutoff = self.problem, self.incumbent.cutoff
-        bounds, priced_for = Bounds(problem, problem.cells(spans)), self.incumbent.value
+        space, cutoff = self.space, self.incumbent.cutoff
+        bounds, priced_for = Bounds(space, space.cells(spans)), self.incumbent.value
         least = self.goal.lower_bound(bounds.paths.least)
         self._working_bound = max(self._working_bound, float(least.min()))
         cells = np.flatnonzero(least < cutoff())
@@ -58,26 +58,26 @@ class CycleSearch:
         if not len(cells):
             return
         bounds.narrow(cells)
-        if not problem.obeys_e:
-            free = bounds.with_stops(np.arange(len(problem.table.intervals)), 0.0, cells)
+        if not space.obeys_e:
+            free = bounds.with_stops(np.arange(len(space.table.intervals)), 0.0, cells)
             least[cells] = np.maximum(least[cells], self.goal.lower_bound(free))
             self._working_bound = max(self._working_bound, float(least.min()))
         for stops in self._guesses(bounds, cells):
             settle(bounds, stops, cells, quick=True)
-        problem.tick()
+        space.tick()
         cells = cells[least[cells] < cutoff()]
-        if len(cells) and problem.is_priced and not self._can_split(spans.where(cells)):
+        if len(cells) and space.is_priced and not self._can_split(spans.where(cells)):
             self._polish(bounds, cells)
             cells = cells[least[cells] < cutoff()]
         if not len(cells):
             return
         left = spans.where(cells)
         if self._can_split(left):
-            pieces = min(problem.most_cells // len(cells), _MOST_PIECES)
+            pieces = min(space.most_cells // len(cells), _MOST_PIECES)
             self._pending.append((self._working_bound, left.split(pieces)))
-        elif problem.is_priced and self.incumbent.value < priced_for * (1 - _STALE):
+        elif space.is_priced and self.incumbent.value < priced_for * (1 - _STALE):
             self._pending.append((self._working_bound, left))
-        elif left.divisible and (problem.path_is_exact or problem.line.cycle_steps):
+        elif left.divisible and (space.path_is_exact or space.line.cycle_steps):
             # Branching gains nothing on an exact path, and its leaves need single steps of the cycle.
             halves = [(float(least[half].min()), spans.where(half)) for half in np.array_split(cells, 2)]
             self._pending += sorted(halves, key=lambda half: -half[0])
@@ -88,7 +88,7 @@ class CycleSearch:
             self._unfollowed, self._branching = min(self._unfollowed, self._branching.lower_bound), None
 
     def _can_split(self, spans: Spans) -> bool:
-        return spans.divisible and 2 * len(spans.start) <= self.problem.most_cells
+        return spans.divisible and 2 * len(spans.start) <= self.space.most_cells
 
     def _guesses(self, bounds: Bounds, cells: Ints) -> list[Stops]:
         """Each row's shortest path, in the cell that looks best when charged at its slow end."""
@@ -100,7 +100,7 @@ class CycleSearch:
 
     def _polish(self, bounds: Bounds, cells: Ints) -> None:
         """Local search: adds, drops and moves single stops while that helps, as a good plan prunes most."""
-        line, choice = self.problem.line, self.incumbent.choice
+        line, choice = self.space.line, self.incumbent.choice
         if line.shared_stops and choice and not self._polished:
             # Stops with a common factor often coincide, and no move of a single stop leads to them.
             cell = int(cells[np.abs(bounds.cells.slow[cells] - choice.cycle).argmin()])
@@ -111,8 +111,8 @@ class CycleSearch:
             if stops in self._polished:
                 return
             self._polished.add(stops)
-            for neighbour in _neighbours(stops, len(self.problem.table.intervals)):
-                self.problem.tick()
+            for neighbour in _neighbours(stops, len(self.space.table.intervals)):
+                self.space.tick()
                 settle(bounds, neighbour, cells, quick=True)
 
 

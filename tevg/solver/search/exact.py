@@ -8,7 +8,7 @@ import numpy as np
 from tevg.solver.goal import Choice, Goal, Weights, choice_of, with_ties
 from tevg.solver.search.cycle_search import CycleSearch
 from tevg.solver.search.incumbent import GoodEnough, Incumbent, Restart
-from tevg.solver.search.problem import Problem
+from tevg.solver.search.space import SearchSpace
 from tevg.solver.units.kinds import Decomposition
 from tevg.solver.watch import OutOfTime, Watch
 
@@ -47,7 +47,7 @@ class Exact:
             incumbent.keep(start)
         lower_bound, finished = 0.0, incumbent.value <= enough
         while not finished:
-            search = CycleSearch(Problem(incumbent))
+            search = CycleSearch(SearchSpace(incumbent))
             try:
                 search.run()
                 finished = True

@@ -17,13 +17,13 @@ _QUICK_STEPS = 3
 
 def settle(bounds: Bounds, stops: Stops, cells: Ints, quick: bool = False) -> None:
     """Offers the incumbent the best plan with these stops in these cells; if `quick`, a good one."""
-    problem, line = bounds.problem, bounds.problem.line
-    levels, cutoff = np.array(stops), problem.incumbent.cutoff
-    if not problem.rules.allow(levels):
+    space, line = bounds.space, bounds.space.line
+    levels, cutoff = np.array(stops), space.incumbent.cutoff
+    if not space.rules.allow(levels):
         return
-    per_part = stops_per_part((line.intervals[level] for level in stops), line.shared_stops, problem.tick)
+    per_part = stops_per_part((line.intervals[level] for level in stops), line.shared_stops, space.tick)
     lengths = bounds.overhead(per_part, cells) + bounds.terms.along(levels, cells)
-    cells = cells[problem.goal.lower_bound(lengths) < cutoff()]
+    cells = cells[space.goal.lower_bound(lengths) < cutoff()]
     if not len(cells):
         return
     if not line.cycle_steps:
@@ -31,7 +31,7 @@ def settle(bounds: Bounds, stops: Stops, cells: Ints, quick: bool = False) -> No
             _try(bounds, offers, per_part, None)
         return
     # A cam's options hold at one step of the cycle only, so the steps are taken one by one.
-    least = problem.goal.lower_bound(bounds.with_stops(levels, per_part, cells))
+    least = space.goal.lower_bound(bounds.with_stops(levels, per_part, cells))
     for index in np.argsort(least, kind="stable")[: _QUICK_STEPS if quick else None]:
         if least[index] >= cutoff():
             return
@@ -43,7 +43,7 @@ def _joint_offers(
     bounds: Bounds, stops: Ints, per_part: float, cells: Ints, quick: bool
 ) -> Iterator[list[Offer]]:
     """One offer from each kind, again whenever one of them grows."""
-    problem, relaxations = bounds.problem, bounds.relaxations
+    space, relaxations = bounds.space, bounds.relaxations
 
     @cache
     def lower_bound(kind: int) -> Floats:
@@ -55,7 +55,7 @@ def _joint_offers(
         return sum(others, bounds.overhead(per_part, cells))
 
     def allowance(kind: int) -> Floats:
-        return problem.goal.ceilings(problem.incumbent.cutoff())[:, None] - rest(kind)
+        return space.goal.ceilings(space.incumbent.cutoff())[:, None] - rest(kind)
 
     sources = [
         each.offers(stops, cells, partial(allowance, kind), quick) for kind, each in enumerate(relaxations)
@@ -75,16 +75,16 @@ def _joint_offers(
 
 def _try(bounds: Bounds, offers: list[Offer], per_part: float, step: float | None) -> None:
     """`step` is the cycle time, on a line that has only certain ones."""
-    problem, incumbent = bounds.problem, bounds.problem.incumbent
+    space, incumbent = bounds.space, bounds.space.incumbent
     menu = reduce(Menu.joined, (offer.menu for offer in offers))
     usable = np.arange(len(menu.unit)) if step is None else np.flatnonzero(menu.cycle <= step * (1 + 1e-13))
     if step is not None:
         menu = menu.where(usable)._replace(cycle=np.full(len(usable), step))
-    if menu.unit_count < sum(kind.count for kind in problem.kinds):
+    if menu.unit_count < sum(kind.count for kind in space.kinds):
         return
-    for found in better_picks(menu, problem.goal, per_part, incumbent.cutoff, problem.tick):
-        picks, levels, cycle = usable[found], np.zeros(len(problem.table.high), dtype=np.intp), 0.0
-        for kind, offer in zip(problem.kinds, offers, strict=True):
+    for found in better_picks(menu, space.goal, per_part, incumbent.cutoff, space.tick):
+        picks, levels, cycle = usable[found], np.zeros(len(space.table.high), dtype=np.intp), 0.0
+        for kind, offer in zip(space.kinds, offers, strict=True):
             levels[kind.tools], needed = offer.decode(picks[: kind.count])
             picks, cycle = picks[kind.count :] - len(offer.menu.unit), max(cycle, needed)
         incumbent.offer(levels, step or cycle)

@@ -17,7 +17,7 @@ import numpy as np
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Bools, Floats, Ints
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Choice, Goal, Weights
 from tevg.solver.units.menu import Menu
 from tevg.solver.units.path_terms import PathTerms
@@ -66,7 +66,7 @@ class Relaxation(ABC):
         """Ever fuller offers, or none if a unit has no option.
 
         For each way to keep the allowance in one of the cells, the last must hold one that is no
-        slower and no dearer. With `quick`, any good guess will do. On a line with
+        slower and no more expensive. With `quick`, any good guess will do. On a line with
         `cycle_time`, one cell is asked for at a time, and the cycle is that cell's slow end.
         """
 
@@ -97,14 +97,14 @@ class Units(ABC):
     most_cells = 1024  # in one batch, to bound the memory
     incomplete: Sequence[int] = ()  # the slides of which only some options are known; see `enclosure`
 
-    def __init__(self, table: Table, slides: Ints, tick: Tick) -> None:
+    def __init__(self, table: WindowTable, slides: Ints, tick: Tick) -> None:
         self.table, self.slides, self.tick = table, slides, tick
         self.members = table.slides.members(slides)
         self.tools = self.members.tools
 
     @staticmethod
     @abstractmethod
-    def claims(table: Table, enforced: Bools) -> Bools:
+    def claims(table: WindowTable, enforced: Bools) -> Bools:
         """The slides of this kind. `enforced` marks those that `overruns` has named."""
 
     @abstractmethod

@@ -6,7 +6,7 @@ import numpy as np
 
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Floats, Ints, distinct
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Choice, Weights
 from tevg.solver.units.capped import CappedHeads
 from tevg.solver.units.free import FreeHeads
@@ -27,7 +27,7 @@ KINDS: tuple[type[Units], ...] = (
 class Decomposition:
     """`kinds` holds the line's units. It changes when a plan breaks a lazy constraint."""
 
-    def __init__(self, table: Table, tick: Tick) -> None:
+    def __init__(self, table: WindowTable, tick: Tick) -> None:
         self.table, self._tick = table, tick
         self._enforced = np.zeros(len(table.slides.heads), dtype=bool)
         self.kinds: list[Units] = []

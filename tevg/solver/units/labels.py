@@ -1,7 +1,7 @@
 """A multiple-choice knapsack by dynamic programming over labels, for many problems at once.
 
 A problem picks one item at each of its stages. A label is a partial pick, with its time and its values.
-It is dropped when another is no slower and no dearer, or when it cannot keep its budget.
+It is dropped when another is no slower and no more expensive, or when it cannot keep its budget.
 """
 
 from typing import NamedTuple
@@ -50,7 +50,7 @@ class Labels(NamedTuple):
 
 
 def best_labels(items: Items, in_turn: bool, budget: Budget, judged_by: Floats, tick: Tick) -> Labels:
-    """Times add up if `in_turn`; else the longest counts. "No dearer" is by each row of `judged_by`."""
+    """Times add up if `in_turn`; else the longest counts. Each row of `judged_by` is a cost."""
     problems, stages = len(budget.longest), int(items.stage.max()) + 1
     starts = np.flatnonzero(run_starts(items.problem) | run_starts(items.stage))
     places = items.problem[starts], items.stage[starts]

@@ -32,7 +32,7 @@ class Order(NamedTuple):
     time_limit: float
 
 
-class Entry(NamedTuple):
+class JobOutcome(NamedTuple):
     path: str
     result: dict[str, Any]
     exit: Exit
@@ -93,7 +93,7 @@ def read_baselines(folder: Path, files: list[str]) -> dict[str, Summary]:
     return {file: read_baseline(path) for file, path in paths.items() if path.exists()}
 
 
-def _failure(path: str, exit: Exit, errors: list[str]) -> Entry:
+def _failure(path: str, exit: Exit, errors: list[str]) -> JobOutcome:
     """Stands in for a result, so that an earlier run's file is never taken for this one's."""
     status = "invalid" if exit == Exit.BAD_INPUT else "failed"
     result = {
@@ -103,18 +103,18 @@ def _failure(path: str, exit: Exit, errors: list[str]) -> Entry:
         "objective": None,
         "status": status,
     }
-    return Entry(
+    return JobOutcome(
         path, result | {"value": None, "heads": [], "groups": [], "warnings": [], "errors": errors}, exit
     )
 
 
-def solve_order(order: Order) -> Entry:
+def solve_order(order: Order) -> JobOutcome:
     started, watch = time.monotonic(), Watch(order.time_limit)
     try:
         result = solve_line(
             line_of(load_job(order.path, order.overrides)), order.objective, order.method, watch
         )
-        entry = Entry(order.path, result.to_dict(), result.exit)
+        entry = JobOutcome(order.path, result.to_dict(), result.exit)
     except JobError as error:
         entry = _failure(order.path, Exit.BAD_INPUT, str(error).splitlines())
     except Exception as error:  # one job's fault must not take the others with it
@@ -124,7 +124,7 @@ def solve_order(order: Order) -> Entry:
 
 def run_batch(
     orders: list[Order], baselines: dict[str, Summary] | None, workers: int, runner: Runner
-) -> Iterator[Entry]:
+) -> Iterator[JobOutcome]:
     """Entries as they finish."""
     for done, (index, entry) in enumerate(in_workers(solve_order, orders, workers, runner.cancelled), 1):
         path = orders[index].path

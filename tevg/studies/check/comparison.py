@@ -40,7 +40,7 @@ class Loss(NamedTuple):
 
 
 def difference(one: Result, other: Result) -> float | None:
-    """Per part, by how much the first is dearer."""
+    """Per part, by how much the first is more expensive."""
     if one.value is None or other.value is None:
         return None
     return 0.0 if abs(one.value - other.value) <= 10 * TOLERANCE * other.value else one.value - other.value

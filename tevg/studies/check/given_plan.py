@@ -30,8 +30,8 @@ def _matched(line: Line, planned: list[PlannedTool], problems: list[Problem]) ->
                 f"the job has no head {quote(head)}, for tool {quote(entry.name)}; {suggestion(head, heads)}"
             )
         elif tool is None:
-            mend = suggestion(entry.name, tools)
-            message = f"the job has no tool {quote(entry.name)} on head {quote(head)}; {mend}"
+            fix = suggestion(entry.name, tools)
+            message = f"the job has no tool {quote(entry.name)} on head {quote(head)}; {fix}"
         elif tool.path in matched:
             message = f"tool {quote(tool.name)} is also set at {matched[tool.path].place}; keep one"
         else:
@@ -63,8 +63,8 @@ def _shared_feed_rate(
     if not rates and (cam_rate := head.cam_rate(cycle)):
         return cam_rate
     if entries and not rates:
-        mend = "add the head's feed rate" + ", or the cycle_time" * bool(head.cam)
-        problems.append(Problem(entries[0].place, path, f"is missing; {mend}"))
+        fix = "add the head's feed rate" + ", or the cycle_time" * bool(head.cam)
+        problems.append(Problem(entries[0].place, path, f"is missing; {fix}"))
     for entry, rate in rates[1:]:
         if abs(rate / rates[0][1] - 1) > PRINT_ROUNDING:
             message = f"differs from the one at {rates[0][0].place}; a head's tools share one feed rate"

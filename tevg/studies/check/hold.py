@@ -33,10 +33,10 @@ def hold_of(names: Sequence[str], line: Line) -> Hold:
     known = {name: head.name for head in line.heads for name in (f"heads.{head.name}", head.path)}
     for name in names:
         if name not in (*known, "settings", "rpm"):
-            mend = suggestion(
+            fix = suggestion(
                 f"heads.{name}" if f"heads.{name}" in known else name, ["settings", "rpm", *known]
             )
-            raise refusal(Place("--hold"), f"{quote(name)} is not settings, rpm or a head of the job; {mend}")
+            raise refusal(Place("--hold"), f"{quote(name)} is not settings, rpm or a head of the job; {fix}")
     heads = known.values() if "settings" in names else (known[name] for name in names if name in known)
     return Hold(tuple(dict.fromkeys(names)), frozenset(heads), "rpm" in names)
 
@@ -203,8 +203,8 @@ def solve_holding(
         if faults := violations(plan, tolerance * (1 + 1e-6) + 1e-9, with_output=False):
             raise ArithmeticError(f"the plan failed its re-check against the job: {faults}")
         result = replace(result, plan=replace(plan, bottlenecks=held.bottlenecks))
-    # A mend would be for the held line, which is no job's.
+    # A fix would be for the held line, which is no job's.
     kept = tuple(
-        reason if reason.code == "output" else reason._replace(mend=None) for reason in result.reasons
+        reason if reason.code == "output" else reason._replace(fix=None) for reason in result.reasons
     )
     return replace(result, line=line, reasons=kept, held=hold.names)

@@ -14,7 +14,7 @@ from tevg.text.errors import Notice, Place, refusal
 Item = TypeVar("Item")
 
 
-class Row(NamedTuple):
+class StudyRow(NamedTuple):
     result: Result
     best: bool = False
     inputs: dict[str, float | str] | None = None
@@ -26,7 +26,7 @@ class Study:
     kind: Literal["cycle", "front", "vary"]
     line: Line
     objective: Objective
-    rows: list[Row]
+    rows: list[StudyRow]
     warnings: tuple[Notice, ...] = ()
     thinned: bool = False
     cut_short: bool = False
@@ -53,7 +53,7 @@ class Study:
         return replace(result, warnings=warnings, standing=standing, cut_short=self.cut_short)
 
     def to_dict(self) -> dict[str, Any]:
-        def extra(row: Row) -> dict[str, Any]:
+        def extra(row: StudyRow) -> dict[str, Any]:
             if self.kind == "vary":
                 return {"inputs": row.inputs}
             return {"best": row.best} | ({"price_of_output": row.price} if self.kind == "front" else {})

@@ -16,7 +16,7 @@ from tevg.solver.frontier import SAME, Frontier
 from tevg.solver.goal import Weights
 from tevg.solver.solve import CAPS_UNPROVEN, CUT_SHORT, prepare
 from tevg.studies.runner import Runner
-from tevg.studies.sweep.rows import Row, Study, spread
+from tevg.studies.sweep.rows import Study, StudyRow, spread
 from tevg.text.errors import Notice
 
 
@@ -25,7 +25,7 @@ def trade_off(
 ) -> Study:
     solver = prepare(line, objective, "exact", runner.watch())
     if isinstance(solver, Result):
-        return Study(kind, line, objective, [Row(solver)], solver.warnings, cut_short=solver.cut_short)
+        return Study(kind, line, objective, [StudyRow(solver)], solver.warnings, cut_short=solver.cut_short)
     best = solver.result(objective)
     value, time = solver.weights[objective], solver.weights["time"]
     if kind == "cycle":
@@ -42,9 +42,11 @@ def trade_off(
     frontier = Frontier(solver.exact, value, time, runner.watch)
     corners, whole = frontier.corners(points, found)
     plans = [solver.plan(corner.choice, with_output=False) for corner in corners]
-    rows = [Row(Result(line, objective, "exact", "feasible", plan, None, line.warnings)) for plan in plans]
+    rows = [
+        StudyRow(Result(line, objective, "exact", "feasible", plan, None, line.warnings)) for plan in plans
+    ]
     if best.plan:
-        rows = [row for row in rows if not _same(row.result, best, time_of)] + [Row(best, best=True)]
+        rows = [row for row in rows if not _same(row.result, best, time_of)] + [StudyRow(best, best=True)]
         rows.sort(key=lambda row: time_of(row.result.plan))
         rows = _undominated(rows, best) if kind == "front" else rows
     shown = spread(rows, points, next((index for index, row in enumerate(rows) if row.best), None))
@@ -66,22 +68,22 @@ def _same(one: Result, other: Result, time_of: Callable[[Plan | None], float]) -
     return all(math.isclose(*pair, rel_tol=10 * SAME) for pair in pairs)
 
 
-def _undominated(rows: list[Row], best: Result) -> list[Row]:
+def _undominated(rows: list[StudyRow], best: Result) -> list[StudyRow]:
     """`solve` breaks a tie in tool cost by cost, so a quicker row may equal it, and take its mark."""
-    kept: list[Row] = []
+    kept: list[StudyRow] = []
     for row in rows:
         if not kept or (row.result.value or 0.0) < (kept[-1].result.value or 0.0) * (1 - SAME):
             kept.append(row)
         elif row.best:
             quicker = kept[-1].result
-            kept[-1] = Row(
+            kept[-1] = StudyRow(
                 replace(best, plan=quicker.plan, bound=min(best.bound or 0.0, quicker.value or 0.0)),
                 best=True,
             )
     return kept
 
 
-def _priced(rows: list[Row]) -> list[Row]:
+def _priced(rows: list[StudyRow]) -> list[StudyRow]:
     def price(fast: Result, slow: Result) -> float | None:
         assert fast.plan and slow.plan and fast.value is not None and slow.value is not None
         extra = fast.plan.parts_per_hour - slow.plan.parts_per_hour

@@ -15,7 +15,7 @@ from tevg.model.trust import TRUST_CODES
 from tevg.solver.cutting.windows import WindowCache
 from tevg.solver.solve import solve_line
 from tevg.studies.runner import Runner
-from tevg.studies.sweep.rows import Row, Study, spread
+from tevg.studies.sweep.rows import Study, StudyRow, spread
 from tevg.text.errors import JobError, Place, Problem, quote, refusal
 from tevg.text.numbers import split_quantity
 
@@ -116,7 +116,7 @@ def vary(job: Job, axes: list[Axis], objective: Objective | None, most_rows: int
     cache, rows = WindowCache(), []
     for point, line in zip(points, _lines(job, axes, points, runner), strict=True):
         result = solve_line(line, objective, watch=runner.watch(), cache=cache)
-        rows.append(Row(result, inputs=dict(zip(paths, map(_as_input, point), strict=True))))
+        rows.append(StudyRow(result, inputs=dict(zip(paths, map(_as_input, point), strict=True))))
         runner.progress(len(rows), len(points))
         if runner.cancelled():
             break

@@ -12,7 +12,7 @@ import numpy as np
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Bools, Floats, Ints
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Goal
 from tevg.solver.units.capped.bands import BandOptions, Bands
 from tevg.solver.units.capped.least_loads import LeastLoads
@@ -27,7 +27,7 @@ _MOST_REPRICED = 100_000  # numbers; beyond that, finding the best prices anew c
 
 
 class CappedHeads(Units):
-    def __init__(self, table: Table, slides: Ints, tick: Tick) -> None:
+    def __init__(self, table: WindowTable, slides: Ints, tick: Tick) -> None:
         super().__init__(table, slides, tick)
         self.uncapped = free = FreeHeads(table, slides, tick)
         self.least_loads = LeastLoads(table, tick)
@@ -36,7 +36,7 @@ class CappedHeads(Units):
         self.most_cells = 1_000_000 // (len(self.tools) * len(table.intervals))
 
     @staticmethod
-    def claims(table: Table, enforced: Bools) -> Bools:
+    def claims(table: WindowTable, enforced: Bools) -> Bools:
         return enforced
 
     def relax(self, goal: Goal, cells: Cells, likely: Ints) -> Relaxation:

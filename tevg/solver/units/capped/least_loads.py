@@ -11,20 +11,20 @@ import numpy as np
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Floats, Ints, distinct
 from tevg.solver.cutting.slides import ALL_POWER, ALL_THRUST
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.roots import peak
 from tevg.solver.units.pricing import UNREACHED
 
 _POWER_SHARES = (0.0, 0.5, 0.75, 0.9, 1.0)
 _SHADE = 1 - 1e-7  # keeps least loads, found numerically, below the true ones
 # As [blend, tool, level]. They are dear to find, and still hold when more heads' caps are enforced.
-_LIGHTEST_RATES: WeakKeyDictionary[Table, Floats] = WeakKeyDictionary()
+_LIGHTEST_RATES: WeakKeyDictionary[WindowTable, Floats] = WeakKeyDictionary()
 
 
 class LeastLoads:
     """Each capped tool's least blended load at each level, over a range of rates."""
 
-    def __init__(self, table: Table, tick: Tick) -> None:
+    def __init__(self, table: WindowTable, tick: Tick) -> None:
         self.table, self.tick = table, tick
         both = any(head.max_power and head.max_thrust for head in table.slides.heads)
         self.shares = _POWER_SHARES if both else (0.5,)

@@ -102,7 +102,7 @@ class CappedListing:
             needed = np.full(self.lower_bound.shape, -np.inf)
             needed[live] = self.lower_bound[live] + gap[live]
             if self.goal.limited is None:
-                # Nor is anything needed that is dearer than an option which fits the whole cell.
+                # Nor is anything needed that is more expensive than an option which fits the whole cell.
                 needed = np.minimum(needed, self._least_of(self._menu, self.fast))
             todo = needed > listed + 1e-13 * np.abs(self.lower_bound.clip(max=1e300))
             if not todo.any():

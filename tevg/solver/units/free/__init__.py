@@ -11,7 +11,7 @@ import numpy as np
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Bools, Floats, Ints
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Goal
 from tevg.solver.units.coupling import CoupledTerms, LastingCosts, coupling_work
 from tevg.solver.units.free.events import Events, LastingWeight, RateOptions, events_of
@@ -22,7 +22,7 @@ from tevg.solver.units.path_terms import PathTerms
 
 
 class FreeHeads(Units):
-    def __init__(self, table: Table, slides: Ints, tick: Tick) -> None:
+    def __init__(self, table: WindowTable, slides: Ints, tick: Tick) -> None:
         super().__init__(table, slides, tick)
         self.count, self.obeys_e = len(slides), not table.loses_when_slow[self.tools].any()
         cycles = table.least_cycle[self.tools]
@@ -40,7 +40,7 @@ class FreeHeads(Units):
         self._lasting: tuple[Goal, LastingWeight] | None = None
 
     @staticmethod
-    def claims(table: Table, enforced: Bools) -> Bools:
+    def claims(table: WindowTable, enforced: Bools) -> Bools:
         return ~enforced
 
     @cached_property

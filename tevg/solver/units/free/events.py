@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.solver.arrays import Bools, Floats, Ints, row_bincount, run_starts, running_min_steps
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Goal
 from tevg.solver.units.menu import Menu, least_by_time
 
@@ -28,7 +28,7 @@ class Events(NamedTuple):
         return Events(*(column[keep] for column in self))  # type: ignore[arg-type]
 
 
-def events_of(table: Table, tools: Ints) -> Events:
+def events_of(table: WindowTable, tools: Ints) -> Events:
     entering, leaving = np.nonzero(np.isfinite(table.high[tools])), np.nonzero(table.loses_when_slow[tools])
     position, level = np.concatenate([entering, leaving], axis=1)
     tool, enters = tools[position], np.arange(len(level)) < len(entering[0])
@@ -75,7 +75,7 @@ class RateOptions:
 
     def __init__(
         self,
-        table: Table,
+        table: WindowTable,
         events: Events,
         common_rates: tuple[Floats, Floats],
         goal: Goal,

@@ -10,7 +10,7 @@ import numpy as np
 
 from tevg.solver.arrays import Bools, Floats, Ints
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.roots import ACCEPT, peak
 
 _HALVINGS = 30
@@ -19,7 +19,7 @@ _HALVINGS = 30
 class FreeSetter:
     """`needed` is ln(interval) for each tool of the slides numbered `own`."""
 
-    def __init__(self, table: Table, slides: Slides, own: Ints, needed: Floats) -> None:
+    def __init__(self, table: WindowTable, slides: Slides, own: Ints, needed: Floats) -> None:
         self._table, self._slides, self._own, self._needed = table, slides, own, needed
         self._members = members = slides.members(own)
         low, high = slides.region.windows(members.tools, needed)

@@ -12,7 +12,7 @@ from tevg.model.stops import Tick
 from tevg.solver.arrays import Bools, Floats, Ints, distinct, run_starts, thinned
 from tevg.solver.cutting.gearing import Trials, joined
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Choice, Goal, Weights
 from tevg.solver.roots import ACCEPT
 from tevg.solver.units.geared.linkage import Linkage, Variants, linkages
@@ -31,7 +31,7 @@ class GearedUnits(Units):
     obeys_e = False  # at a fixed rpm, a slower head soon falls under a tool's least feed
     pinned = False
 
-    def __init__(self, table: Table, slides: Ints, tick: Tick) -> None:
+    def __init__(self, table: WindowTable, slides: Ints, tick: Tick) -> None:
         super().__init__(table, slides, tick)
         self.linkages = linkages(table.slides, slides)
         self.count, self.most_cells = len(self.linkages), min(256, 100_000 // len(self.linkages))
@@ -51,7 +51,7 @@ class GearedUnits(Units):
             )
 
     @staticmethod
-    def claims(table: Table, enforced: Bools) -> Bools:
+    def claims(table: WindowTable, enforced: Bools) -> Bools:
         return table.slides.geared
 
     def _variants_of(self, linkage: Linkage) -> Variants:
@@ -153,7 +153,7 @@ class CamUnits(GearedUnits):
     pinned = True
 
     @staticmethod
-    def claims(table: Table, enforced: Bools) -> Bools:
+    def claims(table: WindowTable, enforced: Bools) -> Bools:
         slides, claimed = table.slides, np.zeros(len(enforced), dtype=bool)
         for linkage in linkages(slides, np.flatnonzero(slides.geared)):
             claimed[linkage.slides] = any(slides.heads[number].cam for number in linkage.slides)

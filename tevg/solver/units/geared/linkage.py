@@ -12,7 +12,7 @@ from tevg.solver.arrays import Floats, Ints, expanded
 from tevg.solver.cutting.gearing import Gearing, Trials
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.steps import log_steps, step_values
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.roots import ACCEPT
 
 
@@ -45,7 +45,7 @@ class Variants:
 
     def __init__(
         self,
-        table: Table,
+        table: WindowTable,
         slides: Slides,
         linkage: Linkage,
         ranges: tuple[Floats, Floats],

@@ -9,7 +9,7 @@ import numpy as np
 
 from tevg.solver.arrays import Bools, Floats, Ints, expanded
 from tevg.solver.cutting.gearing import Trials
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.units.geared.linkage import Variants
 
 LIFE_ROUNDING = 4e-12  # in ln(parts): a window's top is found to within this
@@ -33,7 +33,9 @@ class SlideModes(NamedTuple):
         return same & (self.levels[some] >= self.levels[others]).all(axis=1)
 
 
-def slide_modes(table: Table, variants: Variants, position: int, batches: Iterable[Trials]) -> SlideModes:
+def slide_modes(
+    table: WindowTable, variants: Variants, position: int, batches: Iterable[Trials]
+) -> SlideModes:
     top_levels, parts = table.top_level[variants.gearings[position].tools], []
     for trials in batches:
         levels = np.searchsorted(table.log_intervals, trials.life + LIFE_ROUNDING, "right") - 1

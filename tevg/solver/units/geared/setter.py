@@ -8,7 +8,7 @@ from tevg.solver.arrays import Floats, Ints, distinct
 from tevg.solver.cutting.gearing import Trials, joined
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.steps import log_steps, step_above
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.units.geared.linkage import Linkage, Variants
 from tevg.solver.units.geared.modes import LIFE_ROUNDING
 
@@ -33,7 +33,7 @@ class GearedSetter:
 
     def __init__(
         self,
-        table: Table,
+        table: WindowTable,
         slides: Slides,
         linkages: list[Linkage],
         levels: Ints,

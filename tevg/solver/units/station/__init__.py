@@ -9,12 +9,12 @@ import numpy as np
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Bools, Ints, run_starts
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Goal
 from tevg.solver.units.geared import GearedUnits
 from tevg.solver.units.interface import Cells, Relaxation, Setter, Units
 from tevg.solver.units.pricing import UNREACHED
-from tevg.solver.units.station.cuts import Cuts
+from tevg.solver.units.station.cuts import ToolTimes
 from tevg.solver.units.station.relaxation import StationRelaxation
 from tevg.solver.units.station.setter import StationSetter
 
@@ -23,7 +23,7 @@ class Stations(Units):
     obeys_e = True  # each cut takes its own rate, so a longer cycle never hurts a tool
     cycle_times = None
 
-    def __init__(self, table: Table, slides: Ints, tick: Tick) -> None:
+    def __init__(self, table: WindowTable, slides: Ints, tick: Tick) -> None:
         super().__init__(table, slides, tick)
         times = table.least_cycle[self.tools]
         if len(geared := slides[table.slides.geared[slides]]):
@@ -34,7 +34,7 @@ class Stations(Units):
             times[own] = np.minimum.accumulate(quickest[:, ::-1], axis=1)[:, ::-1]
         aux = table.slides.aux_time[slides]
         starts = run_starts(table.slides.head_of[slides])
-        self.cuts = cuts = Cuts(
+        self.cuts = cuts = ToolTimes(
             np.where(np.isfinite(times), times - aux[:, None], UNREACHED),
             np.flatnonzero(starts),
             np.cumsum(starts) - 1,
@@ -48,7 +48,7 @@ class Stations(Units):
         )
 
     @staticmethod
-    def claims(table: Table, enforced: Bools) -> Bools:
+    def claims(table: WindowTable, enforced: Bools) -> Bools:
         return np.array([head.sequence for head in table.slides.heads])
 
     def relax(self, goal: Goal, cells: Cells, likely: Ints) -> Relaxation:

@@ -8,7 +8,7 @@ from tevg.solver.arrays import Floats, Ints
 from tevg.solver.units.pricing import UNREACHED
 
 
-class Cuts(NamedTuple):
+class ToolTimes(NamedTuple):
     """`time` is [cut, level]: the least time in which the cut's tool lasts the level, or UNREACHED.
 
     `first` is each station's first cut, and `aux_time` its time outside its cuts. All times are
@@ -36,7 +36,7 @@ class LinearRelaxation:
     along the lower convex hull of each tool's (time, cost) points, until the cuts fit.
     """
 
-    def __init__(self, cuts: Cuts, stops: Ints, per_part: Floats, weights: Floats) -> None:
+    def __init__(self, cuts: ToolTimes, stops: Ints, per_part: Floats, weights: Floats) -> None:
         """`weights` is [row, cut]."""
         self._cuts, time = cuts, cuts.time[:, stops]
         reached = time < UNREACHED

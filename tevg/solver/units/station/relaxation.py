@@ -10,13 +10,13 @@ from tevg.solver.units.interface import Allowance, Cells, Offer, Relaxation, Uni
 from tevg.solver.units.labels import Budget, Items, Labels, best_labels, unit_allowances, within_allowance
 from tevg.solver.units.menu import Menu
 from tevg.solver.units.pricing import UNREACHED, priced_terms
-from tevg.solver.units.station.cuts import Cuts, LinearRelaxation
+from tevg.solver.units.station.cuts import LinearRelaxation, ToolTimes
 
 _QUICK_MARGIN = 0.01  # how far past its bound a station's options are listed for a guess, as a share
 
 
 class StationRelaxation(Relaxation):
-    def __init__(self, units: Units, cuts: Cuts, goal: Goal, cells: Cells) -> None:
+    def __init__(self, units: Units, cuts: ToolTimes, goal: Goal, cells: Cells) -> None:
         self._units, self._cuts, self._goal, self._slow = units, cuts, goal, cells.slow
         self._fast = cells.fast
         self._per_part, self._weights = 1 / units.table.intervals, goal.tools[:, units.tools]
@@ -86,7 +86,7 @@ class StationRelaxation(Relaxation):
     def _least_known(self, labels: Labels, cycle: Floats, cells: Ints) -> Floats:
         """[row, station, cell]: the cheapest of these labels that fits even the cell's fast end.
 
-        With one criterion, no plan in the cell needs a dearer one. That matters on a long line, where
+        With one criterion, no plan in the cell needs a more expensive one. That matters on a long line, where
         each station would else be allowed the gaps of all the others' bounds.
         """
         least = np.full((len(self._cuts.first), len(cells) + 1), np.inf)

@@ -4,11 +4,11 @@ import numpy as np
 
 from tevg.solver.arrays import Floats, Ints
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.cutting.table import Table
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.units.free.setter import FreeSetter
 from tevg.solver.units.geared.linkage import Linkage
 from tevg.solver.units.geared.setter import GearedSetter
-from tevg.solver.units.station.cuts import Cuts
+from tevg.solver.units.station.cuts import ToolTimes
 
 _RATES = 64  # for each cut, between its fastest and its slowest
 
@@ -17,7 +17,7 @@ class StationSetter:
     """A cut is set as a head would be, within a cycle of its own: its time, plus the station's aux_time."""
 
     def __init__(
-        self, table: Table, slides: Slides, own: Ints, cuts: Cuts, levels: Ints, cycle: float
+        self, table: WindowTable, slides: Slides, own: Ints, cuts: ToolTimes, levels: Ints, cycle: float
     ) -> None:
         self._table, self._slides, self._own, self._cuts, self._levels = table, slides, own, cuts, levels
         self._aux, self._geared = slides.aux_time[own], slides.geared[own]

@@ -14,7 +14,7 @@ _MOST_FINE_CELLS = 200_000
 
 
 class Spans(NamedTuple):
-    """Cells as ranges of positions in `Problem.finest`, ascending, with both ends included."""
+    """Cells as ranges of positions in `SearchSpace.finest`, ascending, with both ends included."""
 
     start: Ints
     end: Ints
@@ -32,7 +32,7 @@ class Spans(NamedTuple):
         return Spans(edges[:, :-1][filled], edges[:, 1:][filled] - 1)
 
 
-class Problem:
+class SearchSpace:
     """`finest` are the cells that cannot be split: single cycle times, if the units can list theirs."""
 
     def __init__(self, incumbent: Incumbent) -> None:

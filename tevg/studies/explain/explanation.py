@@ -71,7 +71,7 @@ class _Answer(NamedTuple):
     parts_per_hour: float | None = None
 
 
-class _Trials:
+class _Experiments:
     """Solves changed lines, and compares each with the optimum."""
 
     def __init__(self, optimum: Plan, objective: Objective, runner: Runner, total: int) -> None:
@@ -119,7 +119,7 @@ def _simpler_rules(plan: Plan) -> Iterator[tuple[str, str, Line]]:
         yield "changeover", f"both ({few}, {chain})", replace(line, max_groups=_SIMPLE_GROUPS, nested=True)
 
 
-def _margin(optimum: Plan, job: Job, trials: _Trials) -> Margin | None:
+def _margin(optimum: Plan, job: Job, trials: _Experiments) -> Margin | None:
     line = optimum.line
     if line.exponent_margin >= MARGIN:
         return None
@@ -138,7 +138,7 @@ def _margin(optimum: Plan, job: Job, trials: _Trials) -> Margin | None:
 def explain(optimum: Plan, job: Job, objective: Objective, runner: Runner) -> Explanation:
     """For a proven optimum of the job. Each binding limit is listed; other changes only where they save."""
     changes, rules = list(easings(optimum, objective)), list(_simpler_rules(optimum))
-    trials, savings = _Trials(optimum, objective, runner, len(changes) + len(rules) + 1), []
+    trials, savings = _Experiments(optimum, objective, runner, len(changes) + len(rules) + 1), []
     for where, change, line, binds in changes:
         if runner.cancelled():
             break

@@ -9,11 +9,11 @@ from tevg.solver.arrays import Bools, Floats, Ints
 from tevg.solver.cutting.region import EASED
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.steps import step_values
-from tevg.solver.cutting.windows import WindowCache, window_table
+from tevg.solver.cutting.windows import WindowCache, windows_by_level
 from tevg.solver.watch import Watch
 
 
-class Table:
+class WindowTable:
     """`low` and `high` are [tool, level]: the windows, cut to the rates that the tool's slide can use.
 
     `slowest` and `fastest` are those rates for each slide. An empty window is +inf to -inf.
@@ -27,7 +27,7 @@ class Table:
         self.log_intervals = np.log(self.intervals)
         everyone = np.arange(len(slides.heads))
         members = slides.members(everyone)
-        low, high = window_table(slides.tools, slides.region, line.intervals, watch, cache)
+        low, high = windows_by_level(slides.tools, slides.region, line.intervals, watch, cache)
         most_parts = [tool.max_interval or np.inf for tool in slides.tools]
         self.top_level = np.searchsorted(self.intervals, most_parts, "right") - 1
         low[np.arange(len(self.intervals)) > self.top_level[:, None]] = np.inf
