@@ -1,12 +1,27 @@
 """YAML as people type it is read rightly, or refused with its place and its fix."""
 
+import json
+
+import jsonschema
 import pytest
 
 import tevg
-from tests.support.jobs import DRILL_YAML, assert_same_plan, cli, cli_json, drill, first_tool, one_head, write
+from tests.support.jobs import (
+    DRILL_YAML,
+    EDGES,
+    TOOL,
+    assert_same_plan,
+    cli,
+    cli_json,
+    drill,
+    driven,
+    first_tool,
+    one_head,
+    station,
+    write,
+)
 from tests.support.lines import solve
 
-TOOL = "heads.H1.tools.drill"
 LIFE = "{constant: 200000, feed_exp: 3, speed_exp: 4}"
 
 
@@ -188,3 +203,106 @@ def test_the_api_raises_job_error(tmp_path):
 def test_doubtful_input_gets_a_warning(old, new, said, tmp_path):
     done = cli("validate", write(tmp_path, edited(old, new)))
     assert done.exit_code == 0 and said in done.stderr
+
+
+def two_spanning_drives():
+    job = one_head(
+        drill(drive="a"), drill(name="other", drive="b"), drives=[{"name": n, "rpm": 600} for n in "ab"]
+    )
+    job["heads"].append(job["heads"][0] | {"name": "H2"})
+    return job
+
+
+BAD = {
+    "bare list": (one_head(drill(rpm=[355, 500, 710])), f"{TOOL}.rpm", "{steps: [355, 500, 710]}"),
+    "steps of speed": (one_head(drill(speed={"steps": [10, 20]})), f"{TOOL}.speed", "give them to `rpm`"),
+    "no steps": (one_head(drill(rpm={"steps": []})), f"{TOOL}.rpm", "holds no step"),
+    "none in range": (one_head(drill(rpm={"steps": [500], "max": 400})), f"{TOOL}.rpm", "widen the range"),
+    "step alone": (one_head(drill(rpm={"step": 10})), f"{TOOL}.rpm", "both min and max"),
+    "too many": (one_head(drill(rpm={"min": 1, "max": 1e9, "step": 1e-3})), f"{TOOL}.rpm", "100,000 steps"),
+    "rpm_step too fine": (one_head(line={"rpm_step": 1e-4}), "line.rpm_step", "100,000 steps"),
+    "feed_rate_step too fine": (one_head(line={"feed_rate_step": 1e-4}), "line.feed_rate_step", "100,000"),
+    "no multiple": (one_head(drill(rpm=[501, 509]), line={"rpm_step": 10}), f"{TOOL}.rpm", "500 or 510"),
+    "no whole rpm": (driven(rpm=[500.2, 500.8]), "drives.box.rpm", "500 or 501"),
+    "endless drive": (driven(rpm=[1, 1e9]), "drives.box.rpm", "100,000 steps"),
+    "unknown drive": (driven(drill(drive="boxx")), f"{TOOL}.drive", "did you mean 'box'"),
+    "no drives": (one_head(head={"drive": "box"}), "heads.H1.drive", "add it under `drives`"),
+    "ratio, no drive": (one_head(drill(ratio=2)), f"{TOOL}.ratio", "needs a drive"),
+    "no nominal_rpm": (driven(drill(geared_rpm=700)), f"{TOOL}.geared_rpm", "drives.box.nominal_rpm"),
+    "two spanning": (two_spanning_drives(), "heads.H1", "'a' and 'b'"),
+    "cam, no cycle": (one_head(head={"cam": 0.9}), "heads.H1.cam", "needs line.cycle_time"),
+    "cam of 90": (one_head(head={"cam": 90}, line={"cycle_time": 1}), "heads.H1.cam", "0.9 or 90%"),
+    "cycle range": (one_head(line={"cycle_time": [1, 2]}), "line.cycle_time", "{steps:"),
+    "float of 2": (one_head(drill(feed=None, pitch=0.2, float=2)), f"{TOOL}.float", "0.02 or 2%"),
+    "float on a drill": (one_head(drill(float="2%")), f"{TOOL}.float", "is for a tap"),
+    "edge's cost": (
+        one_head(drill(edges=[{"name": "a", "edge_cost": 1}])),
+        f"{TOOL}.edges.a.edge_cost",
+        "move it",
+    ),
+    "edge too long": (
+        one_head(drill(edges=[{"name": "a", "cut_length": 60}])),
+        f"{TOOL}.edges.a.cut_length",
+        "stroke",
+    ),
+    "edge, no life": (one_head(drill(life=None, edges=EDGES)), f"{TOOL}.edges.step.life", "is missing"),
+    "station's stroke": (one_head(head={"sequence": True}), "heads.H1.stroke", "move it to the tools"),
+    "station's cam": (station(head={"cam": 1}, line={"cycle_time": 1}), "heads.H1.cam", "in sequence"),
+    "station's drive": (
+        station(drill(drive="a"), drives=[{"name": "a", "rpm": 9}]),
+        f"{TOOL}.drive",
+        "sequence",
+    ),
+    "stroke off a station": (one_head(drill(stroke=40)), f"{TOOL}.stroke", "sequence: true"),
+    "cut past its stroke": (station(drill(stroke=20)), f"{TOOL}.cut_length", "its stroke"),
+    "cam and machines": (
+        one_head(head={"cam": 1, "machines": 2}, line={"cycle_time": 1}),
+        "heads.H1.machines",
+        "cam",
+    ),
+    "hours, no output": (
+        one_head(changeover={"intervals": ["8 h"]}),
+        "changeover.intervals",
+        "min_parts_per_hour",
+    ),
+    "hours and parts": (
+        one_head(changeover={"intervals": {"from": "4 h", "to": 24, "step": "4 h"}}),
+        "changeover.intervals",
+        "mixes",
+    ),
+    "one unit for all hours": (
+        one_head(line={"min_parts_per_hour": 9}, changeover={"intervals": [4, 8, "24 h"]}),
+        "changeover.intervals",
+        "[4 h, ..., 24 h]",
+    ),
+    "shifts": (one_head(changeover={"intervals": ["1 shift"]}), "changeover.intervals", "as in 8 h"),
+    "label last": (driven(rpm={"steps": {"470": "20/40"}}), "drives.box.rpm", "20/40: 470"),
+    "count of stations": (station(head={"count": 2}), "heads.H1.count", "`machines`"),
+    "rpm of a head": (one_head(head={"rpm": 500}), "heads.H1.rpm", "`drives`"),
+    "ratio with a colon": (driven(drill(ratio="2:3")), f"{TOOL}.ratio", "2/3"),
+    "nested: 2": (one_head(changeover={"nested": 2}), "changeover.nested", "true or false"),
+}
+
+
+@pytest.mark.parametrize("name", BAD)
+def test_bad_input_names_its_place_and_its_fix(name, tmp_path):
+    job, where, fix = BAD[name]
+    with pytest.raises(tevg.JobError) as failure:
+        tevg.load(write(tmp_path, json.dumps(job, indent=1)))
+    assert any(
+        each.where == where and fix in each.message and each.place.line for each in failure.value.problems
+    )
+
+
+def test_a_drive_that_turns_nothing_gets_a_warning():
+    (warning,) = solve(one_head(drives=[{"name": "box", "rpm": 600}]))["warnings"]
+    assert warning["where"] == "drives.box" and "drive: box" in warning["message"]
+
+
+def test_the_schema_knows_steps_drives_and_edges():
+    schema = jsonschema.Draft202012Validator(json.loads(cli("schema").stdout))
+    assert all(
+        schema.is_valid(job) for job in (driven(), station(), one_head(drill(diameter=None, edges=EDGES)))
+    )
+    for name in ("bare list", "steps of speed", "step alone", "edge's cost", "nested: 2"):
+        assert not schema.is_valid(BAD[name][0]), name

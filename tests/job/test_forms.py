@@ -13,8 +13,10 @@ from tests.support.jobs import (
     cli,
     cli_json,
     drill,
+    driven,
     first_tool,
     one_head,
+    station,
     write,
 )
 from tests.support.lines import solve
@@ -257,3 +259,13 @@ def test_a_tools_own_unit_does_not_relabel_an_inherited_limit():
         {"name": "drill", "type": "t", "limits": [{"name": "Ra", "max": 63, "unit": "uin"}]}, tool_types=types
     )
     assert_same_plan(solve(typed), solve(one_head(drill(limits=[RA | {"max": 63 * 0.0254}]))))
+
+
+def test_a_type_serves_a_station_a_drive_and_a_plain_head():
+    kind = drill(name=None, index_time="6 s", ratio=0.5, rpm=[100, 2000])
+    tool, types = {"name": "drill", "type": "t"}, {"tool_types": {"t": kind}}
+    assert_same_plan(solve(one_head(tool, **types)), solve(one_head()))
+    assert_same_plan(solve(driven(tool, **types)), solve(driven(drill(ratio=0.5))))
+    assert solve(station(tool, **types))["value"] == approx(solve(station(drill(index_time=0.1)))["value"])
+    stepped = {"steps": [500, 2500]}
+    assert_same_plan(solve(one_head(tool | {"rpm": stepped}, **types)), solve(one_head(drill(rpm=stepped))))

@@ -1,9 +1,19 @@
 import pytest
 
-from tests.support.jobs import DRILL, assert_same_plan, cli, cli_json, drill, one_head, write
+from tests.support.jobs import (
+    DRILL,
+    EDGES,
+    TOOL,
+    assert_same_plan,
+    cli,
+    cli_json,
+    drill,
+    driven,
+    one_head,
+    write,
+)
 from tests.support.lines import solve
 
-TOOL = "heads.H1.tools.drill"
 RA = {"name": "Ra", "constant": 50, "feed_exp": 2, "max": 3}
 
 
@@ -74,3 +84,29 @@ def test_a_known_life_stays_at_the_feed_that_it_was_seen_at(fixed, tmp_path):
         "solve", write(tmp_path, one_head(drill(life=life, **fixed))), "--set", f"{TOOL}.feed=0.3"
     )
     assert_same_plan(result, solve(one_head(drill(feed=0.3, life=life | {"feed": 0.2}))))
+
+
+@pytest.mark.parametrize(
+    ("job", "change", "twin"),
+    [
+        (driven(), "drives.box.rpm=700", driven(rpm=700)),
+        (driven(), "drives.box.rpm.steps=[450, 800]", driven(rpm={"steps": [450, 800]})),
+        (driven(), "drives.box.rpm.steps.new=800", driven(rpm={"steps": [500, 667, 800, 1000]})),
+        (driven(), "drives.box.rpm.max=600", driven(rpm=500)),
+        (driven(rpm=[400, 900]), "drives.box.rpm.step=250", driven(rpm={"steps": [400, 650, 900]})),
+        (driven(), f"{TOOL}.ratio=4/5", driven(drill(ratio=0.8))),
+        (driven(), f"{TOOL}.drive=none", one_head()),
+        (
+            one_head(),
+            "line.cycle_time.steps=[40 s, 50 s]",
+            one_head(line={"cycle_time": {"steps": [2 / 3, 5 / 6]}}),
+        ),
+        (
+            one_head(drill(edges=EDGES)),
+            f"{TOOL}.edges.step.speed.max=20",
+            one_head(drill(edges=[EDGES[0], EDGES[1] | {"speed": [10, 20]}])),
+        ),
+    ],
+)
+def test_set_reaches_steps_drives_and_edges(job, change, twin, tmp_path):
+    assert_same_plan(cli_json("solve", write(tmp_path, job), "--set", change), solve(twin))

@@ -7,8 +7,18 @@ import math
 import pytest
 from pytest import approx
 
-from tests.job.test_gears_and_stations import driven, station
-from tests.support.jobs import FREE_LINE, JOBS, cli, cli_json, drill, first_tool, one_head, write
+from tests.support.jobs import (
+    FREE_LINE,
+    JOBS,
+    cli,
+    cli_json,
+    drill,
+    driven,
+    first_tool,
+    one_head,
+    station,
+    write,
+)
 from tests.support.lines import shop_line, solve
 from tevg.solver.interval_list import extensions
 

@@ -11,7 +11,19 @@ import pytest
 from markdown_it import MarkdownIt
 from pytest import approx
 
-from tests.support.jobs import CASES, FREE_LINE, JOBS, LINE, cli, cli_json, drill, first_tool, one_head, write
+from tests.support.jobs import (
+    CASES,
+    FREE_LINE,
+    JOBS,
+    LINE,
+    cli,
+    cli_json,
+    drill,
+    driven,
+    first_tool,
+    one_head,
+    write,
+)
 from tests.support.lines import load
 from tevg.model.calendar import first_stops
 from tevg.model.reduce import line_of
@@ -196,3 +208,12 @@ def test_every_command_writes_every_format(study, ending, tmp_path):
     done = cli(*arguments, "--output", tmp_path / f"out.{ending}")
     assert (done.exit_code, done.stdout) == (status, "")
     assert (tmp_path / f"out.{ending}").stat().st_size > 100
+
+
+def test_csv_shows_the_drive_and_its_label(tmp_path):
+    (row,) = csv.DictReader(
+        io.StringIO(
+            cli("solve", write(tmp_path, driven(rpm={"steps": {"24-36": 667}})), "--format", "csv").stdout
+        )
+    )
+    assert (row["drive"], float(row["drive_rpm"]), row["label"]) == ("box", 667, "24-36")

@@ -5,7 +5,12 @@ import math
 import pytest
 from pytest import approx
 
-from tests.support.jobs import drill, first_tool, one_head
+from tests.support.jobs import (
+    drill,
+    first_tool,
+    one_head,
+    station,
+)
 from tests.support.lines import solve
 
 ENDLESS = {"constant": 1e4}
@@ -150,3 +155,16 @@ def test_tie_in_tool_cost_and_cost_goes_to_the_lower_time():
     tools = drill(life={"constant": 30}), drill(name="b", edge_cost=0, change_cost=0, life={"constant": 200})
     job = one_head(*tools, head={"feed_rate": 100}, changeover={"intervals": [100, 600], "stop_time": 0})
     assert [tool["interval"] for tool in solve(job, "tool-cost")["heads"][0]["tools"]] == [100, 600]
+
+
+def test_a_station_spends_its_spare_time_on_its_tightest_tools():
+    job = station(
+        drill(),
+        drill(name="b", life={"constant": 6e5, "feed_exp": 3, "speed_exp": 4}),
+        line={"cycle_time": 0.6},
+        changeover={"intervals": [100]},
+    )
+    head = solve(job)["heads"][0]
+    assert head["time"] == approx(0.4)
+    assert head["tools"][0]["life_parts"] == approx(head["tools"][1]["life_parts"], rel=0.1)
+    assert head["tools"][0]["feed_rate"] < head["tools"][1]["feed_rate"]

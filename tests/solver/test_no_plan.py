@@ -3,10 +3,19 @@
 import pytest
 
 import tevg
-from tests.support.jobs import cli, cli_json, drill, one_head, write
+from tests.support.jobs import (
+    SHORT_LIFE,
+    TOOL,
+    cli,
+    cli_json,
+    drill,
+    fix_options,
+    one_head,
+    station,
+    write,
+)
 from tests.support.lines import odd_line
 
-TOOL = "heads.H1.tools.drill"
 ROUGH = {"name": "Ra", "constant": 50, "feed_exp": 2, "max": 0.4}
 CLASHES = {
     "own limits": (
@@ -147,3 +156,54 @@ def test_two_caps_that_are_both_too_low_each_get_a_fix(tmp_path):
         "heads.H1.max_power": 1,
     }
     assert fixed_up(path, result).status == "optimal"
+
+
+def test_a_station_that_is_too_slow_is_named_with_its_excess(tmp_path):
+    job = station(
+        drill(speed=20, feed=0.2, change_time=0),
+        line={"max_time_per_part": "20 s"},
+        changeover={"stop_time": 0},
+    )
+    (reason,) = cli_json("solve", write(tmp_path, job), status=3)["reasons"]
+    assert "station H1, which needs 26.14 s a cycle, 6.137 s too long" in reason["message"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "tool", "named"),
+    [
+        ({"max_groups": 1}, {}, "max_groups"),
+        ({"nested": True}, {}, "nested"),
+        ({}, {"max_interval": 100}, "max_interval"),
+    ],
+)
+def test_the_rule_in_the_way_is_named(rule, tool, named, tmp_path):
+    def job(rule, tool, **line):
+        changeover = {"intervals": [100, 250], "stop_time": 0} | rule
+        return one_head(
+            SHORT_LIFE | {"speed": 20, "feed": 0.2, "life": {"constant": 30}},
+            drill(change_time=30, **tool),
+            line=line,
+            changeover=changeover,
+        )
+
+    free = cli_json("solve", write(tmp_path, job({}, {})), "--objective", "time")["value"]
+    (reason,) = cli_json("solve", write(tmp_path, job(rule, tool, max_time_per_part=free)), status=3)[
+        "reasons"
+    ]
+    assert f"rule in the way is {named}" in reason["message"]
+
+
+def test_the_fix_for_output_allows_for_intervals_in_hours(tmp_path):
+    path = write(tmp_path, one_head(line={"min_parts_per_hour": 200}, changeover={"intervals": ["30 min"]}))
+    assert cli("solve", path, *fix_options(cli_json("solve", path, status=3))).exit_code == 0
+
+
+def test_an_output_that_works_is_found_above_one_that_does_not(tmp_path):
+    """The tool lasts 100 parts at its fast step, so a 1 h interval needs the slow one past 100 parts/h."""
+    tool = drill(rpm={"steps": [400, 800]}, feed=0.2, change_time=0, life={"constant": 1, "speed_exp": 2})
+    fast = 800 * 3.141592653589793 / 100
+    tool["life"]["constant"] = 100.9 * tool["cut_length"] / 160 * fast**2
+    changeover = {"intervals": ["1 h"], "stop_time": 0}
+    job = one_head(tool, line={"min_parts_per_hour": 105, "aux_time": 0.1}, changeover=changeover)
+    (reason,) = cli_json("solve", write(tmp_path, job), status=3)["reasons"]
+    assert 99 <= reason["mend"]["value"] < 101 and "changeover.intervals" in reason["limits"]

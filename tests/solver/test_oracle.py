@@ -1,25 +1,22 @@
 """The solver against SCIP, on seeded lines."""
 
-import math
 import random
 from itertools import combinations
 
 import pytest
 from pytest import approx
 
+from tests.support.agreement import (
+    OBJECTIVES,
+    assert_agrees,
+    may_go_unproven,
+)
 from tests.support.arithmetic import assert_sound
 from tests.support.lines import exact_line, odd_line, shop_line, solve, with_caps, with_limit
+from tests.support.machines import each_kind, machine_line, small_job, with_required_output
 from tests.support.oracle import scip, stop_classes
 from tevg.model.stops import added_stops, stops_per_part
 from tevg.solver.search import branching
-
-
-def assert_agrees(job):
-    result, peer = solve(job), scip(job)
-    assert result["status"] == peer.status
-    if peer.status == "optimal":
-        assert result["value"] == approx(peer.value, rel=2e-6, abs=1e-9)
-        assert_sound(job, result)
 
 
 def limited(job, seed):
@@ -75,6 +72,56 @@ def test_lines_that_sit_exactly_on_their_limits(seed):
     result = solve(job)
     assert_sound(job, result)
     # SCIP can miss a plan that only touches its limits, and gains from its wider tolerance at a tangent.
-    assert (
-        result["status"] == "optimal" and result["value"] <= (scip(job).value or math.inf) * (1 + 2e-4) + 1e-9
-    )
+    peer = scip(job)
+    assert result["status"] == "optimal"
+    assert peer.status == "infeasible" or result["value"] <= peer.value * (1 + 2e-4) + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(8))
+@each_kind
+def test_optimum_equals_scips(kind, seed):
+    assert_agrees(small_job(seed, kind))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@each_kind
+def test_a_limit_with_shared_stops_ceilings_and_scatter(kind, objective):
+    job = machine_line(OBJECTIVES.index(objective), kind, tools=2, shared=True, ceilings=True, scatter=True)
+    assert assert_agrees(with_required_output(job | {"objective": objective}))["status"] == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(40, 48))
+@pytest.mark.parametrize("kind", ["gearbox", "lathe", "cams", "stations"])
+def test_caps_under_one_drive_or_in_a_station_are_exact(kind, seed):
+    job = small_job(seed, kind, caps="exact")
+    assert not may_go_unproven(job)
+    assert_agrees(job)
+
+
+@pytest.mark.parametrize("seed", range(60, 66))
+@pytest.mark.parametrize("kind", ["steps", "rounded", "drives", "mixed"])
+def test_caps_on_other_geared_heads_give_a_sound_plan_and_a_true_bound(kind, seed):
+    assert_agrees(small_job(seed, kind, caps="any"))
+
+
+@each_kind
+def test_a_tool_that_cannot_last_leaves_no_plan(kind):
+    assert assert_agrees(machine_line(0, kind, spoiled=True))["status"] == "infeasible"
+
+
+@each_kind
+def test_an_output_out_of_reach_leaves_no_plan(kind):
+    job = with_required_output(machine_line(1, kind, tools=2), -0.01)
+    assert assert_agrees(job)["status"] == "infeasible"
+
+
+@pytest.mark.parametrize("kind", ["gearbox", "steps", "stations", "lathe", "cams"])
+def test_a_line_of_forty_tools_gets_a_sound_proven_plan(kind):
+    job = machine_line(0, kind, heads=8, tools=5, intervals=8, steps=12)
+    result = solve(job)
+    assert result["status"] == "optimal"
+    assert_sound(job, result)
+
+
+def test_a_level_that_only_the_slowest_mode_reaches_is_a_stop():
+    assert assert_agrees(small_job(3024, "gearbox"))["value"] == pytest.approx(0.2528821)

@@ -9,7 +9,18 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
-from tests.support.jobs import FREE_LINE, JOBS, LINE, cli, cli_json, drill, first_tool, one_head, write
+from tests.support.jobs import (
+    FREE_LINE,
+    JOBS,
+    LINE,
+    cli,
+    cli_json,
+    drill,
+    driven,
+    first_tool,
+    one_head,
+    write,
+)
 from tests.support.lines import shop_line, solve
 from tests.support.machines import machine_line
 
@@ -170,3 +181,11 @@ def test_the_setters_pages_hold_the_tools_number_and_its_feed_per_tooth(tmp_path
     assert cli("solve", write(tmp_path, one_head(mill)), "-o", tmp_path / "sheet.html").exit_code == 0
     setters = (tmp_path / "sheet.html").read_text().partition("Costs and reasons")[0]
     assert "<td>010</td>" in setters and "0.0500 /tooth" in setters
+
+
+def test_a_rung_says_that_its_cycle_time_moves(tmp_path):
+    job = write(tmp_path, driven(line={"cycle_time": {"steps": [0.7, 0.9]}}))
+    plan = write(
+        tmp_path, "head,tool,feed_rate,rpm,interval,cycle_time\nH1,drill,120,500,100,0.9\n", "plan.csv"
+    )
+    assert "at a cycle of 0.7 min" in " ".join(cli("check", job, plan).stdout.split())

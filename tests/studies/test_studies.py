@@ -1,4 +1,4 @@
-"""`sweep`, `front` and `--explain`."""
+"""`sweep` and `front`."""
 
 import json
 
@@ -6,7 +6,17 @@ import pytest
 from pytest import approx
 
 from tests.support.brute_force import all_plans, undominated
-from tests.support.jobs import FREE_LINE, JOBS, assert_same_plan, cli, cli_json, drill, one_head, write
+from tests.support.jobs import (
+    FREE_LINE,
+    JOBS,
+    assert_same_plan,
+    cli,
+    cli_json,
+    drill,
+    each_example,
+    one_head,
+    write,
+)
 from tests.support.lines import load, odd_line, shop_line, solve, tools_of
 from tests.support.oracle import rates_of
 from tevg.model.reduce import line_of
@@ -131,35 +141,6 @@ def test_only_the_windows_that_a_value_changes_are_worked_out_again():
         assert cache.computed == computed
 
 
-def test_explained_savings_equal_solves_with_the_limit_eased():
-    result = cli_json("solve", FREE_LINE, "--explain")
-    savings = {each["where"]: each["saving"] for each in result["explain"]}
-    assert list(savings.values()) == sorted(savings.values(), reverse=True)
-    drill_5 = "heads.right-drilling.tools.drill-5"
-    for where, setting in {
-        "line.min_parts_per_hour": f"line.min_parts_per_hour={68 * 0.95}",
-        "heads.reaming.tools.reamer-25.feed.max": "heads.reaming.tools.reamer-25.feed.max=1.05",
-        f"{drill_5}.life": f"{drill_5}.life.parts={650 * 1.05}",
-    }.items():
-        assert (
-            0
-            < savings[where]
-            == approx(result["value"] - cli_json("solve", FREE_LINE, "--set", setting)["value"], rel=1e-4)
-        )
-    assert (
-        "raise the top feed of reamer-25 by 5%: saves 0.021 EUR a part"
-        in cli("solve", FREE_LINE, "--explain").stdout
-    )
-
-
-def test_explain_eases_a_cap(tmp_path):
-    job = one_head(drill(thrust={"constant": 1000, "feed_exp": 1}), head={"max_thrust": 200})
-    result = cli_json("solve", write(tmp_path, job), "--explain")
-    job["heads"][0]["max_thrust"] = 210
-    savings = {each["where"]: each["saving"] for each in result["explain"]}
-    assert 0 < savings["heads.H1.max_thrust"] == approx(result["value"] - solve(job)["value"], rel=1e-4)
-
-
 def test_front_marks_the_quicker_of_two_plans_that_tie_on_tool_cost(tmp_path):
     job = one_head(drill(edge_cost=0), changeover={"stop_cost": 100}, objective="tool-cost")
     (row,) = cli_json("front", write(tmp_path, job))["rows"]
@@ -196,3 +177,14 @@ def test_no_point_of_a_sweep_inherits_from_the_one_before(path, values):
     ]
     assert [row["value"] for row in rows] == [result["value"] for result in alone]
     assert rows[0]["value"] != rows[1]["value"]
+
+
+@each_example
+def test_studies_and_the_sheet_take_it(job, tmp_path):
+    value = cli_json("solve", job)["value"]
+    for command in ("sweep", "front"):
+        rows = cli_json(command, job, "--points", 4)["rows"]
+        assert [row["value"] for row in rows if row["best"]] == [approx(value)]
+    assert cli("solve", job, "-o", tmp_path / "sheet.html").exit_code == 0
+    shown = {"gearbox-heads": "30-42", "cam-automatic": "34-30", "cnc-line": "rough-bore-47</text>"}[job.stem]
+    assert shown in (tmp_path / "sheet.html").read_text()

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 from click.testing import CliRunner
 from pytest import approx
@@ -19,6 +20,11 @@ CASES = ROOT / "tests" / "cases"
 LINE = JOBS / "line.yaml"
 # Free spindles and a productivity limit that binds. It never changes, so tests may know its figures.
 FREE_LINE = ROOT / "tests" / "stored" / "v1" / "line.yaml"
+each_example = pytest.mark.parametrize(
+    "job",
+    [JOBS / f"{name}.yaml" for name in ("gearbox-heads", "cam-automatic", "cnc-line")],
+    ids=lambda job: job.stem,
+)
 
 DRILL = {
     "name": "drill",
@@ -30,6 +36,11 @@ DRILL = {
     "edge_cost": 2,
     "life": {"constant": 2e5, "feed_exp": 3, "speed_exp": 4},
 }
+
+# The PATH of the drill in `one_head`.
+TOOL = "heads.H1.tools.drill"
+GEARS = {"steps": {"20-40": 500, "24-36": 667, "30-30": 1000}}
+EDGES = [{"name": "hole"}, {"name": "step", "diameter": 14, "cut_length": 8}]
 
 DRILL_YAML = """\
 line:
@@ -58,11 +69,26 @@ def drill(**changes):
     return {key: value for key, value in (copy.deepcopy(DRILL) | changes).items() if value is not None}
 
 
+SHORT_LIFE = drill(name="weak", edge_cost=9, life={"constant": 2e4, "feed_exp": 3, "speed_exp": 4})
+
+
 def one_head(*tools, head=None, line=None, changeover=None, **top):
     job = yaml.safe_load(DRILL_YAML) | top
     job["heads"][0] |= {"tools": list(tools or [drill()]), **(head or {})}
     job["line"] |= line or {}
     job["changeover"] |= changeover or {}
+    return job
+
+
+def driven(*tools, rpm=GEARS, **more):
+    return one_head(
+        *tools, head={"drive": "box"} | more.pop("head", {}), drives=[{"name": "box", "rpm": rpm}], **more
+    )
+
+
+def station(*tools, **more):
+    job = one_head(*tools, head={"sequence": True} | more.pop("head", {}), **more)
+    del job["heads"][0]["stroke"]
     return job
 
 
@@ -102,6 +128,15 @@ def cli_json(*arguments, status=0):
     done = cli(*arguments, "--format", "json")
     assert done.exit_code == status, done.output
     return json.loads(done.stdout)
+
+
+def fix_options(result):
+    """The fixes of a result with no plan, as options of the command."""
+    values = {reason["mend"]["path"]: reason["mend"]["value"] for reason in result["reasons"]}
+    return [
+        f"--set={path}={value if isinstance(value, str) else json.dumps(value)}"
+        for path, value in values.items()
+    ]
 
 
 def command(*arguments):

@@ -8,6 +8,8 @@ import random
 from dataclasses import dataclass
 from fractions import Fraction
 
+import pytest
+
 from tests.support.cutters import CUTTERS, Setting, around, tool_at
 from tests.support.oracle import scip
 
@@ -25,6 +27,7 @@ HEADS = {
 }
 HEADS["mixed"] = tuple(sorted({head for heads in HEADS.values() for head in heads}))
 KINDS = tuple(HEADS)
+each_kind = pytest.mark.parametrize("kind", KINDS)
 CREWS = (("drill",), ("core", "bore"), ("ream",), ("mill",), ("drill", "core"), ("tap", "tap", "drill"))
 ODD_INTERVALS = (40, 60, 80, 100, 120, 150, 200, 240, 333, 400, 600)
 

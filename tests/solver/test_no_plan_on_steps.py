@@ -1,11 +1,19 @@
-"""With no plan on a real machine: what clashes is named, and the mend works."""
-
-import json
+"""With no plan that the steps, gears, cams or cycle time allow: what clashes is named, and the fix works."""
 
 import pytest
 
-from tests.job.test_gears_and_stations import TOOL, driven, station
-from tests.support.jobs import cli, cli_json, drill, one_head, write
+from tests.support.jobs import (
+    SHORT_LIFE,
+    TOOL,
+    cli,
+    cli_json,
+    drill,
+    driven,
+    fix_options,
+    one_head,
+    station,
+    write,
+)
 from tests.support.machines import small_job
 
 
@@ -13,15 +21,6 @@ def tap(name, pitch, **more):
     return drill(name=name, feed=None, pitch=pitch, speed=[3, 15], life={"constant": 900}, **more)
 
 
-def fixes(result):
-    values = {reason["mend"]["path"]: reason["mend"]["value"] for reason in result["reasons"]}
-    return [
-        f"--set={path}={value if isinstance(value, str) else json.dumps(value)}"
-        for path, value in values.items()
-    ]
-
-
-SHORT_LIFE = drill(name="weak", edge_cost=9, life={"constant": 2e4, "feed_exp": 3, "speed_exp": 4})
 CLASHES = {
     # 10 to 40 m/min on 10 mm are 318.3 to 1273 rpm.
     "steps": (one_head(drill(rpm={"steps": [250, 2000]})), f"{TOOL}.rpm.steps", [250, 319, 2000], "318.3 to"),
@@ -94,53 +93,13 @@ def test_clash_is_named_and_its_fix_works(name, tmp_path):
     (reason,) = result["reasons"]
     assert (result["status"], reason["mend"]) == ("infeasible", {"path": where, "value": value})
     assert said in reason["message"]
-    assert cli("solve", path, *fixes(result)).exit_code == 0
+    assert cli("solve", path, *fix_options(result)).exit_code == 0
 
 
 def test_each_of_several_spindles_gets_its_step(tmp_path):
     path = write(tmp_path, one_head(*(drill(name=name, rpm={"steps": [200, 250]}) for name in "abc")))
     result = cli_json("solve", path, status=3)
-    assert len(result["reasons"]) == 3 and cli("solve", path, *fixes(result)).exit_code == 0
-
-
-def test_a_station_that_is_too_slow_is_named_with_its_excess(tmp_path):
-    job = station(
-        drill(speed=20, feed=0.2, change_time=0),
-        line={"max_time_per_part": "20 s"},
-        changeover={"stop_time": 0},
-    )
-    (reason,) = cli_json("solve", write(tmp_path, job), status=3)["reasons"]
-    assert "station H1, which needs 26.14 s a cycle, 6.137 s too long" in reason["message"]
-
-
-@pytest.mark.parametrize(
-    ("rule", "tool", "named"),
-    [
-        ({"max_groups": 1}, {}, "max_groups"),
-        ({"nested": True}, {}, "nested"),
-        ({}, {"max_interval": 100}, "max_interval"),
-    ],
-)
-def test_the_rule_in_the_way_is_named(rule, tool, named, tmp_path):
-    def job(rule, tool, **line):
-        changeover = {"intervals": [100, 250], "stop_time": 0} | rule
-        return one_head(
-            SHORT_LIFE | {"speed": 20, "feed": 0.2, "life": {"constant": 30}},
-            drill(change_time=30, **tool),
-            line=line,
-            changeover=changeover,
-        )
-
-    free = cli_json("solve", write(tmp_path, job({}, {})), "--objective", "time")["value"]
-    (reason,) = cli_json("solve", write(tmp_path, job(rule, tool, max_time_per_part=free)), status=3)[
-        "reasons"
-    ]
-    assert f"rule in the way is {named}" in reason["message"]
-
-
-def test_the_fix_for_output_allows_for_intervals_in_hours(tmp_path):
-    path = write(tmp_path, one_head(line={"min_parts_per_hour": 200}, changeover={"intervals": ["30 min"]}))
-    assert cli("solve", path, *fixes(cli_json("solve", path, status=3))).exit_code == 0
+    assert len(result["reasons"]) == 3 and cli("solve", path, *fix_options(result)).exit_code == 0
 
 
 @pytest.mark.parametrize("kind", ["steps", "gearbox", "lathe", "cams", "stations", "mixed"])
@@ -151,18 +110,7 @@ def test_fixes_work_on_seeded_lines(seed, kind, tmp_path):
     tool = job["heads"][0]["tools"][0]
     tool |= {"drive": "none", "rpm": {"steps": [1, 2]}}
     path = write(tmp_path, job)
-    assert cli("solve", path, *fixes(cli_json("solve", path, status=3))).exit_code == 0
-
-
-def test_an_output_that_works_is_found_above_one_that_does_not(tmp_path):
-    """The tool lasts 100 parts at its fast step, so a 1 h interval needs the slow one past 100 parts/h."""
-    tool = drill(rpm={"steps": [400, 800]}, feed=0.2, change_time=0, life={"constant": 1, "speed_exp": 2})
-    fast = 800 * 3.141592653589793 / 100
-    tool["life"]["constant"] = 100.9 * tool["cut_length"] / 160 * fast**2
-    changeover = {"intervals": ["1 h"], "stop_time": 0}
-    job = one_head(tool, line={"min_parts_per_hour": 105, "aux_time": 0.1}, changeover=changeover)
-    (reason,) = cli_json("solve", write(tmp_path, job), status=3)["reasons"]
-    assert 99 <= reason["mend"]["value"] < 101 and "changeover.intervals" in reason["limits"]
+    assert cli("solve", path, *fix_options(cli_json("solve", path, status=3))).exit_code == 0
 
 
 def test_a_range_is_eased_as_far_as_the_next_step(tmp_path):
@@ -175,7 +123,7 @@ def test_a_range_is_eased_as_far_as_the_next_step(tmp_path):
         ),
     )
     result = cli_json("solve", path, status=3)
-    assert len(result["reasons"]) == 1 and cli("solve", path, *fixes(result)).exit_code == 0
+    assert len(result["reasons"]) == 1 and cli("solve", path, *fix_options(result)).exit_code == 0
 
 
 def test_a_new_step_is_a_round_number(tmp_path):
