@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from tevg.job.checks.doubts import doubts
-from tevg.job.checks.unread import without_unread
+from tevg.job.checks.misplaced import without_unread
 from tevg.job.checks.validation import CheckedHead, check_size, validate_job
 from tevg.job.paths import Override, overridden
 from tevg.job.schema.forms import merged, system_of

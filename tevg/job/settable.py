@@ -2,7 +2,7 @@
 
 import math
 
-from tevg.job.checks.keys import has_fixed_feed
+from tevg.job.checks.tool_rules import has_fixed_feed
 from tevg.job.schema.fields import Range
 from tevg.job.schema.job import DriveSpec, HeadSpec, JobSpec, ToolSpec
 from tevg.job.schema.steps import WHOLE_NUMBERS, Steps

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from math import log
 from typing import get_args
 
-from tevg.job.checks.keys import has_fixed_feed
+from tevg.job.checks.tool_rules import has_fixed_feed
 from tevg.job.paths import path_names
 from tevg.job.schema.fields import Exponents, LawFeed, Range
 from tevg.job.schema.job import ToolSpec

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from tevg.job.checks.faults import validated
-from tevg.job.checks.keys import key_faults, repeated_names, value_faults
-from tevg.job.checks.machine import tool_faults
+from tevg.job.checks.machine_rules import tool_faults
+from tevg.job.checks.schema_errors import validated
+from tevg.job.checks.tool_rules import key_faults, repeated_names, value_faults
 from tevg.job.schema.fields import Range, Reading
 from tevg.job.schema.forms import drive_of, has_steps, merged
 from tevg.job.schema.job import EDGE_KEYS, FLOOR_SHARE, ToolSpec

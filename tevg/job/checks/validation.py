@@ -3,9 +3,9 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from tevg.job.checks.faults import validated
-from tevg.job.checks.keys import one_of, repeated_names
-from tevg.job.checks.machine import head_faults, machine_faults
+from tevg.job.checks.machine_rules import head_faults, machine_faults
+from tevg.job.checks.schema_errors import validated
+from tevg.job.checks.tool_rules import one_of, repeated_names
 from tevg.job.checks.tools import Mount, checked_tool
 from tevg.job.schema.fields import Reading
 from tevg.job.schema.forms import system_of

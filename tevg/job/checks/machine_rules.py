@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from tevg.job.checks.keys import one_of
+from tevg.job.checks.tool_rules import one_of
 from tevg.job.schema.fields import MOST_PARTS, Range
 from tevg.job.schema.forms import drive_of, is_station
 from tevg.job.schema.intervals import parts_made

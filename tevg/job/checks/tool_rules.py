@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tevg.job.checks.faults import joined
+from tevg.job.checks.schema_errors import joined
 from tevg.job.schema.fields import MOST_EXPONENT, Range
 from tevg.job.schema.forms import FEED_FORMS, drive_of
 from tevg.job.schema.job import ToolSpec
