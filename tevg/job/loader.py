@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from tevg.job.checks.doubts import doubts
 from tevg.job.checks.misplaced import without_unread
 from tevg.job.checks.validation import CheckedHead, check_size, validate_job
+from tevg.job.entries import tool_path, with_each_tool
 from tevg.job.paths import Override, overridden
 from tevg.job.schema.forms import merged, system_of
 from tevg.job.schema.job import FORMAT_VERSION, JobSpec
@@ -76,8 +77,9 @@ def load_job(path: str, overrides: Iterable[Override] = ()) -> Job:
     if not isinstance(tree, Map):
         message = "a job is a YAML mapping with line, changeover and heads; `tevg init` writes a starter"
         raise refusal(Place(file), f"is empty; {message}" if tree == "" else message)
-    tree = tree.without("$schema", *["name"] * isinstance(tree.get("name"), Null))
-    return _assemble(_Source(path, tree, tuple(warnings)), tuple(overrides), problems)
+    if isinstance(tree.get("name"), Null):
+        tree = tree.without("name")
+    return _assemble(_Source(path, tree.without("$schema"), tuple(warnings)), tuple(overrides), problems)
 
 
 def check_version(tree: Map) -> None:
@@ -121,12 +123,9 @@ def _assemble(source: _Source, overrides: tuple[Override, ...], problems: list[P
 def _with_overrides(tree: Map, overrides: list[Override], problems: list[Problem]) -> Map:
     for override in overrides:
         try:
-            changed = overridden(tree, override)
+            tree = overridden(tree, override)
         except JobError as error:
             problems.extend(error.problems)
-        else:
-            assert isinstance(changed, Map)
-            tree = changed
     return tree
 
 
@@ -185,14 +184,12 @@ def _as_named(text: Text, names: Collection[str]) -> Text:
 
 
 def _with_types(tree: Map, problems: list[Problem], warnings: list[Notice]) -> Map:
-    types, heads = tree.get("tool_types"), tree.get("heads")
-    known = types if isinstance(types, Map) else Map()
+    known = types if isinstance(types := tree.get("tool_types"), Map) else Map()
 
-    def typed_tool(tool: Node, head: Node) -> Node:
-        name = tool.get("type") if isinstance(tool, Map) else None
-        if not isinstance(tool, Map) or not isinstance(name, Text):
+    def typed(tool: Map, head: Map) -> Map:
+        if not isinstance(name := tool.get("type"), Text):
             return tool
-        path = f"heads.{name_of(head)}.tools.{name_of(tool)}"
+        path = tool_path(tool, head)
         defaults = known.get(name.strip())
         if defaults is None:
             fix = suggestion(name, known) if known else "add it under `tool_types`"
@@ -200,21 +197,11 @@ def _with_types(tree: Map, problems: list[Problem], warnings: list[Notice]) -> M
         if not isinstance(defaults, Map):
             return tool
         result = merged(defaults, tool)
-        if ("feed_per_tooth" in result) != ("feed_per_tooth" in defaults) and defaults.keys() & {
-            "feed",
-            "feed_per_tooth",
-        }:
-            per = "tooth" if "feed_per_tooth" in result else "revolution"
+        per_tooth = "feed_per_tooth" in result
+        if defaults.keys() & {"feed", "feed_per_tooth"} and per_tooth != ("feed_per_tooth" in defaults):
+            per = "tooth" if per_tooth else "revolution"
             message = f"its feed is per {per}, unlike its type's, and so is f in each law without `feed_per`"
             warnings.append(Notice("feed-basis", path, message))
         return result
 
-    def typed_head(head: Node) -> Node:
-        tools = head.get("tools") if isinstance(head, Map) else None
-        if not isinstance(head, Map) or not isinstance(tools, Seq):
-            return head
-        return head.replacing("tools", Seq((typed_tool(tool, head) for tool in tools), tools.place))
-
-    return (
-        tree.replacing("heads", Seq(map(typed_head, heads), heads.place)) if isinstance(heads, Seq) else tree
-    )
+    return with_each_tool(tree, typed)

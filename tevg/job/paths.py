@@ -2,18 +2,11 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
-from tevg.job.schema.fields import Strict
-from tevg.job.schema.forms import (
-    DISPLACES,
-    FEED_FORMS,
-    RANGE_KEYS,
-    STEPPED_KEYS,
-    as_min_max,
-    system_of,
-    with_known_feeds,
-)
+from tevg.job.schema import forms
+from tevg.job.schema.fields import Strict, traits_of
 from tevg.job.schema.job import EDGE_KEYS, ChangeoverSpec, DriveSpec, HeadSpec, JobSpec, LineSpec, ToolSpec
 from tevg.job.schema.laws import LIFE_FORMS, LimitSpec, PowerSpec, Tested, ThrustSpec, life_form
 from tevg.job.schema.step_fields import STEP_KEYS
@@ -39,28 +32,16 @@ _SCHEMAS: dict[str, type[Strict]] = {
     "thrust": ThrustSpec,
     "power": PowerSpec,
 }
-_KINDS = {
-    key: kind
-    for kind, keys in (
-        (
-            quantities.TIME,
-            "aux_time max_time_per_part stop_time change_time max_life minutes cycle_time index_time",
-        ),
-        (quantities.LENGTH, "stroke diameter cut_length depth pitch"),
-        (quantities.SPEED, "speed c"),
-        (quantities.RPM, "rpm rpm_step geared_rpm nominal_rpm"),
-        (quantities.FEED, "feed"),
-        (quantities.TOOTH_FEED, "feed_per_tooth"),
-        (quantities.FEED_RATE, "feed_rate feed_rate_step"),
-        (quantities.POWER, "max_power"),
-        (quantities.FORCE, "max_thrust"),
-        (quantities.OUTPUT, "min_parts_per_hour"),
-        (quantities.PARTS, "parts max_interval"),
-        (quantities.MONEY, "stop_cost change_cost edge_cost"),
-        (quantities.MONEY_RATE, "cost_per_minute"),
-    )
-    for key in keys.split()
-}
+
+
+@cache
+def key_kinds() -> dict[str, Quantity]:
+    """Each key's kind of quantity. Where two mappings have a key, it is that of the one listed first."""
+    kinds: dict[str, Quantity] = {}
+    for schema in (*_SCHEMAS.values(), *LIFE_FORMS.values()):
+        for key, traits in traits_of(schema).items():
+            kinds.setdefault(key, next((t for t in traits if isinstance(t, Quantity)), quantities.NUMBER))
+    return kinds | {"pitch": quantities.LENGTH}  # read as a feed, but spoken of as a length
 
 
 class Override(NamedTuple):
@@ -83,9 +64,11 @@ def keys_of(kind: str, node: object = None) -> list[str]:
 
 
 def unit_of(path: str) -> Quantity:
-    """The kind of quantity that a PATH names, as far as its last key tells."""
+    """The kind of quantity that a PATH names, as far as its last key tells. Counts and shares are plain."""
     keys = re.sub(r"\.(min|max|step|steps(\..*)?)$", "", path).split(".")
-    return quantities.NUMBER if keys[-2:-1] == ["limits"] else _KINDS.get(keys[-1], quantities.NUMBER)
+    kind = key_kinds().get(keys[-1], quantities.NUMBER)
+    is_plain = keys[-2:-1] == ["limits"] or kind in (quantities.COUNT, quantities.THREADS, quantities.SHARE)
+    return quantities.NUMBER if is_plain else kind
 
 
 def path_names(names: Sequence[str]) -> list[str]:
@@ -94,12 +77,12 @@ def path_names(names: Sequence[str]) -> list[str]:
     return [f'"{name}"' if name in starts or name.startswith('"') else name for name in names]
 
 
-def overridden(job: Map, override: Override) -> Node:
+def overridden(job: Map, override: Override) -> Map:
     """A copy of the tree with one value set, added or removed."""
-    return _Setter(override, system_of(job)).in_mapping(job, "", override.path.strip())
+    return _PathWalker(override, forms.system_of(job)).in_mapping(job, "", override.path.strip())
 
 
-class _Setter:
+class _PathWalker:
     def __init__(self, override: Override, system: System) -> None:
         self.override, self.place, self.system = override, override.place, system
 
@@ -129,17 +112,19 @@ class _Setter:
             for typed in reversed(tries):
                 if close := nearest(typed.strip('"'), known, cutoff):
                     typed = next((text for text in tries if text.count(".") == close.count(".")), typed)
-                    fixed_up = self.override.path.strip().removesuffix(path) + close + path[len(typed) :]
-                    raise refusal(self.place, f"no {noun} {quote(typed)}; did you mean {fixed_up}?")
+                    meant = self.override.path.strip().removesuffix(path) + close + path[len(typed) :]
+                    raise refusal(self.place, f"no {noun} {quote(typed)}; did you mean {meant}?")
         raise refusal(self.place, f"no {noun} {quote(pieces[0])}; {suggestion(pieces[0], sorted(known))}")
 
-    def in_mapping(self, node: Node | None, kind: str, path: str, keys: Sequence[str] = ()) -> Node:
+    def _in_node(self, node: Node | None, kind: str, path: str, keys: Sequence[str] = ()) -> Node:
         node = Map(place=self.place) if node is None else node
-        if not isinstance(node, Map):
-            return node  # the file's own fault, which the schema reports
+        # Anything but a mapping is the file's own fault, which the schema reports.
+        return self.in_mapping(node, kind, path, keys) if isinstance(node, Map) else node
+
+    def in_mapping(self, node: Map, kind: str, path: str, keys: Sequence[str] = ()) -> Map:
         key, rest = self._split(path, {*(keys or keys_of(kind, node)), *node}, "key")
-        if kind in ("tools", "edges") and key in FEED_FORMS:
-            node = with_known_feeds(node, self.system)
+        if kind in ("tools", "edges") and key in forms.FEED_FORMS:
+            node = forms.with_known_feeds(node, self.system)
         if rest is not None:
             child_kind = "tools" if kind == "tool_types" else key
             value: Node | None = self._below(node.get(key), kind, child_kind, rest, kind == "tool_types")
@@ -147,7 +132,7 @@ class _Setter:
             value = self._value(key)
         if value is None:
             return node.without(key)
-        return node.without(key, *DISPLACES.get(kind, {}).get(key, ())).replacing(key, value)
+        return node.without(key, *forms.DISPLACES.get(kind, {}).get(key, ())).replacing(key, value)
 
     def _below(self, node: Node | None, parent: str, kind: str, path: str, is_type: bool) -> Node:
         if kind in NAMED_LISTS and not is_type:
@@ -158,24 +143,30 @@ class _Setter:
         if kind == "life" or (kind in ("intervals", "steps") and not isinstance(node, Map)):
             items = node if isinstance(node, Seq) else [node or Map(place=self.place)]
             if kind == "life" and len(items) == 1 and not path[:1].isdigit():
-                return self.in_mapping(items[0], kind, path)
+                return self._in_node(items[0], kind, path)
             index, rest = self._split(path, map(str, range(len(items))), "item")
             return self._in_list(items, int(index), kind, rest)
-        if kind in (*RANGE_KEYS, *STEPPED_KEYS) and parent in ("line", "drives", "heads", "tools", "edges"):
-            keys = STEP_KEYS if kind in STEPPED_KEYS else ("min", "max")
+        if kind in (*forms.RANGE_KEYS, *forms.STEPPED_KEYS) and parent in (
+            "line",
+            "drives",
+            "heads",
+            "tools",
+            "edges",
+        ):
+            keys = STEP_KEYS if kind in forms.STEPPED_KEYS else ("min", "max")
             if path == "steps":
                 node = None  # they take the place of a range, or of other steps
-            return self.in_mapping(None if node is None else as_min_max(node), kind, path, keys)
+            return self._in_node(None if node is None else forms.as_min_max(node), kind, path, keys)
         if (parent, kind) in (("life", "n"), ("life", "y"), ("tested", "speed"), ("tested", "feed")):
-            return self.in_mapping(None if node is None else as_min_max(node), kind, path, ("min", "max"))
+            return self._in_node(None if node is None else forms.as_min_max(node), kind, path, ("min", "max"))
         if kind == "steps" and isinstance(node, Map):
-            return self.in_mapping(node, kind, path, [path.strip('"')])
+            return self._in_node(node, kind, path, [path.strip('"')])
         if kind in _SCHEMAS or (kind in ("tool_types", "intervals") and isinstance(node, Map)):
-            return self.in_mapping(node, kind, path)
+            return self._in_node(node, kind, path)
         raise refusal(self.place, f"{kind} holds no {quote(path)}; end the path at {kind}")
 
     def _in_list(self, items: list[Node], index: int, kind: str, rest: str | None) -> Seq:
         if rest is not None and not isinstance(items[index], Map):
             raise refusal(self.place, f"this item of {kind} holds no {quote(rest)}; end the path at the item")
-        item = self._value("") if rest is None else self.in_mapping(items[index], kind, rest)
+        item = self._value("") if rest is None else self._in_node(items[index], kind, rest)
         return Seq([*items[:index], *([] if item is None else [item]), *items[index + 1 :]], self.place)

@@ -2,10 +2,10 @@
 
 import math
 
-from tevg.job.checks.tool_rules import has_fixed_feed
 from tevg.job.schema.fields import Range
 from tevg.job.schema.job import DriveSpec, HeadSpec, JobSpec, ToolSpec
 from tevg.job.schema.steps import WHOLE_NUMBERS, Steps
+from tevg.text.quantities import rpm_at
 
 
 def _is_fixed(span: Range | Steps | None) -> bool:
@@ -14,7 +14,7 @@ def _is_fixed(span: Range | Steps | None) -> bool:
 
 def follows_feed_rate(tool: ToolSpec) -> bool:
     """Whether its rpm is settled once the feed rate is, as a tap's is in a rigid holder."""
-    return any(has_fixed_feed(edge) and not edge.float for edge in tool.cutting_edges)
+    return any(edge.has_fixed_feed and not edge.float for edge in tool.cutting_edges)
 
 
 def drive_steps(drive: DriveSpec, job: JobSpec) -> Steps:
@@ -29,8 +29,6 @@ def ratio_of(tool: ToolSpec, drive: DriveSpec) -> float:
 
 def rpm_steps(head: HeadSpec, job: JobSpec) -> list[Steps | None]:
     """For each tool: its own, or else the line's if those hold for it."""
-    if not job.line.rpm_step:
-        return [None if tool.rpm is None or isinstance(tool.rpm, Range) else tool.rpm for tool in head.tools]
     taps = [] if head.sequence else [tool for tool in head.tools if follows_feed_rate(tool)]
     followers = {tool.name for tool in taps[1:]}
 
@@ -59,10 +57,8 @@ def top_rpm(tool: ToolSpec, head: HeadSpec, job: JobSpec) -> float:
         for each in job.drives
         if each.name == head.drive_of(tool)
     ]
-    for edge in (tool, *tool.edges):
-        tops += [edge.rpm[-1]] if edge.rpm and edge.rpm[-1] else []
-    for edge in tool.cutting_edges:
-        tops += [1000 * edge.speed.max / (math.pi * edge.diameter)] if edge.speed and edge.speed.max else []
+    tops += [edge.rpm[-1] for edge in (tool, *tool.edges) if edge.rpm and edge.rpm[-1]]
+    tops += [rpm_at(e.speed.max, e.diameter) for e in tool.cutting_edges if e.speed and e.speed.max]
     return min(top for top in tops if top)
 
 

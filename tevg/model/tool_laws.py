@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from math import log
 from typing import get_args
 
-from tevg.job.checks.tool_rules import has_fixed_feed
 from tevg.job.paths import path_names
 from tevg.job.schema.fields import Exponents, LawFeed, Range
 from tevg.job.schema.job import ToolSpec
@@ -144,7 +143,7 @@ class ToolLaws:
         parts = feed = speeds = feeds = None
         if isinstance(law, ReferenceLife):
             _, known_feed, _, parts = self._known_life(law)
-            feed = known_feed if law.feed or has_fixed_feed(self.tool) else None
+            feed = known_feed if law.feed or self.tool.has_fixed_feed else None
             knows_feed = law.y is not None or law.material is not None
         else:
             knows_feed = not law.model_fields_set.isdisjoint({"y", "feed_exp"})

@@ -1,4 +1,4 @@
-"""Faults in the input, each with its place, and remarks that do not stop the work."""
+"""Problems, which refuse an input, and notices, which only warn of it."""
 
 import difflib
 import importlib.util
@@ -47,7 +47,7 @@ class Notice(NamedTuple):
 
 
 class JobError(ValueError):
-    """Bad input. Its text has a line for each fault, with the place and the fix."""
+    """Bad input. Its text has a line for each problem, which says where it is and how to fix it."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(dict.fromkeys(problems))
@@ -82,7 +82,7 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The fix for a word that is not among the known ones."""
+    """What to write in place of a word that is not among the known ones."""
     names = list(known)
     if close := nearest(word, names):
         return f"did you mean {quote(close)}?"

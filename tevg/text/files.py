@@ -89,7 +89,7 @@ def read_bytes(path: str) -> bytes:
             with Path(path).open("rb") as file:
                 data = file.read(MOST_BYTES + 1)
     except FileNotFoundError:
-        raise refusal(place, f"no such file; {_missing_file_mend(Path(path))}") from None
+        raise refusal(place, f"no such file; {_missing_file_fix(Path(path))}") from None
     except IsADirectoryError:
         raise refusal(place, "this is a folder; name a file in it") from None
     except (OSError, ValueError) as error:
@@ -99,7 +99,7 @@ def read_bytes(path: str) -> bytes:
     return data
 
 
-def _missing_file_mend(path: Path) -> str:
+def _missing_file_fix(path: Path) -> str:
     neighbours = [*path.parent.glob("*.*"), *(Path("jobs").glob("*.*") if len(path.parts) == 1 else ())]
     if close := nearest(path.name, (file.name for file in neighbours), cutoff=0.8):
         return f"did you mean {path.with_name(close)}?"

@@ -3,7 +3,7 @@
 The schema converts each scalar by its field's type, so `name: 010` stays "010".
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Self, TypeAlias
 
 from tevg.text.errors import Place
@@ -114,3 +114,12 @@ def name_of(node: Node) -> str | None:
 
 def items_of(node: Node | None) -> list[Node]:
     return node if isinstance(node, Seq) else []
+
+
+def with_each(node: Map, key: str, change: Callable[[Map], Map]) -> Map:
+    """With each mapping under a key changed. An unchanged node is not copied, and so not checked again."""
+    items = items_of(node.get(key))
+    changed = [change(item) if isinstance(item, Map) else item for item in items]
+    if all(new is old for new, old in zip(changed, items, strict=True)):
+        return node
+    return node.replacing(key, Seq(changed, node[key].place))

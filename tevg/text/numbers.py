@@ -1,4 +1,4 @@
-"""Text to numbers, as people type them. Each ValueError carries the fix."""
+"""Text to numbers, as people type them. Each ValueError says how to fix the text."""
 
 import math
 import re
@@ -149,7 +149,7 @@ def read_quantity(text: object, kind: Quantity, system: System = "metric", curre
         raise ValueError(
             f"{quote(text)} may be meant as thousands of parts; write {marked[0].replace(marked[1], '')}"
         )
-    if unit and kind in (quantities.MONEY, quantities.MONEY_RATE):
+    if unit and kind in quantities.MONETARY:
         money, unit = split_money(unit)
         if money and not currency and not is_currency(money):
             raise ValueError(f"{quote(money)} is not the job's currency; delete it, or set `currency` to it")

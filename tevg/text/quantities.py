@@ -2,6 +2,7 @@
 
 # ruff: noqa: RUF001  The Cyrillic letters are meant.
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass, field
@@ -110,8 +111,17 @@ SHARE = Quantity("share", "", "", {"%": 0.01})
 MONEY = Quantity("sum of money", "", "", {})
 MONEY_RATE = Quantity("cost per minute", "", "", {"/min": 1, "/h": 1 / 60, "/s": 60})
 
+MONETARY = (MONEY, MONEY_RATE)
 PHYSICAL = (LENGTH, FEED, TOOTH_FEED, SPEED, FEED_RATE, RPM, TIME, POWER, FORCE, PARTS)
 
 
 def kind_of(unit: str) -> Quantity | None:
     return next((kind for kind in PHYSICAL if spelling(unit) in kind.factors), None)
+
+
+def rpm_at(speed: float, diameter: float) -> float:
+    return 1000 * speed / (math.pi * diameter)
+
+
+def speed_at(rpm: float, diameter: float) -> float:
+    return rpm * math.pi * diameter / 1000

@@ -27,7 +27,7 @@ _ESCAPED_PAIR = re.compile(r"\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w", re.IGNORECASE)
 _LAYOUT_SPACE = re.compile(r"(?:^|(?<=[:,])|(?<=^-)|(?<=\s-))[ \xa0]+", re.MULTILINE)
 _NULLS = frozenset(("null", "Null", "NULL", "~"))
 _TIGHT_COMMENT = re.compile(r"#(?:[^\s#]| \d+ *$).*", re.MULTILINE)
-_SYNTAX_MENDS = {
+_SYNTAX_FIXES = {
     "nesting depth": f"it is nested deeper than the limit of {MOST_DEPTH} levels; check the brackets",
     "cannot start any token": "indent with spaces, not tabs, and put text that starts with a sign in quotes",
     "tab character": "indent with spaces, not tabs",
@@ -74,7 +74,7 @@ def parse_yaml(
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         cause = error.problem or "cannot be read"
-        fix = next((fix for sign, fix in _SYNTAX_MENDS.items() if sign in cause), None)
+        fix = next((fix for sign, fix in _SYNTAX_FIXES.items() if sign in cause), None)
         if mark and "".join(text.split("\n")[mark.line : mark.line + 1]).startswith("```"):
             fix = "delete the ``` lines of the Markdown fence"
         if fix is None:

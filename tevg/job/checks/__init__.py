@@ -1,1 +1,1 @@
-"""From a tree of text to a valid job, or to faults and doubts that each name a place."""
+"""From a tree of text to a valid job. `validation` finds what refuses it, and `doubts` its warnings."""

@@ -1,19 +1,96 @@
 """Warnings for input that is valid, but may well not mean what was intended."""
 
+# ruff: noqa: RUF001  The Cyrillic letters are meant.
+
 import re
 from collections.abc import Iterator
 
-from tevg.job.checks.slips import cut_names, cutting_slips, inch_sizes
+from tevg.job.entries import Entry
 from tevg.job.paths import unit_of
-from tevg.job.schema.fields import Range
-from tevg.job.schema.forms import RANGE_KEYS, has_steps
+from tevg.job.schema.fields import Range, keys_with
+from tevg.job.schema.forms import RANGE_KEYS, STEPPED_KEYS, has_steps
 from tevg.job.schema.job import FLOOR_SHARE, JobSpec, ToolSpec
+from tevg.job.schema.laws import GeneralLife, HandbookLife, LifeForm, ReferenceLife, TaylorLife
+from tevg.text import quantities
 from tevg.text.errors import Notice, quote
-from tevg.text.nodes import Cell, Map, Node, Seq, Text, items_of, name_of
+from tevg.text.nodes import Cell, Commented, Map, Node, Seq, Text
 from tevg.text.numbers import is_plain, split_quantity, unit_factor
 from tevg.text.quantities import System
+from tevg.text.sizes import gauge_drill, thread_of, without_marks
 
+# In m/min, and well past usual practice, so that a sound job gets no warning.
+_MOST_HSS_SPEED = 150
+_MOST_SPEED = 2000
+_MOST_HSS_N = 0.15
+_LEAST_SCATTER = 0.01
 _MOST_USUAL_TIME_FACTOR = 3
+_FRACTION_SIGN = re.compile("[/\u2044¼-¾⅛-⅞]")
+_SIZE_KEYS = (*keys_with(quantities.LENGTH, ToolSpec), "pitch")
+_SETTING_KEYS = tuple(dict.fromkeys(RANGE_KEYS + STEPPED_KEYS))
+
+
+def doubts(tree: Map, spec: JobSpec) -> Iterator[Notice]:
+    """For a tree that `spec` was read from."""
+    job, system = Entry(tree), spec.system
+    if spec.line.time_factor > _MOST_USUAL_TIME_FACTOR:
+        message = f"a cycle minute takes {spec.line.time_factor:g} on the clock; 8% of losses is 1.08"
+        yield Notice("doubtful", "line.time_factor", message)
+    yield from _as_typed(job, system)
+    yield from _as_typed(job.entry("line"), system)
+    used = {head.drive_of(tool) for head in spec.heads for tool in head.tools}
+    for drive, entry in zip(spec.drives, job.entries("drives"), strict=True):
+        yield from _as_typed(entry, system)
+        if drive.name not in used:
+            message = f"no tool is on this drive; add `drive: {drive.name}` to its head or its tools"
+            yield Notice("doubtful", entry.path, message)
+    for head, entry in zip(spec.heads, job.entries("heads"), strict=True):
+        yield from _as_typed(entry, system)
+        for tool, own in zip(head.tools, entry.entries("tools"), strict=True):
+            yield from _tool_doubts(tool, own, system)
+
+
+def _tool_doubts(tool: ToolSpec, entry: Entry, system: System) -> Iterator[Notice]:
+    yield from _as_typed(entry, system)
+    for edge, own in zip(tool.cutting_edges, entry.entries("edges") or [entry], strict=True):
+        if tool.edges:
+            yield from _as_typed(own, system)
+        for key, message in _cutting_doubts(edge, system):
+            yield Notice("doubtful", own.path_of(key), message)
+        yield from _floors(edge, own)
+    for limit in dict.fromkeys(each for edge in tool.cutting_edges for each in edge.limits):
+        if not (limit.feed_exp or limit.speed_exp):
+            message = "has no feed_exp or speed_exp, so no setting changes it; add its exponents"
+            yield Notice("doubtful", f"{entry.path}.limits.{limit.name}", message)
+
+
+def _as_typed(entry: Entry, system: System) -> Iterator[Notice]:
+    """Text that may be read otherwise than it was meant."""
+    checks = (("name", "id"), _cut_name), (_SIZE_KEYS, _inch_size), (_SETTING_KEYS, _range_doubt)
+    for keys, doubt in checks:
+        for key in keys:
+            if key in entry and (message := doubt(key, entry[key], system)):
+                yield Notice("doubtful", entry.path_of(key), message)
+
+
+def _cut_name(key: str, name: Node, system: System) -> str | None:
+    if not isinstance(name, Commented):
+        return None
+    whole = quote(f"{name} {name.comment}")
+    return f"is {quote(name)}, as # starts a comment; if you mean {whole}, put it in quotes"
+
+
+def _inch_size(key: str, text: Node, system: System) -> str | None:
+    """A fraction that is read in mm."""
+    if not isinstance(text, Text) or not _FRACTION_SIGN.search(text):
+        return None
+    size = without_marks(text)[0] if key == "diameter" else str(text)
+    if key == "diameter" and (thread_of(text) or gauge_drill(size)):
+        return None
+    value, own_unit = split_quantity(Cell(size, decimal_mark=getattr(text, "decimal_mark", "")))
+    unit = (text.unit if isinstance(text, Cell) else "") or quantities.LENGTH.label(system)
+    if not own_unit and _FRACTION_SIGN.search(size) and quantities.spelling(unit) == "mm":
+        return f"{quote(text)} is read as {value:.6g} mm; if inches are meant, write {size} in"
+    return None
 
 
 def _range_doubt(key: str, node: Node, system: System) -> str | None:
@@ -24,7 +101,7 @@ def _range_doubt(key: str, node: Node, system: System) -> str | None:
             return f"{quote(node)} is read as one fixed value, {low}.{high}; a range is [{low}, {high}]"
     if isinstance(node, Seq) and all(type(end) is Text and is_plain(end) for end in node):
         return None  # the usual range, which has no unit to doubt
-    stepped = isinstance(node, Map) and has_steps(node)
+    stepped = has_steps(node)
     if isinstance(node, Seq) or stepped:
         kind, stated = unit_of(key), {split_quantity(number)[1] for number in _numbers(node)}
         if "" in stated and any(unit_factor(unit, kind, system) != kind.factor(system) for unit in stated):
@@ -42,55 +119,59 @@ def _numbers(node: Node) -> Iterator[Text]:
             yield from _numbers(child)
 
 
-def _as_typed(node: Map, path: str, system: System) -> Iterator[Notice]:
-    yield from cut_names(node, path)
-    yield from inch_sizes(node, path, system)
-    for key in (*RANGE_KEYS, "cycle_time"):
-        if key in node and (message := _range_doubt(key, node[key], system)):
-            yield Notice("doubtful", f"{path}.{key}", message)
-
-
-def _floors(tool: Map, spec: ToolSpec, path: str) -> Iterator[Notice]:
+def _floors(tool: ToolSpec, entry: Entry) -> Iterator[Notice]:
     for key in ("feed", "feed_per_tooth", "speed", "rpm"):
-        span = getattr(spec, key)
+        span = getattr(tool, key)
         if isinstance(span, Range) and span.max and span.min == FLOOR_SHARE * span.max:
-            node = tool.get(key)
+            node = entry.get(key)
             if not isinstance(node, Seq) and not (isinstance(node, Map) and "min" in node):
                 message = f"has no min, so the plan may go down to {FLOOR_SHARE:g} of the max"
-                yield Notice("assumption", f"{path}.{key}", message)
+                yield Notice("assumption", entry.path_of(key), message)
 
 
-def doubts(tree: Map, spec: JobSpec) -> Iterator[Notice]:
-    """For a tree that `spec` was read from."""
-    if spec.line.time_factor > _MOST_USUAL_TIME_FACTOR:
-        message = f"a cycle minute takes {spec.line.time_factor:g} on the clock; 8% of losses is 1.08"
-        yield Notice("doubtful", "line.time_factor", message)
-    yield from cut_names(tree, "")
-    assert isinstance(tree["line"], Map)
-    yield from _as_typed(tree["line"], "line", spec.system)
-    used = {head.drive_of(tool) for head in spec.heads for tool in head.tools}
-    for drive, node in zip(spec.drives, items_of(tree.get("drives")), strict=True):
-        assert isinstance(node, Map)
-        yield from _as_typed(node, f"drives.{drive.name}", spec.system)
-        if drive.name not in used:
-            message = f"no tool is on this drive; add `drive: {drive.name}` to its head or its tools"
-            yield Notice("doubtful", f"drives.{drive.name}", message)
-    for head, head_spec in zip(items_of(tree["heads"]), spec.heads, strict=True):
-        assert isinstance(head, Map)
-        yield from _as_typed(head, f"heads.{name_of(head)}", spec.system)
-        for tool, tool_spec in zip(items_of(head["tools"]), head_spec.tools, strict=True):
-            assert isinstance(tool, Map)
-            path = f"heads.{name_of(head)}.tools.{name_of(tool)}"
-            yield from _as_typed(tool, path, spec.system)
-            for edge, edge_spec in zip(
-                items_of(tool.get("edges")) or [tool], tool_spec.cutting_edges, strict=True
-            ):
-                assert isinstance(edge, Map)
-                where = path if edge is tool else f"{path}.edges.{name_of(edge)}"
-                yield from () if edge is tool else _as_typed(edge, where, spec.system)
-                yield from cutting_slips(edge_spec, where, spec.system)
-                yield from _floors(edge, edge_spec, where)
-            for limit in dict.fromkeys(each for edge in tool_spec.cutting_edges for each in edge.limits):
-                if not (limit.feed_exp or limit.speed_exp):
-                    message = "has no feed_exp or speed_exp, so no setting changes it; add its exponents"
-                    yield Notice("doubtful", f"{path}.limits.{limit.name}", message)
+def _cutting_doubts(tool: ToolSpec, system: System) -> Iterator[tuple[str, str]]:
+    """Unlikely values of a plain tool or of one edge, each as its key and a message."""
+    for law in tool.life:
+        yield from _exponent_doubts(law)
+    known_speeds = [law.speed for law in tool.life if isinstance(law, ReferenceLife)]
+    for key, speed in (("speed", tool.speed and tool.speed.min), *(("life.speed", v) for v in known_speeds)):
+        if speed and speed > _MOST_HSS_SPEED and (speed > _MOST_SPEED or _is_hss(tool, speed)):
+            what = "any tool" if speed > _MOST_SPEED else "HSS"
+            other = "" if system == "inch" else ", and if it is in ft/min, add the unit"
+            message = (
+                f"{quantities.SPEED.show(speed, system)} is very fast for {what}; "
+                f"if it is a spindle speed, write `rpm` for `speed`{other}"
+            )
+            yield key, message
+    if tool.scatter and tool.scatter < _LEAST_SCATTER:
+        yield "scatter", f"is read as {tool.scatter:.3g}, which leaves almost no margin; 30% is 0.3"
+
+
+def _is_hss(tool: ToolSpec, speed: float) -> bool:
+    materials = {getattr(law, "material", None) for law in tool.life} - {None}
+    if materials:
+        return "hss" in materials
+    if re.search(r"(?i)(?<![a-z])hss|р6м5|р18", f"{tool.name} {tool.type}"):
+        return True
+    # An exponent is weaker evidence than a name, so it takes a higher speed.
+    return speed > 1.5 * _MOST_HSS_SPEED and any(0 < _taylor_n(law) <= _MOST_HSS_N for law in tool.life)
+
+
+def _taylor_n(law: LifeForm) -> float:
+    """0 if the law states none."""
+    if isinstance(law, ReferenceLife):
+        return law.n.high if law.n else 0.0
+    return law.n if isinstance(law, TaylorLife) else law.m if isinstance(law, HandbookLife) else 0.0
+
+
+def _exponent_doubts(law: LifeForm) -> Iterator[tuple[str, str]]:
+    if isinstance(law, GeneralLife):
+        power = law.speed_exp
+        if 0 < power <= 0.5 and not law.offset:
+            yield "life.speed_exp", f"{power:g} looks like Taylor's n; if it is, write {1 / power:.4g}"
+        elif power <= -1:
+            yield "life.speed_exp", f"makes life grow with speed; the law divides by v, so try {-power:g}"
+    elif (n := _taylor_n(law)) > 1:
+        key = "m" if isinstance(law, HandbookLife) else "n"
+        fix = f"if it is 1/{key}, write 1/{n:g} = {1 / n:.4g}"
+        yield f"life.{key}", f"{n:g} is far above the usual 0.1 to 0.5; {fix}"

@@ -5,8 +5,9 @@ from typing import TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from tevg.job.entries import Entry, joined
 from tevg.job.paths import keys_of
-from tevg.job.schema.fields import Reading, Strict
+from tevg.job.schema.fields import Notation, Strict
 from tevg.job.schema.laws import LIFE_FORMS
 from tevg.text.errors import Problem, quote, suggestion
 from tevg.text.nodes import Map, Node, Seq, name_of
@@ -14,22 +15,18 @@ from tevg.text.nodes import Map, Node, Seq, name_of
 Spec = TypeVar("Spec", bound=Strict)
 
 
-def joined(*parts: str) -> str:
-    return ".".join(part for part in parts if part)
-
-
 def validated(
     schema: type[Spec],
     node: Node,
     kind: str,
     path: str,
-    reading: Reading,
+    notation: Notation,
     problems: list[Problem],
     partial: bool = False,
 ) -> Spec | None:
-    """The node as `schema`, or None with its faults added to `problems`. `partial` excuses missing keys."""
+    """The node as `schema`, or None with `problems` added to. `partial` excuses missing keys."""
     try:
-        return schema.model_validate(node, context=reading)
+        return schema.model_validate(node, context=notation)
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
     for error in errors:
@@ -58,7 +55,8 @@ def _problem(error: ErrorDetails, node: Node, kind: str, path: str) -> Problem:
                 next(steps, None)  # the form's tag
         elif isinstance(node, Map):
             parent, parent_kind, key, kind = node, kind, step, step
-            place, path = node.place_of(step), joined(path, step)
+            place = node.place_of(step)
+            path = node.path_of(step) if isinstance(node, Entry) else joined(path, step)
             node = node.get(step, node)
     if error["type"] == "union_tag_invalid" and isinstance(node, Map):
         law = str(node.get("law"))
@@ -93,9 +91,8 @@ def _message(error: ErrorDetails, key: str) -> str:
         case "missing":
             return f"is missing; add `{key}`"
         case "literal_error":
-            return f"{blank}must be {context['expected']}" + (
-                "" if blank else f", not {quote(error['input'])}"
-            )
+            rule = f"must be {context['expected']}"
+            return blank + rule if blank else f"{rule}, not {quote(error['input'])}"
         case "model_type" | "dict_type" | "model_attributes_type":
             if key == "life":
                 example = "{law: reference, parts: 600, speed: 20, feed: 0.2, material: hss}"

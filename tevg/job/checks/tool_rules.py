@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tevg.job.checks.schema_errors import joined
+from tevg.job.entries import Entry, joined
 from tevg.job.schema.fields import MOST_EXPONENT, Range
 from tevg.job.schema.forms import FEED_FORMS, drive_of
 from tevg.job.schema.job import ToolSpec
@@ -17,99 +17,85 @@ from tevg.job.schema.laws import (
 )
 from tevg.job.schema.steps import Steps
 from tevg.text.errors import Problem, quote
-from tevg.text.nodes import Map, Node, Seq, items_of, name_of
+from tevg.text.nodes import Map, items_of, name_of
 
 
-def one_of(node: Map, path: str, keys: tuple[str, ...], required: bool = True) -> Iterator[Problem]:
-    given = [key for key in keys if key in node]
+def one_of(entry: Entry, keys: tuple[str, ...], required: bool = True) -> Iterator[Problem]:
+    given = [key for key in keys if key in entry]
     if len(given) > 1:
-        yield Problem(node.place_of(given[1]), path, f"has both {given[0]} and {given[1]}; keep one")
+        yield Problem(entry.place_of(given[1]), entry.path, f"has both {given[0]} and {given[1]}; keep one")
     elif required and not given:
         others = " or ".join(f"`{key}`" for key in keys[1:])
-        yield Problem(
-            node.place_of(keys[0]), joined(path, keys[0]), f"is missing; add it, or {others} in its place"
-        )
+        yield entry.problem(keys[0], f"is missing; add it, or {others} in its place")
 
 
-def repeated_names(items: list[Node], path: str) -> Iterator[Problem]:
+def repeated_names(owner: Entry, key: str) -> Iterator[Problem]:
     first: dict[str, Map] = {}
-    for item in items:
+    for item in items_of(owner.get(key)):
         if isinstance(item, Map) and (name := name_of(item)):
             if name in first:
                 message = f"the name {quote(name)} is also used at {first[name].place_of('name')}; rename one"
-                yield Problem(item.place_of("name"), joined(path, name), message)
+                yield Problem(item.place_of("name"), joined(owner.path_of(key), name), message)
             first.setdefault(name, item)
 
 
-def _laws(tool: Map, path: str) -> Iterator[tuple[Node, str]]:
-    """Each law's node and PATH: life, limits, thrust, power."""
-    life = tool.get("life")
-    if isinstance(life, Seq):
-        yield from ((law, f"{path}.life.{index}") for index, law in enumerate(life))
-    elif life is not None:
-        yield life, f"{path}.life"
-    for index, limit in enumerate(items_of(tool.get("limits"))):
-        yield limit, f"{path}.limits.{name_of(limit) or index}"
-    yield from ((tool[key], f"{path}.{key}") for key in ("thrust", "power") if key in tool)
+def _life_laws(tool: Entry) -> list[Entry]:
+    return [tool.entry("life")] if isinstance(tool.get("life"), Map) else tool.entries("life")
 
 
-def key_faults(tool: Map, head: Map, path: str) -> Iterator[Problem]:
-    """Faults that the keys alone show, so that they are reported beside faults in the values."""
-    yield from one_of(tool, path, FEED_FORMS)
+def _power_laws(tool: Entry) -> list[Entry]:
+    loads = [tool.entry(key) for key in ("thrust", "power") if isinstance(tool.get(key), Map)]
+    return tool.entries("limits") + loads
+
+
+def key_problems(tool: Entry, head: Map) -> Iterator[Problem]:
+    """Those that the keys alone show, so that they are reported beside problems in the values."""
+    yield from one_of(tool, FEED_FORMS)
     if "speed" not in tool and "rpm" not in tool and not drive_of(tool, head):
-        yield from one_of(tool, path, ("speed", "rpm"))
+        yield from one_of(tool, ("speed", "rpm"))
     if "feed_per_tooth" in tool and "teeth" not in tool:
-        yield Problem(tool.place_of("teeth"), f"{path}.teeth", "is missing; feed_per_tooth needs it")
+        yield tool.problem("teeth", "is missing; feed_per_tooth needs it")
     for load in ("power", "thrust"):
         if f"max_{load}" in head and load not in tool:
             message = f"is missing; the head has max_{load}, so give every tool on it a {load} law"
-            yield Problem(tool.place, f"{path}.{load}", message)
-    yield from repeated_names(items_of(tool.get("limits")), f"{path}.limits")
-    for law, where in _laws(tool, path):
-        if not isinstance(law, Map):
-            continue
-        if not where.startswith(f"{path}.life"):
-            yield from one_of(law, where, ("constant", "value"))
-            if "constant" in law and "value" not in law and ("speed" in law or "feed" in law):
-                yield Problem(
-                    law.place, where, "speed and feed go with `value`, not `constant`; keep one form"
-                )
-        elif life_form(law) == "reference":
-            yield from one_of(law, where, ("minutes", "parts"))
-            yield from one_of(law, where, ("speed", "rpm"))
+            yield Problem(tool.place, tool.path_of(load), message)
+    yield from repeated_names(tool, "limits")
+    for law in _life_laws(tool):
+        if life_form(law) == "reference":
+            yield from one_of(law, ("minutes", "parts"))
+            yield from one_of(law, ("speed", "rpm"))
             if "n" not in law:
-                yield from one_of(law, where, ("n", "material"))
+                yield from one_of(law, ("n", "material"))
+    for law in _power_laws(tool):
+        yield from one_of(law, ("constant", "value"))
+        if "constant" in law and "value" not in law and ("speed" in law or "feed" in law):
+            message = "speed and feed go with `value`, not `constant`; keep one form"
+            yield Problem(law.place, law.path, message)
 
 
-def value_faults(
-    spec: ToolSpec, tool: Map, stroke: float | None, geared: bool, path: str
-) -> Iterator[Problem]:
+def value_problems(spec: ToolSpec, tool: Entry, stroke: float | None, geared: bool) -> Iterator[Problem]:
     """`stroke` is the head's. A `geared` tool has its speeds bounded by a drive or by steps."""
     if spec.cut_length > (spec.stroke or stroke or spec.cut_length) * (1 + 1e-9):
         whose = "its" if spec.stroke else "the head's"
-        message = f"is longer than {whose} stroke; shorten it or lengthen the stroke"
-        yield Problem(tool.place_of("cut_length"), f"{path}.cut_length", message)
+        yield tool.problem("cut_length", f"is longer than {whose} stroke; shorten it or lengthen the stroke")
     speeds = {} if geared or isinstance(spec.rpm, Steps) else {"speed": spec.speed, "rpm": spec.rpm}
     for ranges in (speeds, {"feed": spec.feed, "feed_per_tooth": spec.feed_per_tooth}):
         given = {key: span for key, span in ranges.items() if isinstance(span, Range)}
         for side, end in enumerate(("min", "max")):
             if given and not any(span[side] for span in given.values()):
-                key = next(iter(given))
-                yield Problem(tool.place_of(key), f"{path}.{key}", f"needs a {end} above 0; write [min, max]")
-    specs = [*spec.life, *spec.limits, *(law for law in (spec.thrust, spec.power) if law)]
-    for law, (node, where) in zip(specs, _laws(tool, path), strict=True):
-        for key, message in _law_faults(law, spec):
-            place = node.place_of(key) if isinstance(node, Map) else node.place
-            yield Problem(place, joined(where, key), message)
+                yield tool.problem(next(iter(given)), f"needs a {end} above 0; write [min, max]")
+    laws = [*spec.life, *spec.limits, *(law for law in (spec.thrust, spec.power) if law)]
+    for law, entry in zip(laws, _life_laws(tool) + _power_laws(tool), strict=True):
+        yield from (entry.problem(key, message) for key, message in _law_problems(law, spec))
 
 
-def _law_faults(law: Law, tool: ToolSpec) -> Iterator[tuple[str, str]]:
+def _law_problems(law: Law, tool: ToolSpec) -> Iterator[tuple[str, str]]:
     point_feed = law.feed if isinstance(law, ReferenceLife | PowerLawSpec) else None
     tested_feed = law.tested.feed if isinstance(law, LifeForm) and law.tested else None
     bases = (law.feed_per, point_feed and point_feed.per, tested_feed and tested_feed[1])
     if not tool.teeth and "tooth" in bases:
         yield "", "is per tooth, so the tool needs `teeth`"
-    no_feed = point_feed is None and not has_fixed_feed(tool)
+    no_feed = point_feed is None and not tool.has_fixed_feed
     if isinstance(law, PowerLawSpec):
         if law.value is not None and law.feed_exp and no_feed:
             yield "feed", "is missing; give the feed at which `value` was seen"
@@ -125,12 +111,5 @@ def _law_faults(law: Law, tool: ToolSpec) -> Iterator[tuple[str, str]]:
         else:
             least_n, most_y = getattr(law, "m", None) or getattr(law, "n", 1.0), abs(getattr(law, "y", 0.0))
         if most_y > MOST_EXPONENT * least_n:
-            yield (
-                "y",
-                f"makes life go with more than the {MOST_EXPONENT}th power of feed; check the exponents",
-            )
-
-
-def has_fixed_feed(tool: ToolSpec) -> bool:
-    span = tool.feed or tool.feed_per_tooth
-    return span is None or span.min == span.max
+            message = f"makes life go with more than the {MOST_EXPONENT}th power of feed; check the exponents"
+            yield "y", message

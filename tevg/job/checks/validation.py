@@ -3,23 +3,34 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from tevg.job.checks.machine_rules import head_faults, machine_faults
+from tevg.job.checks.machine_rules import head_problems, machine_problems
 from tevg.job.checks.schema_errors import validated
 from tevg.job.checks.tool_rules import one_of, repeated_names
 from tevg.job.checks.tools import Mount, checked_tool
-from tevg.job.schema.fields import Reading
+from tevg.job.entries import Entry
+from tevg.job.schema.fields import Notation, keys_with
 from tevg.job.schema.forms import system_of
-from tevg.job.schema.job import MOST_TOOLS, MOST_WINDOWS, HeadSpec, JobSpec, ToolSpec
+from tevg.job.schema.job import (
+    MOST_TOOLS,
+    MOST_WINDOWS,
+    ChangeoverSpec,
+    HeadSpec,
+    JobSpec,
+    LineSpec,
+    ToolSpec,
+)
 from tevg.text import quantities
 from tevg.text.currencies import codes_of, is_currency
 from tevg.text.errors import Problem, refusal
 from tevg.text.nodes import Map, Node, Seq, Text, items_of, name_of
 from tevg.text.numbers import is_plain, read_quantity, split_money, split_quantity
 
+_MONEY_KEYS = [k for kind in quantities.MONETARY for k in keys_with(kind, LineSpec, ChangeoverSpec, ToolSpec)]
+
 
 class CheckedHead(NamedTuple):
     node: Node
-    reading: Reading
+    notation: Notation
     spec: HeadSpec | None
 
 
@@ -36,7 +47,7 @@ def _currency(tree: Map) -> str:
         text
         for owner in (tree.get("line"), tree.get("changeover"), *_tools_of(tree))
         if isinstance(owner, Map)
-        for key in ("cost_per_minute", "stop_cost", "edge_cost", "change_cost")
+        for key in _MONEY_KEYS
         if (text := owner.get(key)) and not (type(text) is Text and is_plain(text))
     ]
     stated = []
@@ -61,12 +72,11 @@ def _emptied(node: Map, key: str, empty: Seq | Map) -> Map:
 
 def validate_job(tree: Map, problems: list[Problem], last_heads: list[CheckedHead]) -> JobSpec | None:
     """`last_heads` holds the heads of the last valid tree, which need no second look. It is updated."""
-    reading = Reading(system_of(tree), _currency(tree))
+    notation = Notation(system_of(tree), _currency(tree))
     top = _emptied(_emptied(tree, "heads", Seq()), "tool_types", Map())
-    spec = validated(JobSpec, top, "", "", reading, problems)
-    line, changeover, types = tree.get("line"), tree.get("changeover"), tree.get("tool_types")
-    if isinstance(line, Map):
-        problems.extend(one_of(line, "line", ("max_time_per_part", "min_parts_per_hour"), required=False))
+    spec = validated(JobSpec, top, "", "", notation, problems)
+    job, changeover = Entry(tree), tree.get("changeover")
+    problems.extend(one_of(job.entry("line"), ("max_time_per_part", "min_parts_per_hour"), required=False))
     tools = _tools_of(tree)
     scattered = any(isinstance(tool, Map) and "scatter" in tool and "survival" not in tool for tool in tools)
     if scattered and isinstance(changeover, Map) and "survival" not in changeover:
@@ -80,33 +90,33 @@ def validate_job(tree: Map, problems: list[Problem], last_heads: list[CheckedHea
         )
         raise refusal(tree.place_of("changeover"), message, "changeover.intervals")
     if tree.get("heads") == []:
-        problems.append(Problem(tree.place_of("heads"), "heads", "is empty; add a head"))
+        problems.append(job.problem("heads", "is empty; add a head"))
     heads = items_of(tree.get("heads"))
-    problems.extend(repeated_names(heads, "heads"))
-    problems.extend(repeated_names(items_of(tree.get("drives")), "drives"))
+    problems.extend(repeated_names(job, "heads"))
+    problems.extend(repeated_names(job, "drives"))
     # A head may lack its tools only because their list could not be read.
     list_failed = "tools_file" in tree and bool(problems)
-    known_types = types if isinstance(types, Map) else Map()
-    unchanged = {id(head.node): head.spec for head in last_heads if head.reading == reading}
+    known_types = job.entry("tool_types")
+    unchanged = {id(head.node): head.spec for head in last_heads if head.notation == notation}
     checked = [
         unchanged.get(id(head))
-        or _head(head, f"heads.{name_of(head) or index}", known_types, reading, problems, list_failed)
+        or _head(head, f"heads.{name_of(head) or index}", known_types, notation, problems, list_failed)
         for index, head in enumerate(heads)
     ]
-    _check_types(known_types, reading, problems)
+    _check_types(known_types, notation, problems)
     if problems or not spec:
         return None
-    last_heads[:] = (CheckedHead(head, reading, each) for head, each in zip(heads, checked, strict=True))
+    last_heads[:] = (CheckedHead(head, notation, each) for head, each in zip(heads, checked, strict=True))
     spec = spec.model_copy(update={"heads": tuple(checked)})
-    problems.extend(machine_faults(spec, tree))
+    problems.extend(machine_problems(spec, job))
     return spec
 
 
-def _check_types(types: Map, reading: Reading, problems: list[Problem]) -> None:
+def _check_types(types: Map, notation: Notation, problems: list[Problem]) -> None:
     """Each type by itself. A fault in one is reported here once, not for each tool that inherits it."""
     own: list[Problem] = []
     for name, defaults in types.items():
-        validated(ToolSpec, defaults, "tools", f"tool_types.{name}", reading, own, partial=True)
+        validated(ToolSpec, defaults, "tools", f"tool_types.{name}", notation, own, partial=True)
         if isinstance(defaults, Map) and "type" in defaults:
             message = "a type cannot have a type; share keys between types with a YAML anchor and <<"
             own.append(Problem(defaults.place_of("type"), f"tool_types.{name}.type", message))
@@ -115,35 +125,30 @@ def _check_types(types: Map, reading: Reading, problems: list[Problem]) -> None:
 
 
 def _head(
-    node: Node, path: str, types: Map, reading: Reading, problems: list[Problem], list_failed: bool
+    node: Node, path: str, types: Map, notation: Notation, problems: list[Problem], list_failed: bool
 ) -> HeadSpec | None:
     if not isinstance(node, Map):
-        return validated(HeadSpec, node, "heads", path, reading, problems)
-    spec = validated(HeadSpec, _emptied(node, "tools", Seq()), "heads", path, reading, problems)
-    problems.extend(head_faults(node, path))
+        return validated(HeadSpec, node, "heads", path, notation, problems)
+    spec = validated(HeadSpec, _emptied(node, "tools", Seq()), "heads", path, notation, problems)
+    head = Entry(node, path)
+    problems.extend(head_problems(head))
     stroke = None
     with suppress(ValueError):
-        stroke = max(read_quantity(node.get("stroke"), quantities.LENGTH, reading.system), 0) or None
+        stroke = max(read_quantity(node.get("stroke"), quantities.LENGTH, notation.system), 0) or None
     if node.get("tools", []) == [] and not list_failed:
-        problems.append(
-            Problem(
-                node.place,
-                f"{path}.tools",
-                "the head has no tool; add one here or in the tool list, or delete it",
-            )
-        )
-    tools = items_of(node.get("tools"))
-    problems.extend(repeated_names(tools, f"{path}.tools"))
+        message = "the head has no tool; add one here or in the tool list, or delete it"
+        problems.append(Problem(node.place, f"{path}.tools", message))
+    problems.extend(repeated_names(head, "tools"))
     checked = []
-    for index, tool in enumerate(tools):
+    for index, tool in enumerate(items_of(node.get("tools"))):
         where = f"{path}.tools.{name_of(tool) or index}"
-        # With its type unknown, what a tool lacks cannot be told.
-        untyped = isinstance(tool, Map) and "type" in tool and str(tool["type"]).strip() not in types
-        known = tool.without("life") if untyped and isinstance(tool, Map) else tool
-        if untyped and isinstance(known, Map):
-            validated(ToolSpec, known, "tools", where, reading, problems, partial=True)
+        if not isinstance(tool, Map):
+            validated(ToolSpec, tool, "tools", where, notation, problems)
+        elif "type" in tool and str(tool["type"]).strip() not in types:
+            # With its type unknown, what a tool lacks cannot be told.
+            validated(ToolSpec, tool.without("life"), "tools", where, notation, problems, partial=True)
             if not any(p.where == f"{where}.type" for p in problems):
-                problems.append(Problem(known.place_of("type"), f"{where}.type", "add it under `tool_types`"))
+                problems.append(Problem(tool.place_of("type"), f"{where}.type", "add it under `tool_types`"))
         else:
-            checked.append(checked_tool(tool, Mount(node, stroke, reading), where, problems))
+            checked.append(checked_tool(Entry(tool, where), Mount(node, stroke, notation), problems))
     return spec.model_copy(update={"tools": tuple(checked)}) if spec else None

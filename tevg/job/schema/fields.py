@@ -1,11 +1,13 @@
 """The schema's building blocks: each converts text by the type of its field."""
 
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple
+from enum import Enum, auto
+from functools import cache
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, GetPydanticSchema, ValidationInfo, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo
 from pydantic_core import core_schema
 
 from tevg.text import quantities
@@ -21,6 +23,7 @@ SMALLEST, LARGEST = 1e-15, 1e15
 MOST_EXPONENT = 100
 
 NUMBER_SCHEMA: dict[str, Any] = {"type": ["number", "string"], "pattern": r"^\s*[+-]?[.,]?\d"}
+_MONEY_SCHEMA = NUMBER_SCHEMA | {"pattern": r"\d"}
 
 
 class Strict(BaseModel):
@@ -28,11 +31,58 @@ class Strict(BaseModel):
 
 
 @dataclass
-class Reading:
+class Notation:
     """What bare numbers mean in the part of the file being read."""
 
     system: System = "metric"
     currency: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Reader:
+    """Reads a field's text. Unlike PlainValidator it builds no schema for writing, which slows the start."""
+
+    read: Callable[[Any, ValidationInfo], object]
+    json_schema: dict[str, Any]
+    kind: Quantity | None = None
+
+    def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
+        return core_schema.with_info_plain_validator_function(self.read)
+
+    def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
+        return dict(self.json_schema)
+
+
+class Applies(Enum):
+    """Marks on a tool's fields. The checks and the JSON Schema take their lists of keys from these."""
+
+    TO_EDGES_TOO = auto()  # an edge may have its own; the tool's value is its default
+    IN_STATION = auto()
+    ON_DRIVE = auto()
+    ON_TAP = auto()
+
+
+_Value = TypeVar("_Value")
+PerEdge = Annotated[_Value, Applies.TO_EDGES_TOO]
+InStation = Annotated[_Value, Applies.IN_STATION]
+OnDrive = Annotated[_Value, Applies.ON_DRIVE]
+OnTap = Annotated[_Value, Applies.ON_TAP]
+
+
+@cache
+def traits_of(schema: type[Strict]) -> dict[str, list[object]]:
+    """By key, all that its field's annotation holds: types, marks, and the kind of quantity."""
+
+    def within(*parts: object) -> Iterator[object]:
+        for part in parts:
+            yield part.kind if isinstance(part, Reader) else part
+            yield from within(*get_args(part))
+
+    return {key: [*within(field.annotation, *field.metadata)] for key, field in schema.model_fields.items()}
+
+
+def keys_with(trait: object, *schemas: type[Strict]) -> tuple[str, ...]:
+    return tuple(key for schema in schemas for key, traits in traits_of(schema).items() if trait in traits)
 
 
 class Range(NamedTuple):
@@ -89,21 +139,18 @@ def whole(value: float) -> int:
     return round(value)
 
 
+def notation_of(info: ValidationInfo) -> Notation:
+    return info.context or Notation()
+
+
 def read_in(text: object, kind: Quantity, info: ValidationInfo) -> float:
-    reading = info.context or Reading()
-    return read_quantity(text, kind, reading.system, reading.currency)
+    notation = notation_of(info)
+    return read_quantity(text, kind, notation.system, notation.currency)
 
 
-def read_by(reader: Callable[[Any, ValidationInfo], object]) -> GetPydanticSchema:
-    """As PlainValidator, but with no schema for writing, which would slow every start."""
-    return GetPydanticSchema(lambda *_: core_schema.with_info_plain_validator_function(reader))
-
-
-def quantity(kind: Quantity, check: Callable[[float], float] = positive) -> GetPydanticSchema:
-    def read(text: object, info: ValidationInfo) -> float:
-        return check(read_in(text, kind, info))
-
-    return read_by(read)
+def quantity(kind: Quantity, check: Callable[[float], float] = positive) -> Reader:
+    written = _MONEY_SCHEMA if kind in quantities.MONETARY else NUMBER_SCHEMA
+    return Reader(lambda text, info: check(read_in(text, kind, info)), written, kind)
 
 
 def read_range(node: object, kind: Quantity, info: ValidationInfo, from_zero: bool = False) -> Range:
@@ -116,7 +163,7 @@ def read_range(node: object, kind: Quantity, info: ValidationInfo, from_zero: bo
     else:
         ends = node if isinstance(node, list) else [node, node]
     if len(ends) != 2 or ends == [None, None]:
-        steps = "; `steps` go with rpm and feed_rate" * (len(ends) > 2)
+        steps = "; `steps` go with rpm and feed_rate" if len(ends) > 2 else ""
         raise ValueError(
             f"a range is [min, max] or one fixed number; in brackets a comma parts numbers{steps}"
         )
@@ -133,11 +180,11 @@ def read_range(node: object, kind: Quantity, info: ValidationInfo, from_zero: bo
     return Range(low, high)
 
 
-def span(kind: Quantity) -> GetPydanticSchema:
-    return read_by(lambda node, info: read_range(node, kind, info))
+def _span(kind: Quantity) -> Reader:
+    return Reader(lambda node, info: read_range(node, kind, info), _RANGE_SCHEMA, kind)
 
 
-def _exponents(check: Callable[[float], float]) -> GetPydanticSchema:
+def _exponents(check: Callable[[float], float]) -> Reader:
     def read(node: object, info: ValidationInfo) -> Exponents:
         single = not isinstance(node, list | dict)
         if isinstance(node, dict):
@@ -150,7 +197,7 @@ def _exponents(check: Callable[[float], float]) -> GetPydanticSchema:
             raise ValueError(f"min {quote(ends[0])} is above max {quote(ends[1])}; write [min, max]")
         return Exponents(low, high, single)
 
-    return read_by(read)
+    return Reader(read, _RANGE_SCHEMA)
 
 
 def _law_feeds(node: object, info: ValidationInfo) -> tuple[Range, str | None]:
@@ -169,7 +216,7 @@ def _law_feed(text: object, info: ValidationInfo) -> LawFeed:
 
 
 def _diameter(text: object, info: ValidationInfo) -> float:
-    return positive(read_diameter(text, (info.context or Reading()).system))
+    return positive(read_diameter(text, notation_of(info).system))
 
 
 def read_name(text: object) -> str:
@@ -206,36 +253,33 @@ def number_object(keys: tuple[str, ...], **more: object) -> dict[str, Any]:
     return {"type": "object", "properties": properties, "additionalProperties": False, **more}
 
 
-AS_NUMBER = WithJsonSchema(NUMBER_SCHEMA)
-AS_MONEY = WithJsonSchema({"type": ["number", "string"], "pattern": r"\d"})
 _PAIR = {"type": "array", "items": NUMBER_SCHEMA, "minItems": 2, "maxItems": 2}
 RANGE_SCHEMAS = [NUMBER_SCHEMA, _PAIR, number_object(("min", "max"), minProperties=1)]
-_AS_RANGE = WithJsonSchema({"anyOf": RANGE_SCHEMAS})
+_RANGE_SCHEMA = {"anyOf": RANGE_SCHEMAS}
+_EXPONENT, _LIFE_EXPONENT = between(-MOST_EXPONENT, MOST_EXPONENT), between(1 / MOST_EXPONENT, 100)
 
 Word = BeforeValidator(word)
-Name = Annotated[
-    str, read_by(lambda node, _: read_name(node)), WithJsonSchema({"type": ["string", "number", "boolean"]})
-]
-Flag = Annotated[bool, read_by(lambda node, _: _flag(node)), WithJsonSchema({"type": "boolean"})]
-Count = Annotated[int, quantity(quantities.COUNT, whole), AS_NUMBER]
-Length = Annotated[float, quantity(quantities.LENGTH), AS_NUMBER]
-Diameter = Annotated[float, read_by(_diameter), WithJsonSchema({"type": ["number", "string"]})]
-Speed = Annotated[float, quantity(quantities.SPEED), AS_NUMBER]
-Rpm = Annotated[float, quantity(quantities.RPM), AS_NUMBER]
-Feed = Annotated[float, quantity(quantities.FEED), AS_NUMBER]
-FeedOfLaw = Annotated[LawFeed, read_by(_law_feed), AS_NUMBER]
-Duration = Annotated[float, quantity(quantities.TIME), AS_NUMBER]
-Time = Annotated[float, quantity(quantities.TIME, not_negative), AS_NUMBER]
-Money = Annotated[float, quantity(quantities.MONEY, not_negative), AS_MONEY]
-Power = Annotated[float, quantity(quantities.POWER), AS_NUMBER]
-Force = Annotated[float, quantity(quantities.FORCE), AS_NUMBER]
-Constant = Annotated[float, quantity(quantities.NUMBER, lambda v: positive(v, 1e-300, 1e300)), AS_NUMBER]
-Offset = Annotated[float, quantity(quantities.NUMBER, lambda v: not_negative(v, 1e-300, 1e300)), AS_NUMBER]
-Exponent = Annotated[float, quantity(quantities.NUMBER, between(-MOST_EXPONENT, MOST_EXPONENT)), AS_NUMBER]
-LifeExponent = Annotated[float, quantity(quantities.NUMBER, between(1 / MOST_EXPONENT, 100)), AS_NUMBER]
-SpeedRange = Annotated[Range, span(quantities.SPEED), _AS_RANGE]
-FeedRange = Annotated[Range, span(quantities.FEED), _AS_RANGE]
-ToothFeedRange = Annotated[Range, span(quantities.TOOTH_FEED), _AS_RANGE]
-FeedRangeOfLaw = Annotated[tuple[Range, str | None], read_by(_law_feeds), _AS_RANGE]
-ExponentRange = Annotated[Exponents, _exponents(between(-MOST_EXPONENT, MOST_EXPONENT)), _AS_RANGE]
-LifeExponentRange = Annotated[Exponents, _exponents(between(1 / MOST_EXPONENT, 100)), _AS_RANGE]
+Name = Annotated[str, Reader(lambda node, _: read_name(node), {"type": ["string", "number", "boolean"]})]
+Flag = Annotated[bool, Reader(lambda node, _: _flag(node), {"type": "boolean"})]
+Count = Annotated[int, quantity(quantities.COUNT, whole)]
+Length = Annotated[float, quantity(quantities.LENGTH)]
+Diameter = Annotated[float, Reader(_diameter, {"type": ["number", "string"]}, quantities.LENGTH)]
+Speed = Annotated[float, quantity(quantities.SPEED)]
+Rpm = Annotated[float, quantity(quantities.RPM)]
+Feed = Annotated[float, quantity(quantities.FEED)]
+FeedOfLaw = Annotated[LawFeed, Reader(_law_feed, NUMBER_SCHEMA)]
+Duration = Annotated[float, quantity(quantities.TIME)]
+Time = Annotated[float, quantity(quantities.TIME, not_negative)]
+Money = Annotated[float, quantity(quantities.MONEY, not_negative)]
+Power = Annotated[float, quantity(quantities.POWER)]
+Force = Annotated[float, quantity(quantities.FORCE)]
+Constant = Annotated[float, quantity(quantities.NUMBER, lambda v: positive(v, 1e-300, 1e300))]
+Offset = Annotated[float, quantity(quantities.NUMBER, lambda v: not_negative(v, 1e-300, 1e300))]
+Exponent = Annotated[float, quantity(quantities.NUMBER, _EXPONENT)]
+LifeExponent = Annotated[float, quantity(quantities.NUMBER, _LIFE_EXPONENT)]
+SpeedRange = Annotated[Range, _span(quantities.SPEED)]
+FeedRange = Annotated[Range, _span(quantities.FEED)]
+ToothFeedRange = Annotated[Range, _span(quantities.TOOTH_FEED)]
+FeedRangeOfLaw = Annotated[tuple[Range, str | None], Reader(_law_feeds, _RANGE_SCHEMA)]
+ExponentRange = Annotated[Exponents, _exponents(_EXPONENT)]
+LifeExponentRange = Annotated[Exponents, _exponents(_LIFE_EXPONENT)]

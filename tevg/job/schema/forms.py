@@ -1,16 +1,19 @@
 """Which keys stand in for one another, and how a tool is merged with its type."""
 
-from tevg.job.schema.fields import flag_of, word
-from tevg.job.schema.job import NO_DRIVE
+import math
+
+from tevg.job.schema.fields import Range, flag_of, keys_with, word
+from tevg.job.schema.job import NO_DRIVE, HeadSpec, LineSpec, ToolSpec
 from tevg.job.schema.laws import life_form
+from tevg.job.schema.steps import Steps
 from tevg.text import quantities
-from tevg.text.nodes import Cell, Map, Node, Seq, Text, name_of
+from tevg.text.nodes import Cell, Map, Node, Seq, Text, name_of, with_each
 from tevg.text.numbers import read_quantity
 from tevg.text.quantities import System
 
 FEED_FORMS = ("feed", "pitch", "tpi", "feed_per_tooth")
-RANGE_KEYS = ("speed", "rpm", "feed", "feed_per_tooth", "feed_rate")
-STEPPED_KEYS = ("rpm", "feed_rate", "cycle_time")
+RANGE_KEYS = keys_with(Range, ToolSpec, HeadSpec)
+STEPPED_KEYS = keys_with(Steps, ToolSpec, HeadSpec, LineSpec)
 
 
 def _rivals(*keys: str) -> dict[str, tuple[str, ...]]:
@@ -105,25 +108,30 @@ def _in_unit_of(default: Node, own: Node) -> Node:
     return own.replacing("max", Cell(most, most.place, unit, mark)) if isinstance(most, Text) else own
 
 
+def feed_in_mm(key: str, text: Node | None, system: System) -> float:
+    """One value of a key of FEED_FORMS; NaN if it is anything else, which the schema reports."""
+    try:
+        if key == "tpi":
+            return quantities.INCH / read_quantity(text, quantities.THREADS)
+        return read_quantity(
+            text, quantities.TOOTH_FEED if key == "feed_per_tooth" else quantities.FEED, system
+        )
+    except (ValueError, ZeroDivisionError):
+        return math.nan
+
+
 def with_known_feeds(tool: Map, system: System) -> Map:
     """Writes out the fixed feed in each known point that leaves it unsaid.
 
     A life seen at one feed was still seen there after an override has changed the tool's.
     """
     key = next((key for key in FEED_FORMS if key in tool), None)
-    ends = as_min_max(tool[key]) if key else None
-    if not isinstance(ends, Map):
+    if not key or not isinstance(ends := as_min_max(tool[key]), Map):
         return tool
-    kind = {"tpi": quantities.THREADS, "feed_per_tooth": quantities.TOOTH_FEED}.get(
-        key or "", quantities.FEED
-    )
-    try:
-        (value,) = {read_quantity(ends.get(end), kind, system) for end in ("min", "max")}
-        feed = Text(
-            f"{quantities.INCH / value!r} mm/rev" if key == "tpi" else f"{value!r} {kind.metric}", ends.place
-        )
-    except (ValueError, ZeroDivisionError):
-        return tool  # a range, or a fault that the schema reports
+    least, most = (feed_in_mm(key, ends.get(end), system) for end in ("min", "max"))
+    if least != most:
+        return tool
+    feed = Text(f"{least!r} mm/{'tooth' if key == 'feed_per_tooth' else 'rev'}", ends.place)
 
     def pinned(law: Node) -> Node:
         if isinstance(law, Seq):
@@ -132,14 +140,9 @@ def with_known_feeds(tool: Map, system: System) -> Map:
             return law.replacing("feed", feed)
         return law
 
-    def with_pinned_laws(owner: Node) -> Node:
-        if not isinstance(owner, Map) or (owner is not tool and owner.keys() & FEED_FORMS):
-            return owner
+    def with_pinned_laws(owner: Map) -> Map:
         laws = ("life", "limits", "thrust", "power")
         return Map(((key, pinned(node) if key in laws else node) for key, node in owner.items()), owner.place)
 
-    result, edges = with_pinned_laws(tool), tool.get("edges")
-    assert isinstance(result, Map)
-    if isinstance(edges, Seq):
-        result["edges"] = Seq(map(with_pinned_laws, edges), edges.place)
-    return result
+    tool = with_pinned_laws(tool)
+    return with_each(tool, "edges", lambda edge: edge if edge.keys() & FEED_FORMS else with_pinned_laws(edge))

@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 from typing import Annotated
 
-from pydantic import ValidationInfo, WithJsonSchema
+from pydantic import ValidationInfo
 
-from tevg.job.schema.fields import NUMBER_SCHEMA, number_object, positive, read_by, read_in, whole
+from tevg.job.schema.fields import NUMBER_SCHEMA, Reader, number_object, positive, read_in, whole
 from tevg.text import quantities
 from tevg.text.errors import quote
 from tevg.text.numbers import split_quantity, unit_in
@@ -85,6 +85,4 @@ def _intervals(node: object, info: ValidationInfo) -> IntervalList:
 _LIST = {"type": "array", "items": NUMBER_SCHEMA, "minItems": 1, "maxItems": MOST_INTERVALS}
 _SERIES = number_object(("from", "to", "step"), required=["from", "to", "step"])
 
-Intervals = Annotated[
-    IntervalList, read_by(_intervals), WithJsonSchema({"anyOf": [NUMBER_SCHEMA, _LIST, _SERIES]})
-]
+Intervals = Annotated[IntervalList, Reader(_intervals, {"anyOf": [NUMBER_SCHEMA, _LIST, _SERIES]})]

@@ -1,12 +1,12 @@
 """The job file's schema. Once read, every quantity is metric; laws keep their own system."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, WithJsonSchema
+from pydantic import BeforeValidator, Field
 
 from tevg.job.schema.fields import (
-    AS_MONEY,
-    AS_NUMBER,
+    Applies,
     Count,
     Diameter,
     Duration,
@@ -14,10 +14,15 @@ from tevg.job.schema.fields import (
     FeedRange,
     Flag,
     Force,
+    InStation,
     Length,
     Money,
     Name,
+    OnDrive,
+    OnTap,
+    PerEdge,
     Power,
+    Reader,
     Rpm,
     SpeedRange,
     Strict,
@@ -25,9 +30,9 @@ from tevg.job.schema.fields import (
     ToothFeedRange,
     Word,
     between,
+    keys_with,
     not_negative,
     quantity,
-    read_by,
     whole,
 )
 from tevg.job.schema.intervals import Intervals
@@ -51,11 +56,6 @@ MOST_LIFE_LAWS = 100
 MOST_EDGES = 50
 FLOOR_SHARE = 0.001  # of the max of a feed or speed that has no min
 
-# What an edge may say for itself. The tool's values are its defaults.
-EDGE_KEYS = (
-    "name", "diameter", "cut_length", "speed", "rpm", "feed", "pitch", "tpi", "teeth", "feed_per_tooth",
-    "life", "max_life", "limits",
-)  # fmt: skip
 NO_DRIVE = "none"
 
 Objective = Literal["cost", "time", "tool-cost"]
@@ -65,31 +65,16 @@ def _listed(node: object) -> object:
     return node if isinstance(node, list) else [node]
 
 
-def _chance(value: float) -> float:
-    if not 0 < value < 1:
-        raise ValueError(f"must be above 0 and below 1, not {value:g}; write 0.95 or 95%")
-    return value
+def _share(rule: str, example: float, holds: Callable[[float], bool]) -> Reader:
+    def check(value: float) -> float:
+        if not holds(value):
+            raise ValueError(f"must be {rule}, not {value:g}; write {example:g} or {example:.0%}")
+        return value
+
+    return quantity(quantities.SHARE, check)
 
 
-def _cam_share(value: float) -> float:
-    if not 1e-6 <= value <= 1:
-        raise ValueError(f"must be above 0 and at most 1, not {value:g}; write 0.9 or 90%")
-    return value
-
-
-def _float_share(value: float) -> float:
-    if not 0 <= value <= 0.5:
-        raise ValueError(f"must be a share from 0 to 50%, not {value:g}; write 0.02 or 2%")
-    return value
-
-
-def _margin(value: float) -> float:
-    if not 0 <= value <= 0.9:
-        raise ValueError(f"must be a share from 0 to 90%, not {value:g}; write 0.2 or 20%")
-    return value
-
-
-def _edges(node: object) -> tuple[()]:
+def _edges(node: object, _: object) -> tuple[()]:
     """Each edge is read by itself later, as a whole tool."""
     if not isinstance(node, list) or not node or not all(isinstance(edge, dict) for edge in node):
         raise ValueError("must be a list of edges, as in [{name: pilot, diameter: 6.8, cut_length: 20}]")
@@ -98,66 +83,80 @@ def _edges(node: object) -> tuple[()]:
     return ()
 
 
-_Chance = Annotated[float, quantity(quantities.SHARE, _chance), AS_NUMBER]
-_FloatShare = Annotated[float, quantity(quantities.SHARE, _float_share), AS_NUMBER]
+_Chance = Annotated[float, _share("above 0 and below 1", 0.95, lambda share: 0 < share < 1)]
+_CamShare = Annotated[float, _share("above 0 and at most 1", 0.9, lambda share: 1e-6 <= share <= 1)]
+_FloatShare = Annotated[float, _share("a share from 0 to 50%", 0.02, lambda share: 0 <= share <= 0.5)]
+_Margin = Annotated[float, _share("a share from 0 to 90%", 0.2, lambda share: 0 <= share <= 0.9)]
 _Pitch = float | None
 
 
 class ToolSpec(Strict):
     """One tool, or several identical spindles."""
 
-    name: Name = Field(description="Unique in its head.")
+    name: PerEdge[Name] = Field(description="Unique in its head.")
     id: Name | None = Field(None, description="Its number in the shop, as text; shown on the sheet.")
     type: Name | None = Field(None, description="An entry of tool_types that supplies defaults.")
     count: Count = Field(1, description="Identical spindles; multiplies costs, times and loads.")
-    diameter: Diameter = Field(
+    diameter: PerEdge[Diameter] = Field(
         description="The diameter at which it cuts; or a drill size, or a tap's thread."
     )
-    cut_length: Length = Field(description="The length cut in each part; at most the head's stroke.")
-    speed: SpeedRange | None = Field(None, description="Range of cutting speed.")
-    rpm: RpmSetting | None = Field(None, description="Range or steps of rpm, in place of speed or beside it.")
-    feed: FeedRange | None = Field(None, description="Range of feed per revolution.")
-    pitch: Feed | None = Field(None, description="A tap's pitch, in place of feed.")
-    tpi: Annotated[float, quantity(quantities.THREADS), AS_NUMBER] | None = Field(
+    cut_length: PerEdge[Length] = Field(description="The length cut in each part; at most the head's stroke.")
+    speed: PerEdge[SpeedRange | None] = Field(None, description="Range of cutting speed.")
+    rpm: PerEdge[RpmSetting | None] = Field(
+        None, description="Range or steps of rpm, in place of speed or beside it."
+    )
+    feed: PerEdge[FeedRange | None] = Field(None, description="Range of feed per revolution.")
+    pitch: PerEdge[Feed | None] = Field(None, description="A tap's pitch, in place of feed.")
+    tpi: PerEdge[Annotated[float, quantity(quantities.THREADS)] | None] = Field(
         None, description="A tap's threads per inch, in place of feed."
     )
-    teeth: Count | None = Field(None, description="A mill's number of teeth.")
-    feed_per_tooth: ToothFeedRange | None = Field(None, description="With teeth, in place of feed.")
+    teeth: PerEdge[Count | None] = Field(None, description="A mill's number of teeth.")
+    feed_per_tooth: PerEdge[ToothFeedRange | None] = Field(None, description="With teeth, in place of feed.")
     change_time: Time = Field(description="The time to swap one spindle's tool, on top of the stop.")
     change_cost: Money | None = Field(
         None, description="The whole cost of that swap; default cost_per_minute x change_time."
     )
     edge_cost: Money = Field(description="What one change of one spindle uses up (all inserts of a mill).")
-    life: Annotated[tuple[LifeSpec, ...], BeforeValidator(_listed)] = Field(
+    life: PerEdge[Annotated[tuple[LifeSpec, ...], BeforeValidator(_listed)]] = Field(
         min_length=1,
         max_length=MOST_LIFE_LAWS,
         description="One life law, or a list of which the least counts.",
     )
-    max_life: Duration | None = Field(None, description="Life is at most this many minutes in the cut.")
-    scatter: Annotated[float, quantity(quantities.SHARE, between(0, 5)), AS_NUMBER] | None = Field(
+    max_life: PerEdge[Duration | None] = Field(
+        None, description="Life is at most this many minutes in the cut."
+    )
+    scatter: Annotated[float, quantity(quantities.SHARE, between(0, 5))] | None = Field(
         None, description="The sigma of ln(life); needs changeover.survival."
     )
-    limits: tuple[LimitSpec, ...] = Field((), max_length=MOST_LIMITS, description="Limits on feed and speed.")
+    limits: PerEdge[tuple[LimitSpec, ...]] = Field(
+        (), max_length=MOST_LIMITS, description="Limits on feed and speed."
+    )
     thrust: ThrustSpec | None = Field(None, description="Needed on every tool of a head with max_thrust.")
     power: PowerSpec | None = Field(None, description="Needed on every tool of a head with max_power.")
     drive: Name | None = Field(
         None, description="The drive that turns it; default the head's. none frees it."
     )
-    ratio: Annotated[float, quantity(quantities.NUMBER, between(1e-6, 1e6)), AS_NUMBER] = Field(
+    ratio: OnDrive[Annotated[float, quantity(quantities.NUMBER, between(1e-6, 1e6))]] = Field(
         1.0, description="Its rpm, relative to the work, for each rpm of its drive; 35/29 is read."
     )
-    geared_rpm: Rpm | None = Field(None, description="In place of ratio: its rpm at the drive's nominal_rpm.")
-    edges: Annotated[
-        tuple[Any, ...], read_by(lambda node, _: _edges(node)), WithJsonSchema({"type": "array"})
-    ] = Field((), description="The cutting edges of a step drill or combination tool, each with a name.")
-    stroke: Length | None = Field(None, description="In a sequence: the length fed; default cut_length.")
-    index_time: Time = Field(0.0, description="In a sequence: the time to bring this tool to its cut.")
-    max_interval: Annotated[int, quantity(quantities.PARTS, whole), AS_NUMBER] | None = Field(
+    geared_rpm: OnDrive[Rpm | None] = Field(
+        None, description="In place of ratio: its rpm at the drive's nominal_rpm."
+    )
+    edges: Annotated[tuple[Any, ...], Reader(_edges, {"type": "array"})] = Field(
+        (), description="The cutting edges of a step drill or combination tool, each with a name."
+    )
+    stroke: InStation[Length | None] = Field(
+        None, description="In a sequence: the length fed; default cut_length."
+    )
+    index_time: InStation[Time] = Field(
+        0.0, description="In a sequence: the time to bring this tool to its cut."
+    )
+    max_interval: Annotated[int, quantity(quantities.PARTS, whole)] | None = Field(
         None, description="It is changed at least this often, in the line's parts."
     )
     survival: _Chance | None = Field(None, description="Replaces changeover.survival for this tool.")
     # Last, as from here on the name hides the built-in type.
-    float: _FloatShare = Field(
+    float: OnTap[_FloatShare] = Field(
         0.0, description="The share by which a tap's holder lets feed differ from pitch."
     )
 
@@ -169,6 +168,14 @@ class ToolSpec(Strict):
     @property
     def thread_pitch(self) -> _Pitch:
         return quantities.INCH / self.tpi if self.tpi else self.pitch
+
+    @property
+    def has_fixed_feed(self) -> bool:
+        span = self.feed or self.feed_per_tooth
+        return span is None or span.min == span.max
+
+
+EDGE_KEYS = keys_with(Applies.TO_EDGES_TOO, ToolSpec)
 
 
 class DriveSpec(Strict):
@@ -190,7 +197,7 @@ class HeadSpec(Strict):
     max_power: Power | None = Field(None, description="Cap on the sum of its tools' power.")
     max_thrust: Force | None = Field(None, description="Cap on the sum of its tools' thrust.")
     drive: Name | None = Field(None, description="The drive of its tools, unless they name their own.")
-    cam: Annotated[float, quantity(quantities.SHARE, _cam_share), AS_NUMBER] | None = Field(
+    cam: _CamShare | None = Field(
         None, description="The share of the cycle, less aux_time, in which a cam feeds the stroke."
     )
     aux_time: Time | None = Field(None, description="Replaces line.aux_time for this head.")
@@ -206,15 +213,15 @@ class HeadSpec(Strict):
 class LineSpec(Strict):
     """The line's costs and required output."""
 
-    cost_per_minute: Annotated[float, quantity(quantities.MONEY_RATE, not_negative), AS_MONEY] = Field(
+    cost_per_minute: Annotated[float, quantity(quantities.MONEY_RATE, not_negative)] = Field(
         description="Money per minute on the clock."
     )
     aux_time: Time = Field(0.0, description="Transfer and rapid moves in each cycle.")
-    time_factor: Annotated[float, quantity(quantities.SHARE, between(1, 1000)), AS_NUMBER] = Field(
+    time_factor: Annotated[float, quantity(quantities.SHARE, between(1, 1000))] = Field(
         1.0, description="Clock minutes per cycle minute, 1 or more."
     )
     max_time_per_part: Duration | None = Field(None, description="The productivity limit, stops included.")
-    min_parts_per_hour: Annotated[float, quantity(quantities.OUTPUT), AS_NUMBER] | None = Field(
+    min_parts_per_hour: Annotated[float, quantity(quantities.OUTPUT)] | None = Field(
         None, description="In place of max_time_per_part."
     )
     cycle_time: CycleTime | None = Field(None, description="The time of every cycle: one value, or steps.")
@@ -242,7 +249,7 @@ class ChangeoverSpec(Strict):
     survival: _Chance | None = Field(
         None, description="Each spindle's chance of reaching its change; needed once a tool has scatter."
     )
-    exponent_margin: Annotated[float, quantity(quantities.SHARE, _margin), AS_NUMBER] = Field(
+    exponent_margin: _Margin = Field(
         0.0, description="Widens each single n and y of a reference law to this share either side."
     )
     max_groups: Count | None = Field(None, description="At most this many intervals are in use.")

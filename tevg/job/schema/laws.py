@@ -2,17 +2,11 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    Discriminator,
-    Field,
-    Tag,
-    ValidationInfo,
-    model_validator,
-)
+from pydantic import Discriminator, Field, Tag, ValidationInfo, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from tevg.job.schema.fields import (
-    AS_NUMBER,
+    NUMBER_SCHEMA,
     Constant,
     Duration,
     Exponent,
@@ -26,15 +20,15 @@ from tevg.job.schema.fields import (
     Name,
     Offset,
     Power,
-    Reading,
+    Reader,
     Rpm,
     Speed,
     SpeedRange,
     Strict,
     Word,
+    notation_of,
     positive,
     quantity,
-    read_by,
     word,
 )
 from tevg.text import quantities
@@ -55,14 +49,14 @@ class Law(Strict):
     @model_validator(mode="wrap")
     @classmethod
     def _in_own_system(cls, node: Any, read: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
-        reading = info.context or Reading()
-        outer = reading.system
+        notation = notation_of(info)
+        outer = notation.system
         if isinstance(node, dict) and "system" in node:
-            reading.system = "inch" if word(node["system"]) == "inch" else "metric"
+            notation.system = "inch" if word(node["system"]) == "inch" else "metric"
         try:
             return read(node)
         finally:
-            reading.system = outer
+            notation.system = outer
 
 
 class Tested(Strict):
@@ -102,7 +96,7 @@ class ReferenceLife(LifeForm):
 
     law: Annotated[Literal["reference"], Word] = Field(description="Picks this form.")
     minutes: Duration | None = Field(None, description="The known life, in the cut.")
-    parts: Annotated[float, quantity(quantities.PARTS), AS_NUMBER] | None = Field(
+    parts: Annotated[float, quantity(quantities.PARTS)] | None = Field(
         None, description="The known life in parts, in place of minutes."
     )
     speed: Speed | None = Field(None, description="The cutting speed at which it was seen.")
@@ -190,7 +184,7 @@ class _Labelled(Strict):
     unit: Name | None = Field(None, description="The unit of the law and of max, as a label.")
 
 
-_InLimitUnit = Annotated[float, read_by(_in_limit_unit), AS_NUMBER]
+_InLimitUnit = Annotated[float, Reader(_in_limit_unit, NUMBER_SCHEMA)]
 
 
 class LimitSpec(PowerLawSpec, _Labelled):  # this order of bases has `unit` read before `value`

@@ -5,17 +5,16 @@ import re
 from decimal import Decimal
 from typing import Annotated, Any
 
-from pydantic import GetPydanticSchema, ValidationInfo, WithJsonSchema
+from pydantic import ValidationInfo
 
 from tevg.job.schema.fields import (
-    AS_NUMBER,
     NUMBER_SCHEMA,
     RANGE_SCHEMAS,
     Range,
-    Reading,
+    Reader,
+    notation_of,
     number_object,
     positive,
-    read_by,
     read_in,
     read_name,
     read_range,
@@ -80,9 +79,7 @@ def _multiples(text: object, kind: Quantity, info: ValidationInfo, source: str =
     positive(read_in(text, kind, info))
     number, unit = split_quantity(text)
     size = Decimal(repr(number))
-    return EvenSteps(
-        size, size, MOST_STEPS, unit, unit_factor(unit, kind, (info.context or Reading()).system), source
-    )
+    return EvenSteps(size, size, MOST_STEPS, unit, unit_factor(unit, kind, notation_of(info).system), source)
 
 
 def _even(node: dict[str, Any], kind: Quantity, info: ValidationInfo) -> EvenSteps:
@@ -116,8 +113,8 @@ def _steps_or_range(node: object, kind: Quantity, info: ValidationInfo) -> Steps
     return read_range(node, kind, info, from_zero=True)
 
 
-def _settable(kind: Quantity) -> GetPydanticSchema:
-    return read_by(lambda node, info: _steps_or_range(node, kind, info))
+def _settable(kind: Quantity) -> Reader:
+    return Reader(lambda node, info: _steps_or_range(node, kind, info), _SETTABLE, kind)
 
 
 def _drive_rpm(node: object, info: ValidationInfo) -> Steps | Range:
@@ -140,8 +137,8 @@ def _cycle_time(node: object, info: ValidationInfo) -> Steps:
     return times
 
 
-def _line_step(kind: Quantity, key: str) -> GetPydanticSchema:
-    return read_by(lambda text, info: _multiples(text, kind, info, f"line.{key}"))
+def _line_step(kind: Quantity, key: str) -> Reader:
+    return Reader(lambda text, info: _multiples(text, kind, info, f"line.{key}"), NUMBER_SCHEMA, kind)
 
 
 _LISTED = number_object(("min", "max"), required=["steps"])
@@ -153,11 +150,11 @@ _LISTED["properties"]["steps"] = {
     ]
 }
 _STEP_SCHEMAS = [_LISTED, number_object(("min", "max", "step"), required=["min", "max", "step"])]
-_AS_SETTABLE = WithJsonSchema({"anyOf": [*RANGE_SCHEMAS, *_STEP_SCHEMAS]})
+_SETTABLE = {"anyOf": [*RANGE_SCHEMAS, *_STEP_SCHEMAS]}
 
-RpmSetting = Annotated[Steps | Range, _settable(quantities.RPM), _AS_SETTABLE]
-FeedRateSetting = Annotated[Steps | Range, _settable(quantities.FEED_RATE), _AS_SETTABLE]
-DriveRpm = Annotated[Steps | Range, read_by(_drive_rpm), _AS_SETTABLE]
-CycleTime = Annotated[Steps, read_by(_cycle_time), WithJsonSchema({"anyOf": [NUMBER_SCHEMA, *_STEP_SCHEMAS]})]
-RpmStep = Annotated[EvenSteps, _line_step(quantities.RPM, "rpm_step"), AS_NUMBER]
-FeedRateStep = Annotated[EvenSteps, _line_step(quantities.FEED_RATE, "feed_rate_step"), AS_NUMBER]
+RpmSetting = Annotated[Steps | Range, _settable(quantities.RPM)]
+FeedRateSetting = Annotated[Steps | Range, _settable(quantities.FEED_RATE)]
+DriveRpm = Annotated[Steps | Range, Reader(_drive_rpm, _SETTABLE, quantities.RPM)]
+CycleTime = Annotated[Steps, Reader(_cycle_time, {"anyOf": [NUMBER_SCHEMA, *_STEP_SCHEMAS]}, quantities.TIME)]
+RpmStep = Annotated[EvenSteps, _line_step(quantities.RPM, "rpm_step")]
+FeedRateStep = Annotated[EvenSteps, _line_step(quantities.FEED_RATE, "feed_rate_step")]
