@@ -22,7 +22,7 @@ from tevg.text import quantities
 from tevg.text.numbers import read_quantity
 from tevg.text.sizes import read_diameter
 
-# For a longer search: TEVG_FUZZ_ROUNDS=20 pytest tests/test_fuzz.py
+# For a longer search: TEVG_FUZZ_ROUNDS=20 pytest tests/job/test_fuzz.py
 SEEDS = range(int(os.environ.get("TEVG_FUZZ_ROUNDS", "1")))
 
 NUMBERS = [

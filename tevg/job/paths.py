@@ -125,17 +125,15 @@ class _PathWalker:
         key, rest = self._split(path, {*(keys or keys_of(kind, node)), *node}, "key")
         if kind in ("tools", "edges") and key in forms.FEED_FORMS:
             node = forms.with_known_feeds(node, self.system)
-        if rest is not None:
-            child_kind = "tools" if kind == "tool_types" else key
-            value: Node | None = self._below(node.get(key), kind, child_kind, rest, kind == "tool_types")
-        else:
-            value = self._value(key)
+        value = self._value(key) if rest is None else self._below(node.get(key), kind, key, rest)
         if value is None:
             return node.without(key)
         return node.without(key, *forms.DISPLACES.get(kind, {}).get(key, ())).replacing(key, value)
 
-    def _below(self, node: Node | None, parent: str, kind: str, path: str, is_type: bool) -> Node:
-        if kind in NAMED_LISTS and not is_type:
+    def _below(self, node: Node | None, parent: str, kind: str, path: str) -> Node:
+        if parent == "tool_types":
+            return self._in_node(node, "tools", path)
+        if kind in NAMED_LISTS:
             items = items_of(node)
             names = {name: index for index, item in enumerate(items) if (name := name_of(item))}
             name, rest = self._split(path, names, kind.removesuffix("s"))

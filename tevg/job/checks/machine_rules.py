@@ -34,7 +34,7 @@ def head_problems(head: Entry) -> Iterator[Problem]:
 
 def machine_problems(job: JobSpec, tree: Entry) -> Iterator[Problem]:
     """For a job whose parts are each valid, and the tree that it was read from."""
-    yield from _interval_problems(job, tree.entry("changeover"))
+    yield from (tree.entry("changeover").problem("intervals", each) for each in _interval_messages(job))
     line, drives = tree.entry("line"), {drive.name: drive for drive in job.drives}
     problems = list(_drive_problems(job, tree))
     users: dict[str, list[str]] = {name: [] for name in drives}
@@ -66,21 +66,14 @@ def machine_problems(job: JobSpec, tree: Entry) -> Iterator[Problem]:
             yield from _line_step_problems(job, head, entry, line)
 
 
-def _interval_problems(job: JobSpec, changeover: Entry) -> Iterator[Problem]:
+def _interval_messages(job: JobSpec) -> Iterator[str]:
     minutes, limit = job.changeover.intervals.minutes, job.line.time_limit
-    message = ""
     if minutes and not limit:
-        message = (
-            "intervals in time need a required output; add line.min_parts_per_hour, or give them in parts"
-        )
+        yield "intervals in time need a required output; add line.min_parts_per_hour, or give them in parts"
     elif minutes and limit and parts_made(minutes[0], limit) < 1:
-        message = (
-            f"no whole part is made in {minutes[0]:.6g} min at the required output; lengthen that interval"
-        )
+        yield f"no whole part is made in {minutes[0]:.6g} min at the required output; lengthen that interval"
     elif minutes and limit and parts_made(minutes[-1], limit) > MOST_PARTS:
-        message = f"{minutes[-1] / 60:.6g} h is more than the limit of {MOST_PARTS:,} parts; shorten it"
-    if message:
-        yield changeover.problem("intervals", message)
+        yield f"{minutes[-1] / 60:.6g} h is more than the limit of {MOST_PARTS:,} parts; shorten it"
 
 
 def _drive_problems(job: JobSpec, tree: Entry) -> Iterator[Problem]:

@@ -8,23 +8,24 @@ from pydantic_core import ErrorDetails
 from tevg.job.entries import Entry, joined
 from tevg.job.paths import keys_of
 from tevg.job.schema.fields import Notation, Strict
+from tevg.job.schema.job import HeadSpec, JobSpec, ToolSpec
 from tevg.job.schema.laws import LIFE_FORMS
 from tevg.text.errors import Problem, quote, suggestion
 from tevg.text.nodes import Map, Node, Seq, name_of
 
 Spec = TypeVar("Spec", bound=Strict)
+_KINDS: dict[type[Strict], str] = {JobSpec: "", HeadSpec: "heads", ToolSpec: "tools"}
 
 
 def validated(
     schema: type[Spec],
     node: Node,
-    kind: str,
     path: str,
     notation: Notation,
     problems: list[Problem],
     partial: bool = False,
 ) -> Spec | None:
-    """The node as `schema`, or None with `problems` added to. `partial` excuses missing keys."""
+    """The node as `schema`, or None with the reasons in `problems`. `partial` excuses missing keys."""
     try:
         return schema.model_validate(node, context=notation)
     except ValidationError as failure:
@@ -33,7 +34,7 @@ def validated(
         # A list whose items failed is also reported as too short.
         echo = error["type"] == "too_short" and len(error["input"]) > 0
         if not echo and not (partial and error["type"] == "missing"):
-            problems.append(_problem(error, node, kind, path))
+            problems.append(_problem(error, node, _KINDS[schema], path))
     return None
 
 

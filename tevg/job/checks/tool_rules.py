@@ -3,18 +3,10 @@
 from collections.abc import Iterator
 
 from tevg.job.entries import Entry, joined
+from tevg.job.schema import laws
 from tevg.job.schema.fields import MOST_EXPONENT, Range
 from tevg.job.schema.forms import FEED_FORMS, drive_of
 from tevg.job.schema.job import ToolSpec
-from tevg.job.schema.laws import (
-    GeneralLife,
-    HandbookLife,
-    Law,
-    LifeForm,
-    PowerLawSpec,
-    ReferenceLife,
-    life_form,
-)
 from tevg.job.schema.steps import Steps
 from tevg.text.errors import Problem, quote
 from tevg.text.nodes import Map, items_of, name_of
@@ -61,7 +53,7 @@ def key_problems(tool: Entry, head: Map) -> Iterator[Problem]:
             yield Problem(tool.place, tool.path_of(load), message)
     yield from repeated_names(tool, "limits")
     for law in _life_laws(tool):
-        if life_form(law) == "reference":
+        if laws.life_form(law) == "reference":
             yield from one_of(law, ("minutes", "parts"))
             yield from one_of(law, ("speed", "rpm"))
             if "n" not in law:
@@ -84,27 +76,27 @@ def value_problems(spec: ToolSpec, tool: Entry, stroke: float | None, geared: bo
         for side, end in enumerate(("min", "max")):
             if given and not any(span[side] for span in given.values()):
                 yield tool.problem(next(iter(given)), f"needs a {end} above 0; write [min, max]")
-    laws = [*spec.life, *spec.limits, *(law for law in (spec.thrust, spec.power) if law)]
-    for law, entry in zip(laws, _life_laws(tool) + _power_laws(tool), strict=True):
+    specs = [*spec.life, *spec.limits, *(law for law in (spec.thrust, spec.power) if law)]
+    for law, entry in zip(specs, _life_laws(tool) + _power_laws(tool), strict=True):
         yield from (entry.problem(key, message) for key, message in _law_problems(law, spec))
 
 
-def _law_problems(law: Law, tool: ToolSpec) -> Iterator[tuple[str, str]]:
-    point_feed = law.feed if isinstance(law, ReferenceLife | PowerLawSpec) else None
-    tested_feed = law.tested.feed if isinstance(law, LifeForm) and law.tested else None
+def _law_problems(law: laws.Law, tool: ToolSpec) -> Iterator[tuple[str, str]]:
+    point_feed = law.feed if isinstance(law, laws.ReferenceLife | laws.PowerLawSpec) else None
+    tested_feed = law.tested.feed if isinstance(law, laws.LifeForm) and law.tested else None
     bases = (law.feed_per, point_feed and point_feed.per, tested_feed and tested_feed[1])
     if not tool.teeth and "tooth" in bases:
         yield "", "is per tooth, so the tool needs `teeth`"
     no_feed = point_feed is None and not tool.has_fixed_feed
-    if isinstance(law, PowerLawSpec):
+    if isinstance(law, laws.PowerLawSpec):
         if law.value is not None and law.feed_exp and no_feed:
             yield "feed", "is missing; give the feed at which `value` was seen"
         if law.value is not None and law.speed_exp and law.speed is None:
             yield "speed", "is missing; give the speed at which `value` was seen"
-    elif not isinstance(law, GeneralLife):
-        if isinstance(law, HandbookLife) and law.x and law.depth is None:
+    elif not isinstance(law, laws.GeneralLife):
+        if isinstance(law, laws.HandbookLife) and law.x and law.depth is None:
             yield "depth", "is missing; the exponent x needs the depth of cut"
-        if isinstance(law, ReferenceLife):
+        if isinstance(law, laws.ReferenceLife):
             least_n, most_y = law.n.low if law.n else 1.0, max(map(abs, law.y[:2])) if law.y else 0.0
             if no_feed and (law.parts or most_y or (law.material and law.y is None)):
                 yield "feed", "is missing; give the feed at which this life was seen"

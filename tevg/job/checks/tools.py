@@ -45,7 +45,7 @@ def checked_tool(tool: Entry, mount: Mount, problems: list[Problem]) -> ToolSpec
 
 
 def _whole(tool: Entry, mount: Mount, geared: bool, problems: list[Problem]) -> ToolSpec | None:
-    spec = validated(ToolSpec, tool, "tools", tool.path, mount.notation, problems)
+    spec = validated(ToolSpec, tool, tool.path, mount.notation, problems)
     problems.extend(key_problems(tool, mount.head))
     if spec:
         spec = _with_floors(spec, geared)
@@ -68,7 +68,7 @@ def _with_floors(spec: ToolSpec, geared: bool) -> ToolSpec:
 def _with_edges(tool: Entry, mount: Mount, geared: bool, problems: list[Problem]) -> ToolSpec | None:
     before, path = len(problems), tool.path
     # The tool's own life and limits may be parts of laws, which its edges complete.
-    validated(ToolSpec, tool.without("life", "limits"), "tools", path, mount.notation, problems, partial=True)
+    validated(ToolSpec, tool.without("life", "limits"), path, mount.notation, problems, partial=True)
     if len(problems) > before:
         return None
     problems.extend(repeated_names(tool, "edges"))
@@ -83,7 +83,7 @@ def _with_edges(tool: Entry, mount: Mount, geared: bool, problems: list[Problem]
         return None
     own_keys = [(key, tool[key]) for key in ("name", "diameter", "cut_length", "rpm") if key in tool]
     whole = Map([*wholes[0].without("name").items(), *own_keys], tool.place)
-    spec = validated(ToolSpec, whole, "tools", path, mount.notation, problems)
+    spec = validated(ToolSpec, whole, path, mount.notation, problems)
     if not spec:
         return None
     longest = max(each.cut_length for each in (spec, *specs) if each)

@@ -74,7 +74,7 @@ def validate_job(tree: Map, problems: list[Problem], last_heads: list[CheckedHea
     """`last_heads` holds the heads of the last valid tree, which need no second look. It is updated."""
     notation = Notation(system_of(tree), _currency(tree))
     top = _emptied(_emptied(tree, "heads", Seq()), "tool_types", Map())
-    spec = validated(JobSpec, top, "", "", notation, problems)
+    spec = validated(JobSpec, top, "", notation, problems)
     job, changeover = Entry(tree), tree.get("changeover")
     problems.extend(one_of(job.entry("line"), ("max_time_per_part", "min_parts_per_hour"), required=False))
     tools = _tools_of(tree)
@@ -116,7 +116,7 @@ def _check_types(types: Map, notation: Notation, problems: list[Problem]) -> Non
     """Each type by itself. A fault in one is reported here once, not for each tool that inherits it."""
     own: list[Problem] = []
     for name, defaults in types.items():
-        validated(ToolSpec, defaults, "tools", f"tool_types.{name}", notation, own, partial=True)
+        validated(ToolSpec, defaults, f"tool_types.{name}", notation, own, partial=True)
         if isinstance(defaults, Map) and "type" in defaults:
             message = "a type cannot have a type; share keys between types with a YAML anchor and <<"
             own.append(Problem(defaults.place_of("type"), f"tool_types.{name}.type", message))
@@ -128,8 +128,8 @@ def _head(
     node: Node, path: str, types: Map, notation: Notation, problems: list[Problem], list_failed: bool
 ) -> HeadSpec | None:
     if not isinstance(node, Map):
-        return validated(HeadSpec, node, "heads", path, notation, problems)
-    spec = validated(HeadSpec, _emptied(node, "tools", Seq()), "heads", path, notation, problems)
+        return validated(HeadSpec, node, path, notation, problems)
+    spec = validated(HeadSpec, _emptied(node, "tools", Seq()), path, notation, problems)
     head = Entry(node, path)
     problems.extend(head_problems(head))
     stroke = None
@@ -143,10 +143,10 @@ def _head(
     for index, tool in enumerate(items_of(node.get("tools"))):
         where = f"{path}.tools.{name_of(tool) or index}"
         if not isinstance(tool, Map):
-            validated(ToolSpec, tool, "tools", where, notation, problems)
+            validated(ToolSpec, tool, where, notation, problems)
         elif "type" in tool and str(tool["type"]).strip() not in types:
             # With its type unknown, what a tool lacks cannot be told.
-            validated(ToolSpec, tool.without("life"), "tools", where, notation, problems, partial=True)
+            validated(ToolSpec, tool.without("life"), where, notation, problems, partial=True)
             if not any(p.where == f"{where}.type" for p in problems):
                 problems.append(Problem(tool.place_of("type"), f"{where}.type", "add it under `tool_types`"))
         else:

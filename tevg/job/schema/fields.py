@@ -7,7 +7,7 @@ from enum import Enum, auto
 from functools import cache
 from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 from pydantic_core import core_schema
 
 from tevg.text import quantities
@@ -28,6 +28,14 @@ _MONEY_SCHEMA = NUMBER_SCHEMA | {"pattern": r"\d"}
 
 class Strict(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, arbitrary_types_allowed=True)
+
+
+def required(description: str, **rules: Any) -> Any:
+    return Field(description=description, **rules)
+
+
+def optional(description: str, default: object = None, **rules: Any) -> Any:
+    return Field(default, description=description, **rules)
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
 from tevg.job.schema.fields import (
     Applies,
@@ -32,7 +32,9 @@ from tevg.job.schema.fields import (
     between,
     keys_with,
     not_negative,
+    optional,
     quantity,
+    required,
     whole,
 )
 from tevg.job.schema.intervals import Intervals
@@ -55,7 +57,6 @@ MOST_LIMITS = 1_000
 MOST_LIFE_LAWS = 100
 MOST_EDGES = 50
 FLOOR_SHARE = 0.001  # of the max of a feed or speed that has no min
-
 NO_DRIVE = "none"
 
 Objective = Literal["cost", "time", "tool-cost"]
@@ -87,77 +88,61 @@ _Chance = Annotated[float, _share("above 0 and below 1", 0.95, lambda share: 0 <
 _CamShare = Annotated[float, _share("above 0 and at most 1", 0.9, lambda share: 1e-6 <= share <= 1)]
 _FloatShare = Annotated[float, _share("a share from 0 to 50%", 0.02, lambda share: 0 <= share <= 0.5)]
 _Margin = Annotated[float, _share("a share from 0 to 90%", 0.2, lambda share: 0 <= share <= 0.9)]
+_Threads = Annotated[float, quantity(quantities.THREADS)]
+_Ratio = Annotated[float, quantity(quantities.NUMBER, between(1e-6, 1e6))]
 _Pitch = float | None
 
 
 class ToolSpec(Strict):
     """One tool, or several identical spindles."""
 
-    name: PerEdge[Name] = Field(description="Unique in its head.")
-    id: Name | None = Field(None, description="Its number in the shop, as text; shown on the sheet.")
-    type: Name | None = Field(None, description="An entry of tool_types that supplies defaults.")
-    count: Count = Field(1, description="Identical spindles; multiplies costs, times and loads.")
-    diameter: PerEdge[Diameter] = Field(
-        description="The diameter at which it cuts; or a drill size, or a tap's thread."
+    name: PerEdge[Name] = required("Unique in its head.")
+    id: Name | None = optional("Its number in the shop, as text; shown on the sheet.")
+    type: Name | None = optional("An entry of tool_types that supplies defaults.")
+    count: Count = optional("Identical spindles; multiplies costs, times and loads.", 1)
+    diameter: PerEdge[Diameter] = required(
+        "The diameter at which it cuts; or a drill size, or a tap's thread."
     )
-    cut_length: PerEdge[Length] = Field(description="The length cut in each part; at most the head's stroke.")
-    speed: PerEdge[SpeedRange | None] = Field(None, description="Range of cutting speed.")
-    rpm: PerEdge[RpmSetting | None] = Field(
-        None, description="Range or steps of rpm, in place of speed or beside it."
+    cut_length: PerEdge[Length] = required("The length cut in each part; at most the head's stroke.")
+    speed: PerEdge[SpeedRange | None] = optional("Range of cutting speed.")
+    rpm: PerEdge[RpmSetting | None] = optional("Range or steps of rpm, in place of speed or beside it.")
+    feed: PerEdge[FeedRange | None] = optional("Range of feed per revolution.")
+    pitch: PerEdge[Feed | None] = optional("A tap's pitch, in place of feed.")
+    tpi: PerEdge[_Threads | None] = optional("A tap's threads per inch, in place of feed.")
+    teeth: PerEdge[Count | None] = optional("A mill's number of teeth.")
+    feed_per_tooth: PerEdge[ToothFeedRange | None] = optional("With teeth, in place of feed.")
+    change_time: Time = required("The time to swap one spindle's tool, on top of the stop.")
+    change_cost: Money | None = optional(
+        "The whole cost of that swap; default cost_per_minute x change_time."
     )
-    feed: PerEdge[FeedRange | None] = Field(None, description="Range of feed per revolution.")
-    pitch: PerEdge[Feed | None] = Field(None, description="A tap's pitch, in place of feed.")
-    tpi: PerEdge[Annotated[float, quantity(quantities.THREADS)] | None] = Field(
-        None, description="A tap's threads per inch, in place of feed."
+    edge_cost: Money = required("What one change of one spindle uses up (all inserts of a mill).")
+    life: PerEdge[Annotated[tuple[LifeSpec, ...], BeforeValidator(_listed)]] = required(
+        "One life law, or a list of which the least counts.", min_length=1, max_length=MOST_LIFE_LAWS
     )
-    teeth: PerEdge[Count | None] = Field(None, description="A mill's number of teeth.")
-    feed_per_tooth: PerEdge[ToothFeedRange | None] = Field(None, description="With teeth, in place of feed.")
-    change_time: Time = Field(description="The time to swap one spindle's tool, on top of the stop.")
-    change_cost: Money | None = Field(
-        None, description="The whole cost of that swap; default cost_per_minute x change_time."
+    max_life: PerEdge[Duration | None] = optional("Life is at most this many minutes in the cut.")
+    scatter: Annotated[float, quantity(quantities.SHARE, between(0, 5))] | None = optional(
+        "The sigma of ln(life); needs changeover.survival."
     )
-    edge_cost: Money = Field(description="What one change of one spindle uses up (all inserts of a mill).")
-    life: PerEdge[Annotated[tuple[LifeSpec, ...], BeforeValidator(_listed)]] = Field(
-        min_length=1,
-        max_length=MOST_LIFE_LAWS,
-        description="One life law, or a list of which the least counts.",
+    limits: PerEdge[tuple[LimitSpec, ...]] = optional("Limits on feed and speed.", (), max_length=MOST_LIMITS)
+    thrust: ThrustSpec | None = optional("Needed on every tool of a head with max_thrust.")
+    power: PowerSpec | None = optional("Needed on every tool of a head with max_power.")
+    drive: Name | None = optional("The drive that turns it; default the head's. none frees it.")
+    ratio: OnDrive[_Ratio] = optional(
+        "Its rpm, relative to the work, for each rpm of its drive; 35/29 is read.", 1.0
     )
-    max_life: PerEdge[Duration | None] = Field(
-        None, description="Life is at most this many minutes in the cut."
+    geared_rpm: OnDrive[Rpm | None] = optional("In place of ratio: its rpm at the drive's nominal_rpm.")
+    edges: Annotated[tuple[Any, ...], Reader(_edges, {"type": "array"})] = optional(
+        "The cutting edges of a step drill or combination tool, each with a name.", ()
     )
-    scatter: Annotated[float, quantity(quantities.SHARE, between(0, 5))] | None = Field(
-        None, description="The sigma of ln(life); needs changeover.survival."
+    stroke: InStation[Length | None] = optional("In a sequence: the length fed; default cut_length.")
+    index_time: InStation[Time] = optional("In a sequence: the time to bring this tool to its cut.", 0.0)
+    max_interval: Annotated[int, quantity(quantities.PARTS, whole)] | None = optional(
+        "It is changed at least this often, in the line's parts."
     )
-    limits: PerEdge[tuple[LimitSpec, ...]] = Field(
-        (), max_length=MOST_LIMITS, description="Limits on feed and speed."
-    )
-    thrust: ThrustSpec | None = Field(None, description="Needed on every tool of a head with max_thrust.")
-    power: PowerSpec | None = Field(None, description="Needed on every tool of a head with max_power.")
-    drive: Name | None = Field(
-        None, description="The drive that turns it; default the head's. none frees it."
-    )
-    ratio: OnDrive[Annotated[float, quantity(quantities.NUMBER, between(1e-6, 1e6))]] = Field(
-        1.0, description="Its rpm, relative to the work, for each rpm of its drive; 35/29 is read."
-    )
-    geared_rpm: OnDrive[Rpm | None] = Field(
-        None, description="In place of ratio: its rpm at the drive's nominal_rpm."
-    )
-    edges: Annotated[tuple[Any, ...], Reader(_edges, {"type": "array"})] = Field(
-        (), description="The cutting edges of a step drill or combination tool, each with a name."
-    )
-    stroke: InStation[Length | None] = Field(
-        None, description="In a sequence: the length fed; default cut_length."
-    )
-    index_time: InStation[Time] = Field(
-        0.0, description="In a sequence: the time to bring this tool to its cut."
-    )
-    max_interval: Annotated[int, quantity(quantities.PARTS, whole)] | None = Field(
-        None, description="It is changed at least this often, in the line's parts."
-    )
-    survival: _Chance | None = Field(None, description="Replaces changeover.survival for this tool.")
+    survival: _Chance | None = optional("Replaces changeover.survival for this tool.")
     # Last, as from here on the name hides the built-in type.
-    float: OnTap[_FloatShare] = Field(
-        0.0, description="The share by which a tap's holder lets feed differ from pitch."
+    float: OnTap[_FloatShare] = optional(
+        "The share by which a tap's holder lets feed differ from pitch.", 0.0
     )
 
     @property
@@ -181,29 +166,27 @@ EDGE_KEYS = keys_with(Applies.TO_EDGES_TOO, ToolSpec)
 class DriveSpec(Strict):
     """A motor or gearbox whose spindles turn in fixed ratios."""
 
-    name: Name = Field(description="Unique in the job.")
-    rpm: DriveRpm = Field(description="Steps, one value, or a range taken in whole rpm or in line.rpm_step.")
-    nominal_rpm: Rpm | None = Field(None, description="The speed at which its tools' geared_rpm hold.")
+    name: Name = required("Unique in the job.")
+    rpm: DriveRpm = required("Steps, one value, or a range taken in whole rpm or in line.rpm_step.")
+    nominal_rpm: Rpm | None = optional("The speed at which its tools' geared_rpm hold.")
 
 
 class HeadSpec(Strict):
     """A power unit, whose tools share one feed rate; or a station, whose tools cut in turn."""
 
-    name: Name = Field(description="Unique in the job.")
-    stroke: Length | None = Field(
-        None, description="The length travelled at the feed rate; not in a sequence."
+    name: Name = required("Unique in the job.")
+    stroke: Length | None = optional("The length travelled at the feed rate; not in a sequence.")
+    feed_rate: FeedRateSetting | None = optional("Range or steps of feed rate.")
+    max_power: Power | None = optional("Cap on the sum of its tools' power.")
+    max_thrust: Force | None = optional("Cap on the sum of its tools' thrust.")
+    drive: Name | None = optional("The drive of its tools, unless they name their own.")
+    cam: _CamShare | None = optional(
+        "The share of the cycle, less aux_time, in which a cam feeds the stroke."
     )
-    feed_rate: FeedRateSetting | None = Field(None, description="Range or steps of feed rate.")
-    max_power: Power | None = Field(None, description="Cap on the sum of its tools' power.")
-    max_thrust: Force | None = Field(None, description="Cap on the sum of its tools' thrust.")
-    drive: Name | None = Field(None, description="The drive of its tools, unless they name their own.")
-    cam: _CamShare | None = Field(
-        None, description="The share of the cycle, less aux_time, in which a cam feeds the stroke."
-    )
-    aux_time: Time | None = Field(None, description="Replaces line.aux_time for this head.")
-    sequence: Flag = Field(False, description="Its tools cut one after another, each at its own feed rate.")
-    machines: Count = Field(1, description="So many alike share the parts.")
-    tools: tuple[ToolSpec, ...] = Field((), description="Its tools; tools_file may add more.")
+    aux_time: Time | None = optional("Replaces line.aux_time for this head.")
+    sequence: Flag = optional("Its tools cut one after another, each at its own feed rate.", False)
+    machines: Count = optional("So many alike share the parts.", 1)
+    tools: tuple[ToolSpec, ...] = optional("Its tools; tools_file may add more.", ())
 
     def drive_of(self, tool: ToolSpec) -> str | None:
         name = tool.drive or self.drive
@@ -213,20 +196,20 @@ class HeadSpec(Strict):
 class LineSpec(Strict):
     """The line's costs and required output."""
 
-    cost_per_minute: Annotated[float, quantity(quantities.MONEY_RATE, not_negative)] = Field(
-        description="Money per minute on the clock."
+    cost_per_minute: Annotated[float, quantity(quantities.MONEY_RATE, not_negative)] = required(
+        "Money per minute on the clock."
     )
-    aux_time: Time = Field(0.0, description="Transfer and rapid moves in each cycle.")
-    time_factor: Annotated[float, quantity(quantities.SHARE, between(1, 1000))] = Field(
-        1.0, description="Clock minutes per cycle minute, 1 or more."
+    aux_time: Time = optional("Transfer and rapid moves in each cycle.", 0.0)
+    time_factor: Annotated[float, quantity(quantities.SHARE, between(1, 1000))] = optional(
+        "Clock minutes per cycle minute, 1 or more.", 1.0
     )
-    max_time_per_part: Duration | None = Field(None, description="The productivity limit, stops included.")
-    min_parts_per_hour: Annotated[float, quantity(quantities.OUTPUT)] | None = Field(
-        None, description="In place of max_time_per_part."
+    max_time_per_part: Duration | None = optional("The productivity limit, stops included.")
+    min_parts_per_hour: Annotated[float, quantity(quantities.OUTPUT)] | None = optional(
+        "In place of max_time_per_part."
     )
-    cycle_time: CycleTime | None = Field(None, description="The time of every cycle: one value, or steps.")
-    rpm_step: RpmStep | None = Field(None, description="Free spindles run at multiples of this.")
-    feed_rate_step: FeedRateStep | None = Field(None, description="Free feed rates are multiples of this.")
+    cycle_time: CycleTime | None = optional("The time of every cycle: one value, or steps.")
+    rpm_step: RpmStep | None = optional("Free spindles run at multiples of this.")
+    feed_rate_step: FeedRateStep | None = optional("Free feed rates are multiples of this.")
 
     @property
     def time_limit(self) -> float | None:
@@ -236,41 +219,37 @@ class LineSpec(Strict):
 class ChangeoverSpec(Strict):
     """When the line may stop for a tool change, and what a stop takes."""
 
-    intervals: Intervals = Field(
-        description="Allowed parts or hours between changes: a list, or {from, to, step}."
+    intervals: Intervals = required("Allowed parts or hours between changes: a list, or {from, to, step}.")
+    stop_time: Time = optional("The time lost at each stop, before any tool is swapped.", 0.0)
+    stop_cost: Money | None = optional("The whole cost of a stop; default cost_per_minute x stop_time.")
+    coinciding_stops: Annotated[Literal["separate", "shared"], Word] = optional(
+        "With shared, groups that fall due on the same part share one stop.", "separate"
     )
-    stop_time: Time = Field(0.0, description="The time lost at each stop, before any tool is swapped.")
-    stop_cost: Money | None = Field(
-        None, description="The whole cost of a stop; default cost_per_minute x stop_time."
+    survival: _Chance | None = optional(
+        "Each spindle's chance of reaching its change; needed once a tool has scatter."
     )
-    coinciding_stops: Annotated[Literal["separate", "shared"], Word] = Field(
-        "separate", description="With shared, groups that fall due on the same part share one stop."
+    exponent_margin: _Margin = optional(
+        "Widens each single n and y of a reference law to this share either side.", 0.0
     )
-    survival: _Chance | None = Field(
-        None, description="Each spindle's chance of reaching its change; needed once a tool has scatter."
-    )
-    exponent_margin: _Margin = Field(
-        0.0, description="Widens each single n and y of a reference law to this share either side."
-    )
-    max_groups: Count | None = Field(None, description="At most this many intervals are in use.")
-    nested: Flag = Field(False, description="Each interval in use divides the next.")
-    crew: Count = Field(1, description="The people who share the swaps at a stop.")
+    max_groups: Count | None = optional("At most this many intervals are in use.")
+    nested: Flag = optional("Each interval in use divides the next.", False)
+    crew: Count = optional("The people who share the swaps at a stop.", 1)
 
 
 class JobSpec(Strict):
     """A tevg job: a machining line and its tools."""
 
-    version: Count = Field(FORMAT_VERSION, description="The version of the job format.")
-    name: Name | None = Field(None, description="Default the file's stem.")
-    currency: Name | None = Field(None, description="A label for money; signs on sums must agree with it.")
-    system: Annotated[System, Word] = Field("metric", description="The units of bare numbers and of tables.")
-    objective: Annotated[Objective, Word] = Field("cost", description="What to minimise, per part.")
-    line: LineSpec = Field(description="Costs and required output.")
-    changeover: ChangeoverSpec = Field(description="Tool changes.")
-    tool_types: dict[str, ToolSpec] = Field({}, description="Defaults shared by tools, by type name.")
-    tools_file: Name | None = Field(None, description="A CSV, TSV or xlsx tool list, relative to the job.")
-    drives: tuple[DriveSpec, ...] = Field((), description="What turns the spindles that are geared together.")
-    heads: tuple[HeadSpec, ...] = Field(description="The power units and stations.")
+    version: Count = optional("The version of the job format.", FORMAT_VERSION)
+    name: Name | None = optional("Default the file's stem.")
+    currency: Name | None = optional("A label for money; signs on sums must agree with it.")
+    system: Annotated[System, Word] = optional("The units of bare numbers and of tables.", "metric")
+    objective: Annotated[Objective, Word] = optional("What to minimise, per part.", "cost")
+    line: LineSpec = required("Costs and required output.")
+    changeover: ChangeoverSpec = required("Tool changes.")
+    tool_types: dict[str, ToolSpec] = optional("Defaults shared by tools, by type name.", {})
+    tools_file: Name | None = optional("A CSV, TSV or xlsx tool list, relative to the job.")
+    drives: tuple[DriveSpec, ...] = optional("What turns the spindles that are geared together.", ())
+    heads: tuple[HeadSpec, ...] = required("The power units and stations.")
 
 
 # Built from the inside out, each schema reuses the one before, which halves the cost at start-up.

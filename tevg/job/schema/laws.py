@@ -2,35 +2,11 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, ValidationInfo, model_validator
+from pydantic import Discriminator, Tag, ValidationInfo, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
-from tevg.job.schema.fields import (
-    NUMBER_SCHEMA,
-    Constant,
-    Duration,
-    Exponent,
-    ExponentRange,
-    FeedOfLaw,
-    FeedRangeOfLaw,
-    Force,
-    Length,
-    LifeExponent,
-    LifeExponentRange,
-    Name,
-    Offset,
-    Power,
-    Reader,
-    Rpm,
-    Speed,
-    SpeedRange,
-    Strict,
-    Word,
-    notation_of,
-    positive,
-    quantity,
-    word,
-)
+from tevg.job.schema import fields
+from tevg.job.schema.fields import Name, Strict, Word, optional, quantity, required
 from tevg.text import quantities
 from tevg.text.errors import quote
 from tevg.text.nodes import Cell
@@ -41,18 +17,18 @@ Material = Literal["hss", "carbide", "coated", "ceramic"]
 
 
 class Law(Strict):
-    system: Annotated[System, Word] | None = Field(None, description="This law's units; default the job's.")
-    feed_per: Annotated[Literal["rev", "tooth"], Word] | None = Field(
-        None, description="What f means; default tooth on a tool with feed_per_tooth, else rev."
+    system: Annotated[System, Word] | None = optional("This law's units; default the job's.")
+    feed_per: Annotated[Literal["rev", "tooth"], Word] | None = optional(
+        "What f means; default tooth on a tool with feed_per_tooth, else rev."
     )
 
     @model_validator(mode="wrap")
     @classmethod
     def _in_own_system(cls, node: Any, read: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
-        notation = notation_of(info)
+        notation = fields.notation_of(info)
         outer = notation.system
         if isinstance(node, dict) and "system" in node:
-            notation.system = "inch" if word(node["system"]) == "inch" else "metric"
+            notation.system = "inch" if fields.word(node["system"]) == "inch" else "metric"
         try:
             return read(node)
         finally:
@@ -62,64 +38,62 @@ class Law(Strict):
 class Tested(Strict):
     """Where a life law was measured, in the law's own units. It limits nothing."""
 
-    speed: SpeedRange | None = Field(None, description="The range of cutting speed.")
-    feed: FeedRangeOfLaw | None = Field(None, description="The range of feed.")
+    speed: fields.SpeedRange | None = optional("The range of cutting speed.")
+    feed: fields.FeedRangeOfLaw | None = optional("The range of feed.")
 
 
 class LifeForm(Law):
-    tested: Tested | None = Field(
-        None, description="Where the law was measured; a plan outside gets a warning."
-    )
+    tested: Tested | None = optional("Where the law was measured; a plan outside gets a warning.")
 
 
 class GeneralLife(LifeForm):
     """Minutes in the cut = constant / (f^feed_exp v^speed_exp + offset)."""
 
-    law: Annotated[Literal["general"], Word] = Field("general", description="May be left out.")
-    constant: Constant = Field(description="The numerator.")
-    feed_exp: Exponent = Field(0.0, description="Exponent of feed.")
-    speed_exp: Exponent = Field(0.0, description="Exponent of cutting speed.")
-    offset: Offset = Field(0.0, description="Makes life level off at constant / offset.")
+    law: Annotated[Literal["general"], Word] = optional("May be left out.", "general")
+    constant: fields.Constant = required("The numerator.")
+    feed_exp: fields.Exponent = optional("Exponent of feed.", 0.0)
+    speed_exp: fields.Exponent = optional("Exponent of cutting speed.", 0.0)
+    offset: fields.Offset = optional("Makes life level off at constant / offset.", 0.0)
 
 
 class TaylorLife(LifeForm):
     """v T^n f^y = c."""
 
-    law: Annotated[Literal["taylor"], Word] = Field(description="Picks this form.")
-    c: Speed = Field(description="The speed for one minute of life at f = 1.")
-    n: LifeExponent = Field(description="Exponent of life.")
-    y: Exponent = Field(0.0, description="Exponent of feed.")
+    law: Annotated[Literal["taylor"], Word] = required("Picks this form.")
+    c: fields.Speed = required("The speed for one minute of life at f = 1.")
+    n: fields.LifeExponent = required("Exponent of life.")
+    y: fields.Exponent = optional("Exponent of feed.", 0.0)
 
 
 class ReferenceLife(LifeForm):
     """One known life: T = minutes (speed/v)^(1/n) (feed/f)^(y/n)."""
 
-    law: Annotated[Literal["reference"], Word] = Field(description="Picks this form.")
-    minutes: Duration | None = Field(None, description="The known life, in the cut.")
-    parts: Annotated[float, quantity(quantities.PARTS)] | None = Field(
-        None, description="The known life in parts, in place of minutes."
+    law: Annotated[Literal["reference"], Word] = required("Picks this form.")
+    minutes: fields.Duration | None = optional("The known life, in the cut.")
+    parts: Annotated[float, quantity(quantities.PARTS)] | None = optional(
+        "The known life in parts, in place of minutes."
     )
-    speed: Speed | None = Field(None, description="The cutting speed at which it was seen.")
-    rpm: Rpm | None = Field(None, description="In place of speed.")
-    feed: FeedOfLaw | None = Field(None, description="The feed at which it was seen; default a fixed feed.")
-    n: LifeExponentRange | None = Field(None, description="Taylor's exponent of life, or a range for it.")
-    y: ExponentRange | None = Field(
-        None, description="Taylor's exponent of feed, or a range; default the material's, else 0."
+    speed: fields.Speed | None = optional("The cutting speed at which it was seen.")
+    rpm: fields.Rpm | None = optional("In place of speed.")
+    feed: fields.FeedOfLaw | None = optional("The feed at which it was seen; default a fixed feed.")
+    n: fields.LifeExponentRange | None = optional("Taylor's exponent of life, or a range for it.")
+    y: fields.ExponentRange | None = optional(
+        "Taylor's exponent of feed, or a range; default the material's, else 0."
     )
-    material: Annotated[Material, Word] | None = Field(None, description="Supplies typical n and y.")
+    material: Annotated[Material, Word] | None = optional("Supplies typical n and y.")
 
 
 class HandbookLife(LifeForm):
     """v = cv kv D^q / (T^m depth^x f^y), worked in metric."""
 
-    law: Annotated[Literal["handbook"], Word] = Field(description="Picks this form.")
-    cv: Constant = Field(description="The handbook's constant.")
-    m: LifeExponent = Field(description="Exponent of life.")
-    y: Exponent = Field(0.0, description="Exponent of feed.")
-    q: Exponent = Field(0.0, description="Exponent of diameter.")
-    x: Exponent = Field(0.0, description="Exponent of depth of cut.")
-    depth: Length | None = Field(None, description="Depth of cut; needed when x is not 0.")
-    kv: Constant = Field(1.0, description="The product of the handbook's correction factors.")
+    law: Annotated[Literal["handbook"], Word] = required("Picks this form.")
+    cv: fields.Constant = required("The handbook's constant.")
+    m: fields.LifeExponent = required("Exponent of life.")
+    y: fields.Exponent = optional("Exponent of feed.", 0.0)
+    q: fields.Exponent = optional("Exponent of diameter.", 0.0)
+    x: fields.Exponent = optional("Exponent of depth of cut.", 0.0)
+    depth: fields.Length | None = optional("Depth of cut; needed when x is not 0.")
+    kv: fields.Constant = optional("The product of the handbook's correction factors.", 1.0)
 
 
 LIFE_FORMS: dict[str, type[LifeForm]] = {
@@ -131,7 +105,7 @@ LIFE_FORMS: dict[str, type[LifeForm]] = {
 
 
 def life_form(node: object) -> str:
-    return str(word(node.get("law", "general"))) if isinstance(node, dict) else "general"
+    return str(fields.word(node.get("law", "general"))) if isinstance(node, dict) else "general"
 
 
 LifeSpec = Annotated[
@@ -144,24 +118,24 @@ LifeSpec = Annotated[
 
 
 class PowerLawSpec(Law):
-    constant: Constant | None = Field(None, description="The law is constant f^feed_exp v^speed_exp.")
+    constant: fields.Constant | None = optional("The law is constant f^feed_exp v^speed_exp.")
     value: float | None = None
-    speed: Speed | None = Field(None, description="The cutting speed at which `value` was seen.")
-    feed: FeedOfLaw | None = Field(None, description="The feed at which `value` was seen.")
-    feed_exp: Exponent = Field(0.0, description="Exponent of feed.")
-    speed_exp: Exponent = Field(0.0, description="Exponent of cutting speed.")
+    speed: fields.Speed | None = optional("The cutting speed at which `value` was seen.")
+    feed: fields.FeedOfLaw | None = optional("The feed at which `value` was seen.")
+    feed_exp: fields.Exponent = optional("Exponent of feed.", 0.0)
+    speed_exp: fields.Exponent = optional("Exponent of cutting speed.", 0.0)
 
 
 class ThrustSpec(PowerLawSpec):
     """The thrust of one spindle."""
 
-    value: Force | None = Field(None, description="One known thrust, in place of constant.")
+    value: fields.Force | None = optional("One known thrust, in place of constant.")
 
 
 class PowerSpec(PowerLawSpec):
     """The power of one spindle."""
 
-    value: Power | None = Field(None, description="One known power, in place of constant.")
+    value: fields.Power | None = optional("One known power, in place of constant.")
 
 
 def _in_limit_unit(text: object, info: ValidationInfo) -> float:
@@ -176,22 +150,22 @@ def _in_limit_unit(text: object, info: ValidationInfo) -> float:
         if not kind or quantities.spelling(label) not in kind.factors:
             raise ValueError(f"{quote(unit)} does not convert to the limit's unit; give it in {quote(label)}")
         number *= kind.factors[quantities.spelling(unit)] / kind.factors[quantities.spelling(label)]
-    return positive(number, 1e-300, 1e300)
+    return fields.positive(number, 1e-300, 1e300)
 
 
 class _Labelled(Strict):
-    name: Name = Field(description="Unique in its tool.")
-    unit: Name | None = Field(None, description="The unit of the law and of max, as a label.")
+    name: Name = required("Unique in its tool.")
+    unit: Name | None = optional("The unit of the law and of max, as a label.")
 
 
-_InLimitUnit = Annotated[float, Reader(_in_limit_unit, NUMBER_SCHEMA)]
+_InLimitUnit = Annotated[float, fields.Reader(_in_limit_unit, fields.NUMBER_SCHEMA)]
 
 
 class LimitSpec(PowerLawSpec, _Labelled):  # this order of bases has `unit` read before `value`
     """A limit on one tool, such as roughness or torque."""
 
-    value: _InLimitUnit | None = Field(None, description="One known value, in place of constant.")
-    max: _InLimitUnit = Field(description="The most that the law may reach.")
+    value: _InLimitUnit | None = optional("One known value, in place of constant.")
+    max: _InLimitUnit = required("The most that the law may reach.")
 
     @model_validator(mode="before")
     @classmethod

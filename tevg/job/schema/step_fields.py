@@ -7,18 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
-from tevg.job.schema.fields import (
-    NUMBER_SCHEMA,
-    RANGE_SCHEMAS,
-    Range,
-    Reader,
-    notation_of,
-    number_object,
-    positive,
-    read_in,
-    read_name,
-    read_range,
-)
+from tevg.job.schema import fields
+from tevg.job.schema.fields import NUMBER_SCHEMA, Range, Reader, number_object, positive, read_in, read_range
 from tevg.job.schema.steps import MOST_STEPS, EvenSteps, ListedSteps, Step, Steps
 from tevg.text import quantities
 from tevg.text.errors import quote, suggestion
@@ -70,7 +60,7 @@ def _listed(node: dict[str, Any], kind: Quantity, info: ValidationInfo) -> Liste
 
 def _label(text: str) -> str:
     try:
-        return read_name(text)
+        return fields.read_name(text)
     except ValueError as error:
         raise ValueError(f"a step's label {error}") from None
 
@@ -79,7 +69,8 @@ def _multiples(text: object, kind: Quantity, info: ValidationInfo, source: str =
     positive(read_in(text, kind, info))
     number, unit = split_quantity(text)
     size = Decimal(repr(number))
-    return EvenSteps(size, size, MOST_STEPS, unit, unit_factor(unit, kind, notation_of(info).system), source)
+    factor = unit_factor(unit, kind, fields.notation_of(info).system)
+    return EvenSteps(size, size, MOST_STEPS, unit, factor, source)
 
 
 def _even(node: dict[str, Any], kind: Quantity, info: ValidationInfo) -> EvenSteps:
@@ -150,7 +141,7 @@ _LISTED["properties"]["steps"] = {
     ]
 }
 _STEP_SCHEMAS = [_LISTED, number_object(("min", "max", "step"), required=["min", "max", "step"])]
-_SETTABLE = {"anyOf": [*RANGE_SCHEMAS, *_STEP_SCHEMAS]}
+_SETTABLE = {"anyOf": [*fields.RANGE_SCHEMAS, *_STEP_SCHEMAS]}
 
 RpmSetting = Annotated[Steps | Range, _settable(quantities.RPM)]
 FeedRateSetting = Annotated[Steps | Range, _settable(quantities.FEED_RATE)]
