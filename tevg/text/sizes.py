@@ -62,6 +62,8 @@ _INCH_THREAD = (
 _OTHER_THREAD = r"(?i).*(?:NP[TS]F?|BSP[PT]?|ACME)\b.*|(?:G|R[cp]?|Tr|Pg) ?[0-9].*"
 _DIAMETER_SIGN = r"(?i)^(?:[Øø⌀∅ΦϕФ]|dia\.?|d(?= ?=? ?[.,]?\d)) ?=? ?| ?(?:[Øø⌀∅]|dia\.?)$"
 _FIT = r"(?:[A-HJKMNPR-VX-Za-hjkmnpr-vx-z]|J[Ss]|js|Z[ABC]|z[abc])(?:1[0-8]|[1-9])"
+# 1e2 mm has an exponent and 20e8 mm a fit class: from e5 up, only a size in microns could be a tool's.
+_EXPONENT = r"[eE](?:[1-4](?![0-9])|[0-9]+ (?i:[uµμ]|mi[ck]|мк))"
 _TOLERANCE = rf" ?(?:(?:±|\+/?-) ?{_DECIMAL}|\+{_DECIMAL}(?: ?/? ?[+-]?{_DECIMAL})?| -0[.,][0-9]+)$"
 # Cyrillic letters that stand in for Latin ones, and typographic signs.
 _LOOKALIKES = str.maketrans("МмХхНн×\u2013\u2212\u2033\u201d", 'MmXxHnx--""')
@@ -143,9 +145,9 @@ def gauge_drill(typed: str) -> float | None:
 def without_marks(text: str) -> tuple[str, bool]:
     """The size without a diameter sign, a tolerance or a fit class; and whether it had a fit class."""
     typed = re.sub(_DIAMETER_SIGN, "", " ".join(text.replace("\u2212", "-").split()))
-    typed = re.sub(rf"(?<=[\w\"]){_TOLERANCE}", "", typed)
-    fit = rf"(?:(?<=[0-9\"])| ){_FIT}(?:/{_FIT})?(?= |$)"
-    latin = typed if is_plain(typed) else re.sub(fit, "", re.sub(r"Н(?=\d)", "H", typed))
+    typed = re.sub(rf"(?<=[\w\"])(?<![0-9][eE]){_TOLERANCE}", "", typed)
+    fit = rf"(?:(?<=[0-9\"])(?!{_EXPONENT})| ){_FIT}(?:/{_FIT})?(?= |$)"
+    latin = re.sub(fit, "", re.sub(r"Н(?=\d)", "H", typed))
     return latin, latin != typed
 
 
