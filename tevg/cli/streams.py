@@ -5,6 +5,7 @@ import io
 import os
 import select
 import signal
+import stat
 import sys
 import threading
 import time
@@ -42,10 +43,15 @@ class Outlet(io.FileIO):
                 select.select([], [self], [])  # the caller made the pipe non-blocking, and it is full
         except OSError as error:
             self.failed = True
-            if self.title and not isinstance(error, BrokenPipeError):
+            if self.title and not self._reader_left(error):
                 cause = "it is closed" if error.errno == errno.EBADF else error.strerror
                 raise refusal(Place(self.title), f"cannot be written: {cause}; send it elsewhere") from None
         return len(data)
+
+    def _reader_left(self, error: OSError) -> bool:
+        if error.errno == errno.EINVAL:  # as Windows may report it: CPython issue 79935
+            return stat.S_ISFIFO(os.fstat(self.fileno()).st_mode)
+        return isinstance(error, BrokenPipeError)
 
 
 def _guarded(stream: TextIO | None, descriptor: int, title: str = "") -> TextIO:

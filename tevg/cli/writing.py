@@ -19,7 +19,7 @@ _MOST_LINKS = 40
 def _descriptor(path: str | Path) -> int | None:
     """The open descriptor that a name such as /dev/stdout stands for."""
     step = Path(path)
-    with suppress(OSError):  # not a link
+    with suppress(OSError, ValueError):  # not a link; for a synced file, Windows raises ValueError
         for _ in range(_MOST_LINKS):
             step = Path(os.path.realpath(step.parent), step.name)
             if match := re.fullmatch(rf"/(?:dev|proc/{os.getpid()}(?:/task/\d+)?)/fd/(\d{{1,9}})", str(step)):
