@@ -15,7 +15,7 @@ import yaml
 import tevg
 from tests.support.jobs import JOBS, drill, one_head, write
 from tests.support.tables import load_list, workbook
-from tevg.job.tool_list.column_names import own_names
+from tevg.job.tool_list.tool_keys import own_names
 from tevg.model.reduce import line_of
 from tevg.tables.number_formats import shown_number
 from tevg.text import quantities

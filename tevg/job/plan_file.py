@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from tevg.job.loader import check_version
 from tevg.job.schema.fields import positive, whole, word
-from tevg.job.tool_list.column_names import column_of
 from tevg.job.tool_list.columns import is_system_column, system_named
+from tevg.job.tool_list.tool_keys import column_of
 from tevg.tables.table import Header, Table, read_table
 from tevg.tables.workbooks import is_workbook
 from tevg.text import quantities
@@ -65,7 +65,7 @@ def _setting_of(header: Header) -> str | None:
     return "tool" if key == "name" else key
 
 
-class _Reader:
+class _PlanReader:
     def __init__(
         self, file: str, job_system: System, warnings: list[Notice], machine_keys: tuple[str, ...]
     ) -> None:
@@ -195,7 +195,7 @@ def read_plan(
     """A drive's speed and the cycle time are settings only on a machine that has such steps."""
     machine_keys = ("drive_rpm",) * has_drives + ("cycle_time",) * has_cycle
     file, data = label_of(path), read_bytes(path)
-    reader, ending = _Reader(file, job_system, warnings, machine_keys), Path(path).suffix.lower()
+    reader, ending = _PlanReader(file, job_system, warnings, machine_keys), Path(path).suffix.lower()
     is_table = is_workbook(data) or ending in (".csv", ".tsv")
     if not is_table and ending not in (".yaml", ".yml", ".json"):
         is_table = not re.search(r"""\bheads["']?\s*:""", decode(data, file, []))

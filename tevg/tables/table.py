@@ -50,7 +50,7 @@ def read_table(
     if not score:
         raise refusal(Place(file), f"found no header row; the table needs the columns {wanted}")
     heading = read_heading(grid, position, file, known, is_text)
-    return _Reader(grid, file, heading, known, warnings).table(is_text)
+    return _TableBuilder(grid, file, heading, known, warnings).table(is_text)
 
 
 def _best_sheet(data: bytes, file: str, known: Known, warnings: list[Notice]) -> Grid:
@@ -68,7 +68,7 @@ def _best_sheet(data: bytes, file: str, known: Known, warnings: list[Notice]) ->
     return sheets.get(name, Grid())
 
 
-class _Reader:
+class _TableBuilder:
     def __init__(self, grid: Grid, file: str, heading: Heading, known: Known, warnings: list[Notice]) -> None:
         self.grid, self.file, self.heading, self.warnings = grid, file, heading, warnings
         self.headers = heading.headers

@@ -51,7 +51,7 @@ _BY_UNIT = {"speed": quantities.SPEED, "rpm": quantities.RPM, "feed": quantities
 _LATIN = str.maketrans("\u0422\u0442", "Tt")  # the Cyrillic letter that looks like T
 
 
-class Column(NamedTuple):
+class LifeColumn(NamedTuple):
     at: int
     text: str
     unit: str  # from the header
@@ -135,26 +135,26 @@ def _life_rank(role: str, title: _Title, unit: str) -> int:
     return LIFE_KINDS.index(kind_among(unit, LIFE_KINDS) or quantities.TIME)
 
 
-def is_titled_life(column: Column) -> bool:
+def is_titled_life(column: LifeColumn) -> bool:
     return any(title.role == "life" and not title.symbol for title in _titles(header_of(column.text)))
 
 
-def is_per_tooth(column: Column) -> bool:
+def is_per_tooth(column: LifeColumn) -> bool:
     return bool(re.search(r"per_tooth|chip_?load|(?:^|_)[fs]_?z(?:_|$)", header_of(column.text).key))
 
 
-def find_columns(table: Table, warnings: list[Notice]) -> dict[str, Column]:
+def find_columns(table: Table, warnings: list[Notice]) -> dict[str, LifeColumn]:
     """By role: `life`, and the keys of KINDS."""
     filled = {index for row in table.rows for index in row.cells}
     titles = {i: _titles(h) for i, h in enumerate(table.headers) if i in filled or not table.rows}
     symbols = {title.symbol for each in titles.values() for title in each}
-    ranked: dict[str, list[tuple[int, Column]]] = {}
+    ranked: dict[str, list[tuple[int, LifeColumn]]] = {}
     for index, each in titles.items():
         for title in each:
             unit = title.unit or _unit_of_cells(table, index)
             if not (role := _role(title, unit, symbols)):
                 continue
-            column = Column(index, table.headers[index].text, title.unit)
+            column = LifeColumn(index, table.headers[index].text, title.unit)
             if role in KINDS:
                 weak = bool(title.symbol) and role not in ("speed", "feed")
                 ranked.setdefault(role, []).append((weak, column))
@@ -173,7 +173,7 @@ def find_columns(table: Table, warnings: list[Notice]) -> dict[str, Column]:
             else:
                 columns.pop(role, None)
     taken = {column.at for rivals in ranked.values() for _, column in rivals}
-    spare = [Column(i, table.headers[i].text, table.headers[i].unit) for i in titles if i not in taken]
+    spare = [LifeColumn(i, table.headers[i].text, table.headers[i].unit) for i in titles if i not in taken]
     _add_by_unit(table, spare, columns, warnings)
     problems += _missing(table, [each for each in spare if each not in columns.values()], columns)
     if problems:
@@ -184,7 +184,7 @@ def find_columns(table: Table, warnings: list[Notice]) -> dict[str, Column]:
 
 
 def _add_by_unit(
-    table: Table, spare: list[Column], columns: dict[str, Column], warnings: list[Notice]
+    table: Table, spare: list[LifeColumn], columns: dict[str, LifeColumn], warnings: list[Notice]
 ) -> None:
     for role, kind in _BY_UNIT.items():
         if role in columns or (role == "rpm" and "speed" in columns):
@@ -204,7 +204,7 @@ def _add_by_unit(
             )
 
 
-def _resembles(column: Column, role: str) -> bool:
+def _resembles(column: LifeColumn, role: str) -> bool:
     header = header_of(column.text)
     if role in header.key or nearest(header.key.split("_")[0], [role], 0.74):
         return True
@@ -219,7 +219,7 @@ def _resembles(column: Column, role: str) -> bool:
     return any(title.role == role for title in _titles(header))  # its symbol, with a unit that is not known
 
 
-def _missing(table: Table, spare: list[Column], columns: dict[str, Column]) -> list[Problem]:
+def _missing(table: Table, spare: list[LifeColumn], columns: dict[str, LifeColumn]) -> list[Problem]:
     """A column that is needed and absent, or is there under a title that is not read."""
     problems = []
     for role, other_form in (("speed", "rpm"), ("feed", "feed_rate"), ("life", "life")):

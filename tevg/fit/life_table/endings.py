@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from tevg.fit.life_table.columns import Column
-from tevg.fit.life_table.sheet import Sheet
+from tevg.fit.life_table.columns import LifeColumn
+from tevg.fit.life_table.source import LifeSource
 from tevg.tables.table import Header, Row
 from tevg.text.errors import JobError, Notice, Problem, quote
 
@@ -76,9 +76,9 @@ def _read(header: Header, text: str) -> bool | None:
     return _is_cut_short(text) if flag is None or meaning is None else flag == meaning
 
 
-def _says_endings(sheet: Sheet, column: Column) -> bool:
-    header = sheet.table.headers[column.at]
-    cells = [row.cells[column.at] for row in sheet.table.rows if column.at in row.cells]
+def _says_endings(source: LifeSource, column: LifeColumn) -> bool:
+    header = source.table.headers[column.at]
+    cells = [row.cells[column.at] for row in source.table.rows if column.at in row.cells]
     read = [_read(header, cell) is not None for cell in cells]
     title = _words(header.key)
     if _REASON.search(title):
@@ -92,55 +92,55 @@ def _says_endings(sheet: Sheet, column: Column) -> bool:
     telling = any(_is_cut_short(cell) is not None and _words(cell) not in _VAGUE for cell in cells)
     if _STATE.search(title):
         return telling and (2 * sum(read) >= len(read) or any(map(_is_cut_short, cells)))
-    return telling and len(cells) == len(sheet.table.rows) and all(read)
+    return telling and len(cells) == len(source.table.rows) and all(read)
 
 
 class Endings:
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
-        taken = {column.at for role, column in sheet.columns.items() if role != "wear"}
-        spare = [each for each in sheet.spare_columns() if each.at not in taken]
-        found = [each for each in spare if _says_endings(sheet, each)]
+    def __init__(self, source: LifeSource) -> None:
+        self.source = source
+        taken = {column.at for role, column in source.columns.items() if role != "wear"}
+        spare = [each for each in source.spare_columns() if each.at not in taken]
+        found = [each for each in spare if _says_endings(source, each)]
         # A column of yes and no needs no reading of words, so it goes before a column of reasons.
         flags = [each for each in found if self._flags_in(each) and self._meaning(each) is not None]
-        if all(_is_one_failure(sheet.table.headers[each.at]) for each in flags):
+        if all(_is_one_failure(source.table.headers[each.at]) for each in flags):
             found, flags = [each for each in found if each not in flags], []
         self.columns = flags or found[:1]
         for column in self.columns:
-            sheet.mark_read(column)
-            if sheet.columns.get("wear") == column:
-                del sheet.columns["wear"]
+            source.mark_read(column)
+            if source.columns.get("wear") == column:
+                del source.columns["wear"]
         if not self.columns:
             self._warn_of_notes(spare)
 
-    def _meaning(self, column: Column) -> bool | None:
-        return _yes_is_cut_short(self.sheet.table.headers[column.at])
+    def _meaning(self, column: LifeColumn) -> bool | None:
+        return _yes_is_cut_short(self.source.table.headers[column.at])
 
-    def _flags_in(self, column: Column) -> set[bool]:
-        texts = (row.cells.get(column.at, "").casefold() for row in self.sheet.table.rows)
+    def _flags_in(self, column: LifeColumn) -> set[bool]:
+        texts = (row.cells.get(column.at, "").casefold() for row in self.source.table.rows)
         return {_FLAGS[text] for text in texts if text in _FLAGS}
 
-    def _warn_of_notes(self, spare: list[Column]) -> None:
+    def _warn_of_notes(self, spare: list[LifeColumn]) -> None:
         for column in spare:
-            cells = (row.cells.get(column.at) for row in self.sheet.table.rows)
+            cells = (row.cells.get(column.at) for row in self.source.table.rows)
             for cell in cells:
                 if cell and _is_cut_short(cell) and _words(cell) not in _VAGUE:
                     message = (
                         f"{cell.place}: {quote(cell)} suggests a life cut short, but it counts as "
                         "a whole one; add a column 'worn out' with yes or no"
                     )
-                    self.sheet.warnings.append(Notice("unread-ending", "", message))
+                    self.source.warnings.append(Notice("unread-ending", "", message))
                     break
 
-    def _in_column(self, column: Column, row: Row, may_be_blank: bool, flags: set[bool]) -> bool | None:
+    def _in_column(self, column: LifeColumn, row: Row, may_be_blank: bool, flags: set[bool]) -> bool | None:
         meaning, cell = self._meaning(column), row.cells.get(column.at)
         if cell is None and may_be_blank:
             return None
         if cell is None and meaning is not None and len(flags) == 1:
             blank = True not in flags
-            self.sheet.assume(f"read an empty cell under {quote(column.text)} as {'yes' if blank else 'no'}")
+            self.source.assume(f"read an empty cell under {quote(column.text)} as {'yes' if blank else 'no'}")
             return blank == meaning
-        if cell is not None and (answer := _read(self.sheet.table.headers[column.at], cell)) is not None:
+        if cell is not None and (answer := _read(self.source.table.headers[column.at], cell)) is not None:
             return answer
         fault = (
             "is empty" if cell is None else f"{quote(cell)} does not say whether the tool's life had ended"
@@ -168,7 +168,7 @@ class Endings:
                     said.add((answer, self._meaning(column)))
             # Under `worn` and `broken`, one yes ends the life, whatever the other column says.
             ended = (False, False) in said or {answer for answer, _ in said} == {False}
-            stated_short = self.sheet.says_at_least(row) or (True, True) in said
+            stated_short = self.source.says_at_least(row) or (True, True) in said
             if ended and stated_short:
                 problems.append(
                     Problem(row.place, "", "says both that the life ended and was cut short; keep one")

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from tevg.fit.life_table.columns import Column, is_quantity
-from tevg.fit.life_table.cuts import Cuts, Numbers, spread
+from tevg.fit.life_table.columns import LifeColumn, is_quantity
+from tevg.fit.life_table.conditions import Conditions, Numbers, spread
 from tevg.fit.life_table.endings import Endings, is_ending
-from tevg.fit.life_table.sheet import Sheet
+from tevg.fit.life_table.source import LifeSource
 from tevg.fit.life_table.unread import unread
 from tevg.fit.life_table.wear import Life, lives_at_limit, refuse_readings
 from tevg.tables.table import Row, header_of, read_table
@@ -45,65 +45,65 @@ class LifeTable(NamedTuple):
     warnings: list[Notice]
 
 
-def _whole_lives(sheet: Sheet, endings: Endings, rows: list[Row]) -> list[Life]:
-    lengths = sheet.column("life", rows)
+def _whole_lives(source: LifeSource, endings: Endings, rows: list[Row]) -> list[Life]:
+    lengths = source.column("life", rows)
     return [Life(*each) for each in zip(rows, lengths, map(bool, endings.cut_short(rows)), strict=True)]
 
 
-def _warn_of_a_counter(sheet: Sheet, lives: Numbers) -> None:
+def _warn_of_a_counter(source: LifeSource, lives: Numbers) -> None:
     if len(lives) >= 5 and all(a < b for a, b in pairwise(lives)) and lives[-1] > len(lives) / 2 * lives[0]:
         message = "rises in every row, as a running counter does; if it is one, give the differences"
-        sheet.warnings.append(Notice("running-counter", "", f"{sheet.place_of('life')}: {message}"))
+        source.warnings.append(Notice("running-counter", "", f"{source.place_of('life')}: {message}"))
 
 
-def _tests(sheet: Sheet, endings: Endings, group: str, rows: list[Row]) -> LifeTests:
-    if "wear" in sheet.options:
-        by_row = Cuts(sheet, rows).settings().values()
+def _tests(source: LifeSource, endings: Endings, group: str, rows: list[Row]) -> LifeTests:
+    if "wear" in source.options:
+        by_row = Conditions(source, rows).settings().values()
         found = lives_at_limit(
-            sheet, endings, rows, [tuple(each[i] for each in by_row) for i in range(len(rows))]
+            source, endings, rows, [tuple(each[i] for each in by_row) for i in range(len(rows))]
         )
     else:
-        found = _whole_lives(sheet, endings, rows)
-    cuts = Cuts(sheet, [life.row for life in found])
-    settings, lives, unit = cuts.settings(), [life.length for life in found], sheet.life_unit
+        found = _whole_lives(source, endings, rows)
+    conditions = Conditions(source, [life.row for life in found])
+    settings, lives, unit = conditions.settings(), [life.length for life in found], source.life_unit
     varied = tuple(key for key, values in settings.items() if spread(values) >= _ONE_VALUE)
     if varied and "rpm" in settings:
-        cuts.need_speed()
-    if varied or sheet.life_kind is quantities.LENGTH:
-        lives, unit = cuts.in_minutes(lives), "min"
+        conditions.need_speed()
+    if varied or source.life_kind is quantities.LENGTH:
+        lives, unit = conditions.in_minutes(lives), "min"
     else:
-        _warn_of_a_counter(sheet, lives)
-        if not (endings.columns or "wear" in sheet.options or any(life.cut_short for life in found)):
-            sheet.assume("assumed that every tool ran to the end of its life; if not, add a column 'reason'")
-        lives = [life / unit_factor(unit, sheet.life_kind, sheet.system) for life in lives]
+        _warn_of_a_counter(source, lives)
+        if not (endings.columns or "wear" in source.options or any(life.cut_short for life in found)):
+            source.assume("assumed that every tool ran to the end of its life; if not, add a column 'reason'")
+        lives = [life / unit_factor(unit, source.life_kind, source.system) for life in lives]
     return LifeTests(
-        file=sheet.table.place.file,
+        file=source.table.place.file,
         group=group,
-        system=sheet.system,
-        feed_per=sheet.feed_per,
+        system=source.system,
+        feed_per=source.feed_per,
         settings=settings,
         varied=varied,
         lives=lives,
         life_unit=unit,
         cut_short=[life.cut_short for life in found],
-        depth=sheet.option("depth") if "depth" in varied else None,
+        depth=source.option("depth") if "depth" in varied else None,
     )
 
 
-def _grouped(sheet: Sheet, by: str) -> tuple[Column, dict[str, list[Row]]]:
-    headers, wanted = sheet.table.headers, header_of(by)
+def _grouped(source: LifeSource, by: str) -> tuple[LifeColumn, dict[str, list[Row]]]:
+    headers, wanted = source.table.headers, header_of(by)
     found = [i for i, header in enumerate(headers) if header.text == wanted.text]
     found = found or [i for i, header in enumerate(headers) if header.key and header.key == wanted.key]
     if len(found) != 1:
         fix = "rename one" if found else suggestion(by, [header.text for header in headers if header.text])
         raise refusal(
-            sheet.table.place, f"--by names {'several' if found else 'no'} columns: {quote(by)}; {fix}"
+            source.table.place, f"--by names {'several' if found else 'no'} columns: {quote(by)}; {fix}"
         )
-    column = Column(found[0], headers[found[0]].text, "")
+    column = LifeColumn(found[0], headers[found[0]].text, "")
     groups: dict[str, list[Row]] = {}
     spelled: dict[str, str] = {}
     problems = []
-    for row in sheet.table.rows:
+    for row in source.table.rows:
         if name := " ".join(row.cells.get(column.at, "").split()):
             groups.setdefault(spelled.setdefault(name.casefold(), name), []).append(row)
         else:
@@ -113,8 +113,8 @@ def _grouped(sheet: Sheet, by: str) -> tuple[Column, dict[str, list[Row]]]:
     if problems:
         raise JobError(problems)
     if len(groups) > _MOST_GROUPS:
-        raise refusal(sheet.table.place, f"--by finds over {_MOST_GROUPS} values; name another column")
-    sheet.mark_read(column)
+        raise refusal(source.table.place, f"--by finds over {_MOST_GROUPS} values; name another column")
+    source.mark_read(column)
     return column, groups
 
 
@@ -129,15 +129,15 @@ def read_life_table(
     warnings: list[Notice] = []
     wanted = "life or parts, and any of speed, feed and depth"
     table = read_table(read_bytes(path), file, lambda h: is_quantity(h) or is_ending(h), wanted, warnings)
-    sheet = Sheet(table, options or {}, system, warnings)
+    source = LifeSource(table, options or {}, system, warnings)
     if not table.rows:
         raise refusal(table.place, "0 rows are too few to fit; list the lives under this header")
-    endings = Endings(sheet)
-    if "wear" in sheet.options and "wear" not in sheet.columns:
+    endings = Endings(source)
+    if "wear" in source.options and "wear" not in source.columns:
         raise refusal(table.place, "--wear-limit needs wear readings; add a column headed 'VB (mm)'")
-    if "wear" in sheet.columns and "wear" not in sheet.options:
-        refuse_readings(sheet, endings)
-    column, groups = (None, {"": table.rows}) if by is None else _grouped(sheet, by)
-    tests = [_tests(sheet, endings, name, rows) for name, rows in groups.items()]
-    warnings += unread(sheet, list(groups.values()))
+    if "wear" in source.columns and "wear" not in source.options:
+        refuse_readings(source, endings)
+    column, groups = (None, {"": table.rows}) if by is None else _grouped(source, by)
+    tests = [_tests(source, endings, name, rows) for name, rows in groups.items()]
+    warnings += unread(source, list(groups.values()))
     return LifeTable(file, column.text if column else None, tests, warnings)

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from tevg.fit.life_table.columns import KINDS, LIFE_KINDS, Column, kind_among
-from tevg.fit.life_table.sheet import Sheet, flag_of
+from tevg.fit.life_table.columns import KINDS, LIFE_KINDS, LifeColumn, kind_among
+from tevg.fit.life_table.source import LifeSource, flag_of
 from tevg.tables.table import Row
 from tevg.text import quantities
 from tevg.text.errors import Notice, quote, refusal
@@ -15,39 +15,39 @@ _COUNTS_ROWS = re.compile(
 _DATE = re.compile(r"(?:^|_)date(?:_|$)|timestamp")
 
 
-def _varies(sheet: Sheet, column: Column, rows: list[Row]) -> bool:
+def _varies(source: LifeSource, column: LifeColumn, rows: list[Row]) -> bool:
     """Dates, and numbers that count the rows, are no cause of wear."""
     key, values = (
-        sheet.table.headers[column.at].key,
+        source.table.headers[column.at].key,
         {row.cells.get(column.at, "").casefold() for row in rows},
     )
     counts_rows = key and _COUNTS_ROWS.fullmatch(key) and len(values) == len(rows)
     return len(values) > 1 and not counts_rows and not _DATE.search(key)
 
 
-def _may_be_the_speed(sheet: Sheet, column: Column) -> bool:
+def _may_be_the_speed(source: LifeSource, column: LifeColumn) -> bool:
     """Tests of a speed under a strange title must not pass for lives at one setting."""
     if (
-        sheet.has("speed")
-        or sheet.has("rpm")
-        or sheet.life_kind is quantities.PARTS
-        or column in sheet.columns.values()
+        source.has("speed")
+        or source.has("rpm")
+        or source.life_kind is quantities.PARTS
+        or column in source.columns.values()
     ):
         return False
-    cells = [row.cells.get(column.at, "") for row in sheet.table.rows]
+    cells = [row.cells.get(column.at, "") for row in source.table.rows]
     return not quantities.kind_of(column.unit) and all(
         re.fullmatch(r"[1-9]\d[\d.,]*", cell) for cell in cells
     )
 
 
-def _refuse_units(sheet: Sheet, column: Column) -> None:
+def _refuse_units(source: LifeSource, column: LifeColumn) -> None:
     """A column of units, where they differ from those that bare numbers were given."""
-    if not re.search(r"(?:^|_)units?$", sheet.table.headers[column.at].key):
+    if not re.search(r"(?:^|_)units?$", source.table.headers[column.at].key):
         return
-    stated = {row.cells[column.at] for row in sheet.table.rows if column.at in row.cells}
-    for role in (role for role in sheet.columns if "" in sheet.units_of(role)):
+    stated = {row.cells[column.at] for row in source.table.rows if column.at in row.cells}
+    for role in (role for role in source.columns if "" in source.units_of(role)):
         kinds = LIFE_KINDS if role == "life" else (KINDS[role],)
-        assumed = quantities.spelling(kinds[0].label(sheet.system))
+        assumed = quantities.spelling(kinds[0].label(source.system))
         for unit in sorted(stated):
             if kind_among(unit, kinds) and quantities.spelling(unit) != assumed:
                 message = (
@@ -56,36 +56,36 @@ def _refuse_units(sheet: Sheet, column: Column) -> None:
                 raise refusal(unit.place, message)
 
 
-def _spare_options(sheet: Sheet) -> Iterator[Notice]:
-    for role in sheet.spare_options():
+def _spare_options(source: LifeSource) -> Iterator[Notice]:
+    for role in source.spare_options():
         # The option suggests that a bare column is not in the unit that was assumed.
         meant = {"cut_length": ("life", "parts"), "diameter": ("speed", "rpm")}
         column, unit = meant.get(role, ("", ""))
-        if "" in sheet.units_of(column) and (role == "cut_length" or "cut_length" not in sheet.options):
+        if "" in source.units_of(column) and (role == "cut_length" or "cut_length" not in source.options):
             message = f"has no unit, and {flag_of(role)} suggests {unit}; put its unit in the header"
-            raise refusal(sheet.place_of(column), message)
+            raise refusal(source.place_of(column), message)
         yield Notice("unused-option", "", f"this table has no need of {flag_of(role)}")
 
 
-def unread(sheet: Sheet, groups: list[list[Row]]) -> Iterator[Notice]:
-    yield from _spare_options(sheet)
-    spare, file = sheet.spare_columns(), sheet.table.place.file
+def unread(source: LifeSource, groups: list[list[Row]]) -> Iterator[Notice]:
+    yield from _spare_options(source)
+    spare, file = source.spare_columns(), source.table.place.file
     if spare:
         names = ", ".join(quote(column.text) for column in spare)
         yield Notice("ignored-columns", "", f"{file}: these columns were not read: {names}")
     # These only restate a speed and a feed that were read.
-    restated = [sheet.columns.get("rpm"), sheet.columns.get("feed_rate")]
+    restated = [source.columns.get("rpm"), source.columns.get("feed_rate")]
     for column in spare:
-        _refuse_units(sheet, column)
+        _refuse_units(source, column)
         if column.at in (each.at for each in restated if each) or not any(
-            _varies(sheet, column, rows) for rows in groups
+            _varies(source, column, rows) for rows in groups
         ):
             continue
-        if _may_be_the_speed(sheet, column):
+        if _may_be_the_speed(source, column):
             message = (
                 "there is no speed column; if this is it, head it 'speed (m/min)' or 'rpm', else add --speed"
             )
-            raise refusal(sheet.table.place._replace(column=column.text), message)
+            raise refusal(source.table.place._replace(column=column.text), message)
         message = (
             f"{file}: {quote(column.text)} varies and was not read, so any effect of it on life is "
             f"mixed into the law; to fit each value apart, add --by {quote(column.text)}"

@@ -4,9 +4,9 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from tevg.fit.life_table.columns import Column, is_titled_life
+from tevg.fit.life_table.columns import LifeColumn, is_titled_life
 from tevg.fit.life_table.endings import Endings
-from tevg.fit.life_table.sheet import Sheet
+from tevg.fit.life_table.source import LifeSource
 from tevg.tables.table import Row
 from tevg.text import quantities
 from tevg.text.errors import JobError, Notice, quote, refusal
@@ -24,20 +24,20 @@ class Life(NamedTuple):
     cut_short: bool
 
 
-class _Reading(NamedTuple):
+class _WearPoint(NamedTuple):
     time: float
     wear: float
     row: Row
     broke: bool
 
 
-def refuse_readings(sheet: Sheet, endings: Endings) -> None:
+def refuse_readings(source: LifeSource, endings: Endings) -> None:
     """Wear beside whole lives is only a remark. Readings taken on the way to them are not lives."""
-    cells = [row.cells.get(sheet.columns["wear"].at) for row in sheet.table.rows]
-    rows = [row for row, cell in zip(sheet.table.rows, cells, strict=True) if cell]
-    says_lives = bool(endings.columns) or is_titled_life(sheet.columns["life"])
+    cells = [row.cells.get(source.columns["wear"].at) for row in source.table.rows]
+    rows = [row for row, cell in zip(source.table.rows, cells, strict=True) if cell]
+    says_lives = bool(endings.columns) or is_titled_life(source.columns["life"])
     try:
-        wears = sheet.peek("wear", rows)
+        wears = source.peek("wear", rows)
     except JobError:
         if says_lives:
             return
@@ -45,33 +45,33 @@ def refuse_readings(sheet: Sheet, endings: Endings) -> None:
     if not wears or max(wears) <= _FINAL_WEAR_SPREAD * min(wears):
         return
     if says_lives:
-        times = sheet.peek("life", rows)
-        speed = sheet.columns.get("speed") or sheet.columns.get("rpm")
+        times = source.peek("life", rows)
+        speed = source.columns.get("speed") or source.columns.get("rpm")
         speeds = [speed and row.cells.get(speed.at) for row in rows]
         steps = [(a, b) for a, b in pairwise(zip(speeds, times, wears, strict=True)) if a[0] == b[0]]
         rising = sum(b[1] > a[1] and b[2] > a[2] for a, b in steps)
         if len(set(times)) > 1 and (2 * len(steps) < len(rows) or rising < 0.8 * len(steps)):
             return
     raise refusal(
-        sheet.place_of("wear"),
+        source.place_of("wear"),
         "the rows are wear readings, not lives; give the wear that ends a life, as in --wear-limit 0.3mm. "
         "If each row is a whole life, delete this column",
     )
 
 
-def _limit(sheet: Sheet, wears: list[float]) -> float:
+def _limit(source: LifeSource, wears: list[float]) -> float:
     """A bare limit is in the table's unit, unless it is too small to be meant in micrometres or thou."""
-    stated = sheet.units_of("wear")
+    stated = source.units_of("wear")
     unit = next(iter(stated)) if len(stated) == 1 else ""
-    mark = len(sheet.warnings)
-    limit = sheet.option("wear", unit) or 0.0
+    mark = len(source.warnings)
+    limit = source.option("wear", unit) or 0.0
     if unit and quantities.LENGTH.factors[unit] < 1 and 20 * limit < max(wears):
-        del sheet.warnings[mark:]
-        return sheet.option("wear") or 0.0
+        del source.warnings[mark:]
+        return source.option("wear") or 0.0
     return limit
 
 
-def _curves(readings: list[_Reading]) -> list[list[_Reading]]:
+def _curves(readings: list[_WearPoint]) -> list[list[_WearPoint]]:
     """The readings at one setting, edge by edge. A new edge starts where the time starts again."""
     in_order = sorted(readings, key=lambda each: each.time)
     if all(a.time < b.time and a.wear <= b.wear for a, b in pairwise(in_order)):
@@ -91,7 +91,7 @@ def _curves(readings: list[_Reading]) -> list[list[_Reading]]:
     return curves
 
 
-def _life(curve: list[_Reading], limit: float) -> Life:
+def _life(curve: list[_WearPoint], limit: float) -> Life:
     """On a straight line between the readings either side of the limit. A new edge has no wear."""
     time = wear = 0.0
     for reading in curve:
@@ -111,35 +111,35 @@ def _life(curve: list[_Reading], limit: float) -> Life:
 
 
 def lives_at_limit(
-    sheet: Sheet, endings: Endings, rows: list[Row], settings: list[tuple[float, ...]]
+    source: LifeSource, endings: Endings, rows: list[Row], settings: list[tuple[float, ...]]
 ) -> list[Life]:
     """A life for each edge. One that never reaches the limit is cut short at its last reading."""
-    times, wears = sheet.column("life", rows, zero=True), sheet.column("wear", rows, zero=True)
-    limit = _limit(sheet, wears)
+    times, wears = source.column("life", rows, zero=True), source.column("wear", rows, zero=True)
+    limit = _limit(source, wears)
     labels = [
-        Column(index, header.text, header.unit)
-        for index, header in enumerate(sheet.table.headers)
+        LifeColumn(index, header.text, header.unit)
+        for index, header in enumerate(source.table.headers)
         if _NAMES_AN_EDGE.fullmatch(header.key)
         and len({row.cells.get(index) for row in rows}) < len(rows)  # or it numbers the readings
     ]
-    edges: dict[object, list[_Reading]] = {}
+    edges: dict[object, list[_WearPoint]] = {}
     names = [""] * len(labels)
     ends = endings.cut_short(rows, may_be_blank=True)
     for row, setting, time, wear, short in zip(rows, settings, times, wears, ends, strict=True):
         # A name may stand on its edge's first row alone.
         names = [row.cells.get(column.at, name) for column, name in zip(labels, names, strict=True)]
-        edges.setdefault((setting, *names), []).append(_Reading(time, wear, row, short is False))
+        edges.setdefault((setting, *names), []).append(_WearPoint(time, wear, row, short is False))
     curves = [curve for readings in edges.values() for curve in _curves(readings)]
     for column in labels:
         # A name that several settings share may be a make of tool, and so keeps its warning.
         if len({row.cells[column.at] for row in rows if column.at in row.cells}) == len(curves):
-            sheet.mark_read(column)
+            source.mark_read(column)
     firsts = [next((each for each in curve if each.time), curve[0]) for curve in curves]
     if late := [first for first in firsts if first.wear > limit * _FINAL_WEAR_SPREAD]:
-        fault = f"the first reading is already past the limit of {quote(sheet.options['wear'])}"
+        fault = f"the first reading is already past the limit of {quote(source.options['wear'])}"
         if 2 * len(late) > len(curves):
             raise refusal(late[0].row.place, f"{fault}, as for most edges; check it, or add earlier readings")
         for first in late:
             message = f"{first.row.place}: {fault}, so this life is rough; add an earlier reading"
-            sheet.warnings.append(Notice("late-reading", "", message))
+            source.warnings.append(Notice("late-reading", "", message))
     return [_life(curve, limit) for curve in curves]

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from tevg.job.tool_list.column_names import (
+from tevg.job.tool_list.tool_keys import (
     Column,
     Keys,
     column_of,

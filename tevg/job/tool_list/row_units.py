@@ -3,8 +3,8 @@
 import re
 from contextlib import suppress
 
-from tevg.job.tool_list.column_names import Keys, kind_of_keys
 from tevg.job.tool_list.columns import NAME_KEYS, Layout, system_named
+from tevg.job.tool_list.tool_keys import Keys, kind_of_keys
 from tevg.tables.table import Row, Table
 from tevg.text import quantities
 from tevg.text.currencies import agree, is_currency

@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 from tevg.job.schema.forms import RANGE_KEYS
-from tevg.job.tool_list.column_names import Keys
 from tevg.job.tool_list.columns import NAME_KEYS, holds_text, is_known, layout_of
 from tevg.job.tool_list.row_units import cells_with_units, drop_other_currency_formats, title_doubts
+from tevg.job.tool_list.tool_keys import Keys
 from tevg.tables.table import read_table
 from tevg.text.errors import Notice, Place, Problem, listed
 from tevg.text.files import read_bytes

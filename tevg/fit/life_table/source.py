@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from tevg.fit.life_table.columns import (
     KINDS,
     LIFE_KINDS,
-    Column,
+    LifeColumn,
     find_columns,
     is_per_tooth,
     kind_among,
@@ -38,7 +38,7 @@ def _states_its_size(diameter: str) -> bool:
     return bool(thread_of(diameter) or gauge_drill(size) or unit_in(size))
 
 
-class Sheet:
+class LifeSource:
     """Gives numbers in metric. A column is read only once it is needed, so a spare one is never fatal."""
 
     def __init__(
@@ -195,13 +195,13 @@ class Sheet:
     def says_at_least(self, row: Row) -> bool:
         return bool(_AT_LEAST.search(row.cells.get(self.columns["life"].at, "")))
 
-    def mark_read(self, column: Column) -> None:
+    def mark_read(self, column: LifeColumn) -> None:
         self._columns_read.add(column.at)
 
-    def spare_columns(self) -> list[Column]:
+    def spare_columns(self) -> list[LifeColumn]:
         """Those not read so far."""
         return [
-            Column(index, header.text or f"column {index + 1}", header.unit)
+            LifeColumn(index, header.text or f"column {index + 1}", header.unit)
             for index, header in enumerate(self.table.headers)
             if index not in self._columns_read
             and (header.text or any(index in row.cells for row in self.table.rows))
