@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from tevg.job.loader import check_version
 from tevg.job.schema.fields import positive, whole, word
-from tevg.job.tool_list.columns import is_system_column, system_named
-from tevg.job.tool_list.tool_keys import column_of
-from tevg.tables.table import Header, Table, read_table
+from tevg.tables.table import Table, read_table
+from tevg.tables.vocabulary import OWN_NAME, Vocabulary, is_system_column, system_named
 from tevg.tables.workbooks import is_workbook
 from tevg.text import quantities
 from tevg.text.errors import JobError, Notice, Place, Problem, nearest, quote, refusal
@@ -28,6 +27,10 @@ SETTING_KINDS: dict[str, Quantity] = {
 }
 _MACHINE_KINDS = {"drive_rpm": quantities.RPM, "cycle_time": quantities.TIME}
 _COLUMNS = ("head", "tool", "name", *SETTING_KINDS)
+_VOCABULARY = Vocabulary(
+    {key: (key,) for key in _COLUMNS} | {"name": ("tool",)},
+    lambda keys: SETTING_KINDS.get(keys[0], quantities.NUMBER),
+)
 _ROW_SYSTEM = "unit of the row"
 # What results hold beside their settings. It follows from them, so it is not read.
 _DERIVED = {
@@ -55,14 +58,6 @@ class PlanFile(NamedTuple):
     tools: list[PlannedTool]
     drives: dict[str, tuple[Place, float]]
     cycle_time: float | None
-
-
-def _setting_of(header: Header) -> str | None:
-    column = column_of(header)
-    # A plan's cells are read in their header's unit, so one that is part of the name would be lost.
-    names = [".".join(column.keys)] if column and column.unit == header.unit else []
-    key = next((name for name in (*names, header.key) if name in _COLUMNS), None)
-    return "tool" if key == "name" else key
 
 
 class _PlanReader:
@@ -98,29 +93,37 @@ class _PlanReader:
                 self.problems.append(Problem(values.place_of(key), f"{where}.{key}", str(error)))
         return found
 
-    def columns(self, table: Table) -> list[str]:
-        """Each column's key. Another name for a setting counts only where its own name is missing."""
-        keys = ["tool" if header.key == "name" else header.key for header in table.headers]
-        for index, header in enumerate(table.headers):
-            place, meant = table.place._replace(column=header.text), _setting_of(header)
-            rivals = ("speed", "rpm") if meant in ("speed", "rpm") else (meant,)
-            if meant and not any(key in rivals for key in keys[:index] + keys[index + 1 :]):
-                keys[index] = meant
-            elif is_system_column(header, [row.cells[index] for row in table.rows if index in row.cells]):
-                keys[index] = _ROW_SYSTEM
-            elif keys[index] in _COLUMNS and keys[index] in keys[:index]:
+    def columns(self, table: Table) -> dict[str, tuple[int, str]]:
+        """Each key's column and unit. Another name for a setting counts only where its own is missing."""
+        found: dict[str, tuple[int, str]] = {}
+        for index, meaning in sorted(_VOCABULARY.meanings(table).items(), key=lambda pair: pair[1].rank):
+            key = meaning.keys[0]
+            rivals = {"speed", "rpm"} if key in ("speed", "rpm") and meaning.rank > OWN_NAME else {key}
+            if not rivals & found.keys():
+                found[key] = index, meaning.unit
+            elif meaning.rank == OWN_NAME:
+                place = table.place._replace(column=table.headers[index].text)
                 self.problems.append(Problem(place, "", "this column is given twice; keep one"))
-            elif keys[index] and keys[index] not in _COLUMNS:
-                self.other_key(keys[index], tuple(set(_COLUMNS) - {*keys, "name"}), place)
-        return keys
+        taken, missing = {index for index, _ in found.values()}, tuple({*_COLUMNS} - {*found, "name"})
+        for index, header in enumerate(table.headers):
+            if is_system_column(table, index):
+                found[_ROW_SYSTEM] = index, ""
+            elif header.key in self.machine_keys:
+                found[header.key] = index, header.unit
+            elif header.key and index not in taken:
+                self.other_key(header.key, missing, table.place._replace(column=header.text))
+        return found
 
     def from_table(self, data: bytes) -> PlanFile:
         wanted = "head, tool, feed_rate, speed or rpm, and interval"
-        table = read_table(data, self.file, lambda header: bool(_setting_of(header)), wanted, self.warnings)
-        keys = self.columns(table)
+        table = read_table(data, self.file, _VOCABULARY.knows, wanted, self.warnings)
+        columns = self.columns(table)
         own_system, tools = self.system, []
         for row in table.rows:
-            cells = Map(((keys[index], cell) for index, cell in row.cells.items()), row.place)
+            filled = {
+                key: row.cells[at].in_unit(unit) for key, (at, unit) in columns.items() if at in row.cells
+            }
+            cells = Map(filled.items(), row.place)
             self.system = own_system
             if isinstance(unit := cells.get(_ROW_SYSTEM), Text):
                 self.system = system_named(unit)
@@ -128,8 +131,7 @@ class _PlanReader:
                     self.problems.append(
                         Problem(unit.place, "", "is neither mm nor inches; write one of them")
                     )
-            names = [cell for index, cell in row.cells.items() if keys[index] in ("head", "tool")]
-            if faulty := [cell for cell in names if cell.fault]:
+            if faulty := [cell for key, cell in filled.items() if key in ("head", "tool") and cell.fault]:
                 self.problems += [Problem(cell.place, "", cell.fault) for cell in faulty]
             elif "head" in cells and "tool" in cells:
                 head, name = str(cells["head"]), str(cells["tool"])
@@ -174,7 +176,7 @@ class _PlanReader:
                 raise refusal(tree.place_of("system"), "must be 'metric' or 'inch'", "system")
             self.system = "inch" if system == "inch" else "metric"
         tools = []
-        own = ("feed_rate", "speed", "rpm", "feed", "interval")
+        own = tuple(SETTING_KINDS)
         for head, node in self.named(tree, "heads", ("name", "feed_rate", "tools")):
             rate = self.settings(node, ("feed_rate",), f"heads.{head}")
             for name, tool in self.named(node, "tools", ("name", *own)):

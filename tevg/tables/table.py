@@ -11,12 +11,10 @@ from tevg.tables.delimited import read_delimited
 from tevg.tables.grid import MOST_COLUMNS, MOST_ROWS, Grid, GridLine
 from tevg.tables.header_rows import Header, Heading, Known, find_header, header_of, read_heading
 from tevg.tables.workbooks import is_workbook, read_sheets
-from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, refusal
+from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, refusal, suggestion
 from tevg.text.files import decode
 from tevg.text.nodes import Cell
 from tevg.text.numbers import decimal_mark_of, doubtful_mark_of
-
-__all__ = ["Header", "Known", "Row", "Table", "header_of", "read_table"]
 
 
 class Row(NamedTuple):
@@ -29,6 +27,23 @@ class Table(NamedTuple):
     headers: list[Header]
     rows: list[Row]
     title: str = ""  # whatever stands above the header
+
+    def cells_in(self, index: int) -> list[Cell]:
+        """Those of one column that are filled."""
+        return [row.cells[index] for row in self.rows if index in row.cells]
+
+    def column_named(self, text: str) -> int:
+        """The column that a user means: by its whole header, or else in any case and without its unit."""
+        wanted = header_of(text)
+        found = [i for i, header in enumerate(self.headers) if header.text == wanted.text]
+        found = found or [i for i, header in enumerate(self.headers) if header.key == wanted.key]
+        if len(found) != 1:
+            fix = "rename one" if found else suggestion(text, [h.text for h in self.headers if h.text])
+            raise refusal(
+                self.place,
+                f"{'several columns are' if found else 'no column is'} headed {quote(text)}; {fix}",
+            )
+        return found[0]
 
 
 def _holds_names(header: Header) -> bool:

@@ -1,11 +1,12 @@
-"""What each column of a life table holds, from its title and its unit."""
+"""Which column of a life table is read for what. The headers themselves are in tables/vocabulary.py."""
 
 import re
 from typing import NamedTuple
 
-from tevg.tables.table import Header, Table, header_of
+from tevg.tables.table import Table
+from tevg.tables.vocabulary import STATED, Meaning, Vocabulary
 from tevg.text import quantities
-from tevg.text.errors import JobError, Notice, Problem, nearest, quote
+from tevg.text.errors import JobError, Notice, Problem, listed, nearest, quote
 from tevg.text.numbers import unit_in
 from tevg.text.quantities import Quantity
 
@@ -22,214 +23,167 @@ KINDS: dict[str, Quantity] = {
 }
 LIFE_KINDS = (quantities.TIME, quantities.PARTS, quantities.LENGTH)
 
-_COUNTED = "parts?|pieces?|pcs|holes?|components?|cycles?|workpieces?"
-# A title is a name, a symbol, or a name and then a symbol. The last three are all measures of life.
-_TITLES = {
-    "speed": ("(?:cutting_|surface_)?speed|cutting_velocity|скорость(?:_резания)?", "v_?c|v"),
-    "rpm": ("rpm|(?:spindle|rotational)_(?:speed|rpm)", "n|s"),
-    "feed": ("feed(?:_per_tooth|_per_rev(?:olution)?|_?rate)?|chip_?load|подача", "f_?[zn]?|s_?[zo0]?"),
-    "feed_rate": ("table_feed|feed_speed|feed_per_minute", "v_?f"),
-    "depth": ("(?:axial_|cutting_|cut_)?depth(?:_of_cut)?|doc|глубина(?:_резания)?", "a_?p|a|t|d"),
-    "diameter": (r"(?:tool_|drill_|cutter_|work(?:piece)?_)?dia(?:meter|m)?\.?|диаметр|ø", "d_?c?"),
-    "cut_length": ("cut(?:ting)?_length|length_of_cut|hole_depth", "l"),
-    "teeth": ("(?:number_of_)?(?:teeth|flutes)", "z"),
-    "wear": (
-        r"(?:(?:max\.?|maximum|mean|average|tool)_)?(?:flank_)?wear(?:_land)?(?:_width)?|износ|v_?b_?[bc]?_?(?:max|avg)?",
-        "v_?b_?[bc]?_?(?:max)?|h_?[z3]",
-    ),
-    "life": ("(?:tool_?|edge_)?life(?:_?time)?|стойкость|standzeit", "t_?l?"),
-    "parts": (
-        rf"(?:(?:no\.?|number)_of_)?(?:{_COUNTED})(?<!^part)(?<!^hole)(?<!^cycle)(?<!^workpiece)(?<!^component)"
-        "(?:_(?:made|cut|done|machined|produced|drilled|run|(?:at|per|before|since|until)_.+))?"
-        "|(?:parts?|piece|hole|cycle)_count(?:er)?|count(?:er)?|qty|quantity",
-        "",
-    ),
-    "time": ("(?:(?:cutting|machining|cut|elapsed)_)?time(?:_in_cut)?|minutes|время", "t_?c|τ"),
+ENDING_KEYS = ("ending", "failure_mode", "status", "worn", "censored")
+
+_MEASURES = ("life", "parts", "time")
+_SEVERAL_A_PART = ("hole", "holes", "cycle", "cycles")
+_COUNTED = {
+    f"{unit}{per}": 1.0
+    for unit in ("parts", "component", "components", "workpiece", "workpieces", *_SEVERAL_A_PART)
+    for per in ("", "/edge", "/tool")
 }
-# A unit that only one quantity has settles the column, whatever its title.
-_BY_UNIT = {"speed": quantities.SPEED, "rpm": quantities.RPM, "feed": quantities.ANY_FEED}
-_LATIN = str.maketrans("\u0422\u0442", "Tt")  # the Cyrillic letter that looks like T
+_ANY_LIFE = Quantity("life", "min", "min", quantities.TIME.factors | quantities.LENGTH.factors | _COUNTED)
+_HEADER_KINDS = KINDS | {
+    "feed": quantities.FEED,
+    "feed_per_tooth": quantities.TOOTH_FEED,
+    "teeth": quantities.COUNT,
+    **dict.fromkeys(_MEASURES, _ANY_LIFE),
+}
+# The three letters of Taylor's law need no unit.
+VOCABULARY = Vocabulary(
+    {key: (key,) for key in (*_HEADER_KINDS, *ENDING_KEYS)}
+    | {"v": ("speed",), "f": ("feed",), "t": ("life",)},
+    lambda keys: _HEADER_KINDS.get(keys[0], quantities.NUMBER),
+    of_settings=True,
+)
+_OTHER_FORMS = {"speed": "rpm", "feed": "feed_rate"}
 
 
 class LifeColumn(NamedTuple):
     at: int
     text: str
     unit: str  # from the header
-
-
-class _Title(NamedTuple):
-    role: str
-    unit: str
-    symbol: str  # as typed, if the title is no more than that
+    key: str = ""  # the one that its header names
+    is_symbol: bool = False  # headed by a letter or two, and not by a name
 
 
 def life_unit(unit: str) -> str:
     """Holes and cycles count as parts."""
-    return (
-        "parts" if re.fullmatch(rf"(?:{_COUNTED})(?:/(?:edge|tool))?|шт", quantities.spelling(unit)) else unit
-    )
+    return "parts" if quantities.spelling(unit) in _COUNTED else unit
 
 
 def kind_among(unit: str, kinds: tuple[Quantity, ...]) -> Quantity | None:
     return next((kind for kind in kinds if quantities.spelling(life_unit(unit)) in kind.factors), None)
 
 
-def _titles(header: Header) -> list[_Title]:
-    """Each quantity that the title may name."""
-    unit = header.unit
-    if re.fullmatch(r"\w{1,5}\s*[(\[].*", unit):  # as in "Tool life, T (min)"
-        unit = header_of(unit).unit
-    key, found = header.key.replace("\u0442", "t") if len(header.key) == 1 else header.key, []
-    for role, (names, symbols) in _TITLES.items():
-        for title in (rf"(?:{names})(?:_(?:{symbols}{'|v_?f' * (role == 'feed')}))?", symbols):
-            if title and (match := re.fullmatch(rf"({title})(?:_(?:in_(?=...))?(.+))?", key)):
-                suffix = (match[2] or "").replace("_per_", "/").replace("_", "/")
-                # test_no, t_max and speed_notes are other columns.
-                if not suffix or (not unit and quantities.kind_of(life_unit(suffix))):
-                    symbol = header.text[0].translate(_LATIN) + match[1][1:] if title == symbols else ""
-                    found.append(_Title(role, unit or suffix, symbol))
-                    break
-    return found
+def _unit_of(table: Table, index: int) -> str:
+    """The header's, or else the first cell's."""
+    first = next((row.cells[index] for row in table.rows if index in row.cells), "")
+    return table.headers[index].unit or unit_in(str(first).lstrip("> "))
 
 
-def is_quantity(header: Header) -> bool:
-    return bool(_titles(header))
+def named_columns(table: Table, vocabulary: Vocabulary) -> list[LifeColumn]:
+    """The filled columns whose headers name a key."""
+    headers = [each._replace(unit=_unit_of(table, index)) for index, each in enumerate(table.headers)]
+    bare, with_units = vocabulary.meanings(table), vocabulary.meanings(table._replace(headers=headers))
+    texts, columns = {header.text for header in table.headers}, []
+    for index, header in enumerate(table.headers):
+        own = bare.get(index)
+        meaning = own if own and own.unit else with_units.get(index)
+        key, unit = meaning.keys[0] if meaning else "", own.unit if own else ""
+        is_stated = bool(meaning and meaning.rank == STATED)
+        if not is_stated and not headers[index].unit:
+            # Handbooks in the Soviet tradition write s for the feed and t for the depth, beside v and T.
+            if (
+                "T" in texts
+                and header.text in ("t", "s", "S")
+                and ("t" in header.text or texts & {*"vV", "vc", "Vc"})
+            ):
+                key = "depth" if header.text == "t" else "feed"
+            elif key == "feed_rate" and "rate" in header.key:  # as papers call the feed
+                key = "feed"
+        is_symbol = not is_stated and len(header.key.removesuffix(f"_{unit}".replace("/", "_"))) < 3
+        is_misfit = (
+            (is_symbol or key == "parts") and unit and not vocabulary.takes_unit(Meaning((key,), unit))
+        )
+        is_dropped = not is_stated and (is_misfit or (key,) in vocabulary.stated)
+        if key and not is_dropped and (table.cells_in(index) or not table.rows):
+            columns.append(LifeColumn(index, header.text, unit, key, is_symbol))
+    return columns
 
 
-def _unit_of_cells(table: Table, index: int) -> str:
-    cell = next((row.cells[index] for row in table.rows if index in row.cells), "")
-    return unit_in(str(cell).lstrip("> "))
+def _lives(table: Table, columns: list[LifeColumn]) -> list[LifeColumn]:
+    def rank(column: LifeColumn) -> int:
+        unit = column.unit or _unit_of(table, column.at)
+        if column.key != "life":
+            return 4 if column.key == "parts" else 5
+        if column.is_symbol:
+            return 3 if unit else 6
+        return LIFE_KINDS.index(kind_among(unit, LIFE_KINDS) or quantities.TIME)
+
+    rivals = [each for each in columns if each.key in _MEASURES]
+    return [each for each in rivals if rank(each) == min(map(rank, rivals))]
 
 
-def _role(title: _Title, unit: str, symbols: set[str]) -> str | None:
-    """The title's role if the unit bears it out. `symbols` are those of the whole header."""
-    role, symbol = title.role, title.symbol
-    if role == "speed" and kind_among(unit, (quantities.RPM,)):
-        return "rpm"
-    if role == "feed" and kind_among(unit, (quantities.FEED_RATE,)):
-        return "feed_rate"
-    if role == "parts":
-        return role if not unit or kind_among(unit, (quantities.PARTS,)) else None
-    if not symbol:
-        return role
-    if role in ("depth", "diameter") and symbol in ("d", "D") and (symbol == "d") != (role == "depth"):
-        return None
-    if unit:
-        kinds = (quantities.TIME, quantities.PARTS) if role in ("life", "time") else (KINDS[role],)
-        return role if kind_among(unit, kinds) and (role, symbol) != ("depth", "T") else None
-    # Handbooks in the Soviet tradition write s for the feed, t for the depth and T for the life.
-    if symbol == "t" and "T" in symbols:
-        return role if role == "depth" else None
-    if symbol in ("s", "S"):
-        return role if role == "feed" and "T" in symbols and symbols & {"v", "V", "vc", "Vc"} else None
-    # A lone letter with no unit may be anything, but for the three of Taylor's law.
-    return role if len(symbol) > 1 or role in ("speed", "feed", "life") else None
-
-
-def _life_rank(role: str, title: _Title, unit: str) -> int:
-    """Which of several measures of life is read, the lowest first."""
-    if role != "life":
-        return 4 if role == "parts" else 5
-    if title.symbol:
-        return 3 if unit else 6  # a bare T may be the tool's number
-    return LIFE_KINDS.index(kind_among(unit, LIFE_KINDS) or quantities.TIME)
-
-
-def is_titled_life(column: LifeColumn) -> bool:
-    return any(title.role == "life" and not title.symbol for title in _titles(header_of(column.text)))
-
-
-def is_per_tooth(column: LifeColumn) -> bool:
-    return bool(re.search(r"per_tooth|chip_?load|(?:^|_)[fs]_?z(?:_|$)", header_of(column.text).key))
-
-
-def find_columns(table: Table, warnings: list[Notice]) -> dict[str, LifeColumn]:
+def find_columns(table: Table, vocabulary: Vocabulary, warnings: list[Notice]) -> dict[str, LifeColumn]:
     """By role: `life`, and the keys of KINDS."""
-    filled = {index for row in table.rows for index in row.cells}
-    titles = {i: _titles(h) for i, h in enumerate(table.headers) if i in filled or not table.rows}
-    symbols = {title.symbol for each in titles.values() for title in each}
-    ranked: dict[str, list[tuple[int, LifeColumn]]] = {}
-    for index, each in titles.items():
-        for title in each:
-            unit = title.unit or _unit_of_cells(table, index)
-            if not (role := _role(title, unit, symbols)):
-                continue
-            column = LifeColumn(index, table.headers[index].text, title.unit)
-            if role in KINDS:
-                weak = bool(title.symbol) and role not in ("speed", "feed")
-                ranked.setdefault(role, []).append((weak, column))
-            else:
-                implied = "parts" if role == "parts" else "min" if column.text.lower() == "minutes" else ""
-                column = column._replace(unit=life_unit(title.unit) or implied)
-                ranked.setdefault("life", []).append((_life_rank(role, title, unit), column))
-            break
+    named = named_columns(table, vocabulary)
+    rivals = {role: [each for each in named if each.key.removesuffix("_per_tooth") == role] for role in KINDS}
+    rivals["life"] = _lives(table, named)
     columns, problems = {}, []
-    for role, rivals in ranked.items():
-        (rank, columns[role]), *others = sorted(rivals)
-        for _, second in (other for other in others if other[0] == rank):
-            if role in ("speed", "feed", "life", "wear", "depth"):
-                message = f"this is a second {role} column; keep one, or rename it"
-                problems.append(Problem(table.place._replace(column=second.text), "", message))
-            else:
-                columns.pop(role, None)
-    taken = {column.at for rivals in ranked.values() for _, column in rivals}
-    spare = [LifeColumn(i, table.headers[i].text, table.headers[i].unit) for i in titles if i not in taken]
-    _add_by_unit(table, spare, columns, warnings)
-    problems += _missing(table, [each for each in spare if each not in columns.values()], columns)
+    for role, found in rivals.items():
+        if role not in ("speed", "feed", "life"):
+            found = [each for each in found if not each.is_symbol] or found
+        if len(found) == 1:
+            columns[role] = found[0]
+        elif found and role in ("speed", "feed", "life", "wear", "depth"):
+            message = f"this is a second {role} column, beside {quote(found[0].text)}; keep one, or rename it"
+            problems.append(Problem(table.place._replace(column=found[1].text), "", message))
     if problems:
-        raise JobError(sorted(problems, key=str))
+        raise JobError(problems)
+    spare = [index for index in range(len(table.headers)) if index not in {each.at for each in named}]
+    for role in ("speed", "rpm", "feed"):
+        if (
+            not {role, "speed" if role == "rpm" else role} & columns.keys()
+            and (role,) not in vocabulary.stated
+        ):
+            _add_by_unit(table, role, spare, columns, warnings)
+    if problems := _missing(table, spare, columns, vocabulary):
+        raise JobError(problems)
+    life = columns["life"]
+    implied = "parts" if life.key == "parts" else "min" if life.text.lower() == "minutes" else ""
+    columns["life"] = life._replace(unit=life_unit(life.unit) or implied)
     if "depth" in columns and re.match(r"[adt]\b", (depth := columns["depth"]).text):
         warnings.append(Notice("assumption", "", f"read {quote(depth.text)} as the depth of cut"))
     return columns
 
 
 def _add_by_unit(
-    table: Table, spare: list[LifeColumn], columns: dict[str, LifeColumn], warnings: list[Notice]
+    table: Table, role: str, spare: list[int], columns: dict[str, LifeColumn], warnings: list[Notice]
 ) -> None:
-    for role, kind in _BY_UNIT.items():
-        if role in columns or (role == "rpm" and "speed" in columns):
-            continue
-        like = [
-            column
-            for column in spare
-            if quantities.kind_of(unit := column.unit or _unit_of_cells(table, column.at))
-            is not quantities.LENGTH
-            and kind_among(unit, (kind,))
-            and not re.search("(?:^|_)(?:min|max|limit)", header_of(column.text).key)
-        ]
-        if len(like) == 1:
-            columns[role] = like[0]
-            warnings.append(
-                Notice("assumption", "", f"read {quote(like[0].text)} as the {role}, by its unit")
-            )
+    """A unit that only one quantity has names the column, in whatever language its title is."""
+    like = [
+        index
+        for index in spare
+        if kind_among(_unit_of(table, index), (quantities.LENGTH, KINDS[role])) is KINDS[role]
+        and not re.search("(?:^|_)(?:min|max|limit)", table.headers[index].key)
+    ]
+    if len(like) == 1:
+        spare.remove(like[0])
+        header = table.headers[like[0]]
+        columns[role] = LifeColumn(like[0], header.text, header.unit)
+        warnings.append(Notice("assumption", "", f"read {quote(header.text)} as the {role}, by its unit"))
 
 
-def _resembles(column: LifeColumn, role: str) -> bool:
-    header = header_of(column.text)
-    if role in header.key or nearest(header.key.split("_")[0], [role], 0.74):
-        return True
-    if role == "life" or not column.unit:
-        return False
-    if kind := quantities.kind_of(column.unit):
-        return kind in (
-            (quantities.SPEED, quantities.RPM)
-            if role == "speed"
-            else (quantities.FEED, quantities.TOOTH_FEED)
-        )
-    return any(title.role == role for title in _titles(header))  # its symbol, with a unit that is not known
-
-
-def _missing(table: Table, spare: list[LifeColumn], columns: dict[str, LifeColumn]) -> list[Problem]:
-    """A column that is needed and absent, or is there under a title that is not read."""
+def _missing(
+    table: Table, spare: list[int], columns: dict[str, LifeColumn], vocabulary: Vocabulary
+) -> list[Problem]:
+    """A missing life, and a speed or feed that seems to be there under a header that is not read."""
     problems = []
-    for role, other_form in (("speed", "rpm"), ("feed", "feed_rate"), ("life", "life")):
-        if role in columns or other_form in columns:
+    for role, other_form in _OTHER_FORMS.items():
+        if {role, other_form} & {*columns, *(keys[0] for keys in vocabulary.stated)}:
             continue
-        example = quote(f"{role} ({KINDS.get(role, quantities.TIME).metric})")
-        if like := [column for column in spare if _resembles(column, role)]:
-            message = f"is not read as the {role}; if it is that, head it {example}, else rename it"
-            problems.append(Problem(table.place._replace(column=like[0].text), "", message))
-        elif role == "life":
-            message = f"there is no life column; add one headed {example} or 'parts'"
-            problems.append(Problem(table.place, "", message))
+        for header in (table.headers[index] for index in spare if table.cells_in(index)):
+            has_its_unit = kind_among(header.unit, (quantities.LENGTH, KINDS[role])) is KINDS[role]
+            bare = (
+                None if quantities.kind_of(header.unit) else vocabulary.meaning_of(header._replace(unit=""))
+            )
+            is_like = role in header.key or nearest(header.key.split("_")[0], [role], 0.74)
+            if has_its_unit or is_like or (bare and bare.keys == (role,)):
+                message = f"is not read as the {role}; if it is that, head it {quote(role)}, else rename it"
+                problems.append(Problem(table.place._replace(column=header.text), "", message))
+    if "life" not in columns:
+        seen = listed([quote(header.text) for header in table.headers if header.text])
+        message = f"there is no life column among {seen}; head one 'life (min)' or 'parts'"
+        problems.append(Problem(table.place, "", message))
     return problems

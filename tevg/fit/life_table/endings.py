@@ -5,7 +5,8 @@ import unicodedata
 
 from tevg.fit.life_table.columns import LifeColumn
 from tevg.fit.life_table.source import LifeSource
-from tevg.tables.table import Header, Row
+from tevg.tables.header_rows import Header
+from tevg.tables.table import Row
 from tevg.text.errors import JobError, Notice, Problem, quote
 
 _ENDED = re.compile(
@@ -108,7 +109,7 @@ class Endings:
         self.columns = flags or found[:1]
         for column in self.columns:
             source.mark_read(column)
-            if source.columns.get("wear") == column:
+            if "wear" in source.columns and source.columns["wear"].at == column.at:
                 del source.columns["wear"]
         if not self.columns:
             self._warn_of_notes(spare)

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from tevg.fit.life_table.columns import LifeColumn, is_quantity
+from tevg.fit.life_table.columns import VOCABULARY, LifeColumn
 from tevg.fit.life_table.conditions import Conditions, Numbers, spread
 from tevg.fit.life_table.endings import Endings, is_ending
 from tevg.fit.life_table.source import LifeSource
 from tevg.fit.life_table.unread import unread
 from tevg.fit.life_table.wear import Life, lives_at_limit, refuse_readings
-from tevg.tables.table import Row, header_of, read_table
+from tevg.tables.table import Row, read_table
 from tevg.text import quantities
-from tevg.text.errors import JobError, Notice, Problem, quote, refusal, suggestion
+from tevg.text.errors import JobError, Notice, Problem, refusal
 from tevg.text.files import label_of, read_bytes
 from tevg.text.numbers import unit_factor
 from tevg.text.quantities import System
@@ -91,15 +91,8 @@ def _tests(source: LifeSource, endings: Endings, group: str, rows: list[Row]) ->
 
 
 def _grouped(source: LifeSource, by: str) -> tuple[LifeColumn, dict[str, list[Row]]]:
-    headers, wanted = source.table.headers, header_of(by)
-    found = [i for i, header in enumerate(headers) if header.text == wanted.text]
-    found = found or [i for i, header in enumerate(headers) if header.key and header.key == wanted.key]
-    if len(found) != 1:
-        fix = "rename one" if found else suggestion(by, [header.text for header in headers if header.text])
-        raise refusal(
-            source.table.place, f"--by names {'several' if found else 'no'} columns: {quote(by)}; {fix}"
-        )
-    column = LifeColumn(found[0], headers[found[0]].text, "")
+    index = source.table.column_named(by)
+    column = LifeColumn(index, source.table.headers[index].text, "")
     groups: dict[str, list[Row]] = {}
     spelled: dict[str, str] = {}
     problems = []
@@ -128,7 +121,9 @@ def read_life_table(
     file = label_of(path)
     warnings: list[Notice] = []
     wanted = "life or parts, and any of speed, feed and depth"
-    table = read_table(read_bytes(path), file, lambda h: is_quantity(h) or is_ending(h), wanted, warnings)
+    table = read_table(
+        read_bytes(path), file, lambda h: VOCABULARY.knows(h) or is_ending(h), wanted, warnings
+    )
     source = LifeSource(table, options or {}, system, warnings)
     if not table.rows:
         raise refusal(table.place, "0 rows are too few to fit; list the lives under this header")

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from tevg.fit.life_table.columns import (
     KINDS,
     LIFE_KINDS,
+    VOCABULARY,
     LifeColumn,
     find_columns,
-    is_per_tooth,
     kind_among,
     life_unit,
 )
@@ -45,7 +45,7 @@ class LifeSource:
         self, table: Table, options: Mapping[str, str], system: System | None, warnings: list[Notice]
     ) -> None:
         self.table, self.warnings = table, warnings
-        self.columns = find_columns(table, warnings)
+        self.columns = find_columns(table, VOCABULARY, warnings)
         self.options = dict(options)
         for role, other_form in (("speed", "rpm"), ("feed", "feed_rate")):
             if kind_among(unit_in(options.get(role, "")), (KINDS[other_form],)):
@@ -92,7 +92,7 @@ class LifeSource:
 
     def _feed_basis(self) -> str:
         bases = {unit.partition("/")[2] for unit in self._stated("feed")} & {"rev", "tooth"}
-        if "feed" in self.columns and is_per_tooth(self.columns["feed"]):
+        if "feed" in self.columns and self.columns["feed"].key == "feed_per_tooth":
             bases.add("tooth")
         if len(bases) > 1:
             raise refusal(self.table.place, "the feeds are partly per tooth, partly per revolution; use one")

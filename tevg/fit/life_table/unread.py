@@ -31,7 +31,7 @@ def _may_be_the_speed(source: LifeSource, column: LifeColumn) -> bool:
         source.has("speed")
         or source.has("rpm")
         or source.life_kind is quantities.PARTS
-        or column in source.columns.values()
+        or column.at in [each.at for each in source.columns.values()]
     ):
         return False
     cells = [row.cells.get(column.at, "") for row in source.table.rows]

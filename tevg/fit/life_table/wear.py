@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from tevg.fit.life_table.columns import LifeColumn, is_titled_life
+from tevg.fit.life_table.columns import LifeColumn
 from tevg.fit.life_table.endings import Endings
 from tevg.fit.life_table.source import LifeSource
 from tevg.tables.table import Row
@@ -35,7 +35,9 @@ def refuse_readings(source: LifeSource, endings: Endings) -> None:
     """Wear beside whole lives is only a remark. Readings taken on the way to them are not lives."""
     cells = [row.cells.get(source.columns["wear"].at) for row in source.table.rows]
     rows = [row for row, cell in zip(source.table.rows, cells, strict=True) if cell]
-    says_lives = bool(endings.columns) or is_titled_life(source.columns["life"])
+    says_lives = bool(endings.columns) or (
+        source.columns["life"].key == "life" and not source.columns["life"].is_symbol
+    )
     try:
         wears = source.peek("wear", rows)
     except JobError:

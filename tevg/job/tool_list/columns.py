@@ -1,21 +1,23 @@
 """Which columns of a tool list are read, and as what."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from tevg.job.tool_list.tool_keys import (
-    Column,
+from tevg.job.tool_list.tool_keys import VOCABULARY, meaning_of, misspelled_name, own_names
+from tevg.tables.header_rows import Header, header_of
+from tevg.tables.table import Table
+from tevg.tables.vocabulary import (
+    CURRENCY_HEADERS,
+    OWN_NAME,
+    SYNONYM,
+    UNIT_HEADER,
     Keys,
-    column_of,
-    misspelled_name,
-    own_names,
-    takes_its_unit,
+    Meaning,
+    is_system_column,
 )
-from tevg.tables.table import Header, Table, header_of
-from tevg.text import quantities
 from tevg.text.currencies import is_currency
 from tevg.text.errors import JobError, Notice, Problem, nearest, quote, refusal
-from tevg.text.quantities import System
 
 NAME_KEYS = ("head", "name", "type", "drive", "id")
 # Words that tool lists also use for other things. A column that is only like one is no fault.
@@ -23,44 +25,27 @@ _COMMON_WORDS = (
     "drive", "ratio", "geared_rpm", "edges", "stroke", "index_time", "max_interval", "survival", "float",
     "rpm_step", "rpm_steps", "id",
 )  # fmt: skip
-_UNIT_WORDS = (
-    r"units?|uom|unit_of_measure(?:ment)?|(?:unit_)?system|(?:maß|mass)?einheit(?:en)?"
-    r"|ед(?:\.?_?изм\.?|иниц[аы](?:_измерения)?)"
-)
-_CURRENCY_WORDS = ("currency", "währung", "валюта")
-_SYSTEMS: dict[str, System] = {
-    **dict.fromkeys(("mm", "metric", "metrisch", "si"), "metric"),
-    **dict.fromkeys(("in", "imperial", "english", "us"), "inch"),
-}
 
 
 class Layout(NamedTuple):
     """Columns by their positions."""
 
-    values: dict[int, Column]
+    values: dict[int, Meaning]
     system: int | None  # says whether the row is in mm or in inches
     units: dict[int, list[Keys]]  # gives the unit or currency of these keys
 
 
-def system_named(text: str) -> System | None:
-    return _SYSTEMS.get(quantities.spelling(text))
-
-
 def is_known(header: Header) -> bool:
-    return bool(column_of(header) or re.fullmatch(_UNIT_WORDS, header.key))
+    return bool(meaning_of(header) or re.fullmatch(UNIT_HEADER, header.key))
 
 
 def holds_text(header: Header) -> bool:
-    column = column_of(header)
+    column = meaning_of(header)
     return not column or column.keys[0] in NAME_KEYS
 
 
 def _overlap(one: Keys, other: Keys) -> bool:
     return one[: len(other)] == other[: len(one)]
-
-
-def _texts(table: Table, index: int) -> list[str]:
-    return [row.cells[index] for row in table.rows if index in row.cells]
 
 
 def layout_of(table: Table, warnings: list[Notice]) -> Layout:
@@ -70,10 +55,10 @@ def layout_of(table: Table, warnings: list[Notice]) -> Layout:
     _require_head_and_name(table, values, list(others.values()))
     system, unit_columns, ignored = None, {}, []
     for index, header in others.items():
-        texts = _texts(table, index)
-        meant = None if column_of(header) else misspelled_name(header)
+        texts = table.cells_in(index)
+        meant = None if meaning_of(header) else misspelled_name(header)
         meant_keys = own_names().get(meant or "", ("",))
-        if system is None and is_system_column(header, texts):
+        if system is None and is_system_column(table, index):
             system = index
         elif owners := _owners_of_unit(header, texts, values):
             unit_columns[index] = owners
@@ -94,7 +79,7 @@ def layout_of(table: Table, warnings: list[Notice]) -> Layout:
     guesses = [
         f"{quote(table.headers[index].text)} as {'.'.join(column.keys)}"
         for index, column in sorted(values.items())
-        if column.rank > 1
+        if column.rank >= SYNONYM
         and column.keys[0] not in ("head", "name", "diameter", "rpm")
         and column.keys[0] not in table.headers[index].key
     ]
@@ -104,38 +89,36 @@ def layout_of(table: Table, warnings: list[Notice]) -> Layout:
     return Layout(values, system, unit_columns)
 
 
-def _value_columns(table: Table, problems: list[Problem]) -> dict[int, Column]:
+def _value_columns(table: Table, problems: list[Problem]) -> dict[int, Meaning]:
     """A key's own name wins over another spelling, and that over a synonym."""
-    found = [(column, index) for index, header in enumerate(table.headers) if (column := column_of(header))]
-    values: dict[int, Column] = {}
+    found = [(column, index) for index, header in enumerate(table.headers) if (column := meaning_of(header))]
+    values: dict[int, Meaning] = {}
     for column, index in sorted(found, key=lambda pair: pair[0].rank):
         if any(column[::2] == other[::2] for other in values.values()):
             place = table.place._replace(column=table.headers[index].text)
             problems.append(Problem(place, "", "this column is given twice; keep one"))
-        elif not column.rank or (
+        elif column.rank == OWN_NAME or (
             not any(
                 other.rank < column.rank and _overlap(column.keys, other.keys) for other in values.values()
             )
-            and _fits(column, _texts(table, index))
+            and _fits(column, table.cells_in(index))
         ):
             values[index] = column
     return values
 
 
-def _fits(column: Column, texts: list[str]) -> bool:
+def _fits(column: Meaning, texts: Sequence[str]) -> bool:
     """Whether a column that goes by another name holds what that key takes."""
     if column.keys == ("life",):  # a number there could be minutes or parts
         return any(text.startswith(("{", "[")) for text in texts)
     if column.keys[0] in NAME_KEYS:
         return True
-    if column.rank > 1 and quantities.kind_of(column.unit) and not takes_its_unit(column):
-        return False  # another quantity, as a Vorschub in mm/min is
-    if column.keys == ("count",) and column.unit and not takes_its_unit(column):
+    if column.keys == ("count",) and column.unit and not VOCABULARY.takes_unit(column):
         return False  # as Qty (in stock)
     return any(re.search(r"\d|^[A-Z]$", text) for text in texts)
 
 
-def _require_head_and_name(table: Table, values: dict[int, Column], others: list[Header]) -> None:
+def _require_head_and_name(table: Table, values: dict[int, Meaning], others: list[Header]) -> None:
     purposes = {"head": "each tool's head in the job", "name": "each tool's name"}
     missing = [key for key in purposes if all(column.keys != (key,) for column in values.values())]
     fixes = []
@@ -147,19 +130,12 @@ def _require_head_and_name(table: Table, values: dict[int, Column], others: list
         raise refusal(table.place, "; and ".join(fixes))
 
 
-def is_system_column(header: Header, texts: list[str]) -> bool:
-    """Unit may also count pieces, or number the machine's units."""
-    return bool(re.fullmatch(rf"(?:tool_|length_)?(?:{_UNIT_WORDS})", header.key)) and any(
-        system_named(text) or quantities.kind_of(text) is quantities.LENGTH for text in texts
-    )
-
-
-def _owners_of_unit(header: Header, texts: list[str], values: dict[int, Column]) -> list[Keys]:
+def _owners_of_unit(header: Header, texts: Sequence[str], values: dict[int, Meaning]) -> list[Keys]:
     """The keys that a column such as Currency or Speed unit is about."""
-    if header.key in _CURRENCY_WORDS and any(map(is_currency, texts)):
+    if header.key in CURRENCY_HEADERS and any(map(is_currency, texts)):
         return [("edge_cost",), ("change_cost",)]
-    about = re.fullmatch(rf"(.+?)[._](?:{_UNIT_WORDS})", header.key)
-    owner = column_of(header_of(about[1])) if about else None
+    about = re.fullmatch(rf"(.+?)[._](?:{UNIT_HEADER})", header.key)
+    owner = meaning_of(header_of(about[1])) if about else None
     return [
         column.keys
         for column in values.values()
@@ -167,8 +143,8 @@ def _owners_of_unit(header: Header, texts: list[str], values: dict[int, Column])
     ]
 
 
-def _with_hint(header: Header, values: dict[int, Column]) -> str:
-    if header.key != "life" and (column := column_of(header)) and column.keys == ("life",):
+def _with_hint(header: Header, values: dict[int, Meaning]) -> str:
+    if header.key != "life" and (column := meaning_of(header)) and column.keys == ("life",):
         return f"{quote(header.text)} (did you mean 'life.parts' or 'life.minutes'?)"
     taken = {column.keys for column in values.values()}
     like = nearest(header.key, [name for name in _COMMON_WORDS if own_names()[name] not in taken], 0.8)

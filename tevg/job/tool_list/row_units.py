@@ -3,9 +3,10 @@
 import re
 from contextlib import suppress
 
-from tevg.job.tool_list.columns import NAME_KEYS, Layout, system_named
-from tevg.job.tool_list.tool_keys import Keys, kind_of_keys
+from tevg.job.tool_list.columns import NAME_KEYS, Layout
+from tevg.job.tool_list.tool_keys import kind_of_keys
 from tevg.tables.table import Row, Table
+from tevg.tables.vocabulary import Keys, system_named
 from tevg.text import quantities
 from tevg.text.currencies import agree, is_currency
 from tevg.text.errors import Notice, Problem, quote

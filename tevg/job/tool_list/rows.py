@@ -6,8 +6,8 @@ from typing import NamedTuple
 from tevg.job.schema.forms import RANGE_KEYS
 from tevg.job.tool_list.columns import NAME_KEYS, holds_text, is_known, layout_of
 from tevg.job.tool_list.row_units import cells_with_units, drop_other_currency_formats, title_doubts
-from tevg.job.tool_list.tool_keys import Keys
 from tevg.tables.table import read_table
+from tevg.tables.vocabulary import TOTAL_LABEL, Keys
 from tevg.text.errors import Notice, Place, Problem, listed
 from tevg.text.files import read_bytes
 from tevg.text.nodes import Cell, Map, Node, Seq, Text
@@ -15,7 +15,6 @@ from tevg.text.quantities import System
 from tevg.text.yaml_reader import parse_yaml
 
 _DASHES = ("-", "--", "\u2013", "\u2014")
-_TOTAL = re.compile(r"(?i)(?:(?:sub|grand )?totals?|sum|summe|gesamt|итого|всего):?")
 _SPAN = re.compile(r"([\d.,]*\d) ?(?:[-\u2013\u2014…÷]|\.{2,3}|to|bis) ?([\d.,]*\d)( ?[^\d/.,].*)?")
 
 
@@ -54,7 +53,11 @@ def read_tool_list(
 def _is_note(cells: dict[Keys, Cell]) -> bool:
     """A subheading, a footnote or a row of totals."""
     labels = [cells[keys] for keys in (("head",), ("name",), ("id",)) if keys in cells]
-    return len(labels) == 1 and not labels[0].fault and (len(cells) == 1 or bool(_TOTAL.fullmatch(labels[0])))
+    return (
+        len(labels) == 1
+        and not labels[0].fault
+        and (len(cells) == 1 or bool(TOTAL_LABEL.fullmatch(labels[0])))
+    )
 
 
 def _tool(place: Place, cells: dict[Keys, Cell], problems: list[Problem]) -> ListedTool | None:
