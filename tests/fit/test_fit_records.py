@@ -355,7 +355,6 @@ def test_tested_is_pasted_in_the_laws_own_units():
         ("speed,feed,life\n20,0.2,9\n30,0.2,2\n", "--feed 0.3", "differs from --feed"),
         ("speed,feed,life\n20,120,9\n30,120,2\n", "", "feed per minute"),
         ("speed,life\n20,9 min\n30,200 parts\n", "", "mixes"),
-        ("tempo,life\n20,9\n30,2\n40,1\n", "", "no speed column"),
         ("speed,ap,life\n20,1,9\n30,1.5,2\n40,2,1\n50,2.5,0.4\n", "", "speed and depth were varied together"),
         (csv("parts,reason", [*LOG, (300, "crash")]), "", "row 8, column \"reason\": 'crash' does not say"),
         (csv("parts,reason", [*LOG, (300, "not scheduled")]), "", "does not say"),

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.support.jobs import cli_json, one_head, write
+from tests.support.jobs import cli, cli_json, drill, one_head, write
 from tests.support.tables import load_list, one_row, refusal_of, said, tools_of
 
 
@@ -166,6 +166,11 @@ def test_short_names_are_no_row_of_units(tmp_path):
     [
         ("Spindle Speed (rpm),feed_rate", "500,101.6"),
         ("Speed (rpm),feed_rate,Lead", "500,101.6,Ann"),
+        ("n (1/min),Feed (mm/min)", "500,101.6"),
+        ("Drehzahl,Vf", "500,101.6"),
+        ("S (rpm),F (ipm),T", "500,4,7"),
+        ("rpm,feed_rate_in_min", "500,4"),
+        ("rpm,feed_rate,S,F", "500,101.6,1,1"),
         ("rpm,feed_rate,Unit", "500,4,inches"),
     ],
 )
@@ -175,3 +180,47 @@ def test_a_plans_columns(columns, cells, tmp_path):
         return cli_json("check", write(tmp_path, one_head()), plan)["cost_per_part"]
 
     assert checked(columns, cells) == approx(checked("rpm,feed_rate", "500,101.6"))
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+@pytest.mark.parametrize("name", ["#N/A", "#REF!", "###"])
+def test_a_tool_named_like_an_error_checks_from_its_own_plan(name, ending, tmp_path):
+    job, plan = write(tmp_path, one_head(drill(name=name), head={"name": name})), tmp_path / f"plan.{ending}"
+    assert cli("solve", job, "-o", plan).exit_code == 0
+    assert cli_json("check", job, plan)["cost_per_part"] == approx(cli_json("solve", job)["cost_per_part"])
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Drehzahl", "840"),
+        ("Spindle speed", "840"),
+        ("Cutting speed", "20"),
+        ("Max. feed", "0.2"),
+        ("Thread pitch", "1"),
+    ],
+)
+def test_a_synonym_that_narrows_a_range_says_how_to_leave_it_unread(header, cell, tmp_path):
+    assert "add a word such as 'note'" in said(load_list(tmp_path, one_row(header, cell)))
+    assert f"not read: '{header} note'" in said(load_list(tmp_path, one_row(f"{header} note", cell)))
+
+
+@pytest.mark.parametrize("header", ["n (1/min)", "D (mm)", "f (mm/rev)", "Length of cut"])
+def test_a_tool_list_reads_no_letters(header, tmp_path):
+    assert f"not read: '{header}'" in said(load_list(tmp_path, one_row(header, "8")))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "is_inch"),
+    [
+        ("metric", "0", True),
+        ("is_metric", "FALSE", True),
+        ("Inch", "yes", True),
+        ("Standard", "imperial", True),
+        ("metric", "1", False),
+        ("coolant", "0", False),
+    ],
+)
+def test_an_unread_column_that_says_inches_gets_a_warning(header, cell, is_inch, tmp_path):
+    job = load_list(tmp_path, one_row(f"diameter,{header}", f"0.5,{cell}"))
+    assert ("inches are likely meant" in said(job)) == is_inch

@@ -3,6 +3,8 @@
 import datetime
 
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 from pytest import approx
 
@@ -240,3 +242,23 @@ def test_formatted_empty_cells_are_not_kept():
         (4, 4),
         (1048576, 1),
     ]
+
+
+@pytest.mark.parametrize("code", ['0.00" €/Stk"', '"€ "0.00"/edge"', '0.00" EUR je Schneide"'])
+def test_a_price_for_each_piece_is_read(code, tmp_path):
+    job = load_list(tmp_path, one_cell("edge_cost", 2.5, code), currency="EUR")
+    assert tools_of(job)[0].edge_cost == 2.5 and "number format of 'edge_cost'" in said(job)
+
+
+def test_text_that_is_partly_struck_through(tmp_path):
+    text = CellRichText(TextBlock(InlineFont(strike=True), "450"), " 600")
+    error = refusal_of(tmp_path, one_cell("max_interval", text))
+    assert 'row 2, column "max_interval"' in error and "struck through" in error
+    assert tools_of(load_list(tmp_path, one_cell("Notes", text)))[0].name == "a"
+    bold = CellRichText(TextBlock(InlineFont(b=True), "6"), "00")
+    assert tools_of(load_list(tmp_path, one_cell("max_interval", bold)))[0].max_interval == 600
+
+
+def test_a_strict_workbook_is_refused_by_its_name(tmp_path):
+    strict = ("schemas.openxmlformats.org/officeDocument/2006", "purl.oclc.org/ooxml/officeDocument")
+    assert "is a Strict Open XML workbook" in refusal_of(tmp_path, with_xml(workbook(THREE), strict))

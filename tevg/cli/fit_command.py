@@ -10,6 +10,18 @@ from tevg.cli.output import Destination, Report, picture_form, save
 if TYPE_CHECKING:
     from tevg.text.quantities import System
 
+_ENDINGS = {"ended": False, "cut-short": True}
+
+
+def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    pairs = {}
+    for text in texts:
+        left, sign, right = (part.strip() for part in text.partition("="))
+        if not sign or not right or left in pairs or (option.name == "endings" and right not in _ENDINGS):
+            raise click.BadParameter(f"cannot use {text!r}; write {option.metavar}, once for each")
+        pairs[left] = right
+    return pairs
+
 
 @click.command()
 @click.argument("tests")
@@ -25,6 +37,15 @@ if TYPE_CHECKING:
 @click.option("--teeth", metavar="N", help="For lives in parts, at a feed per tooth.")
 @click.option("--depth", metavar="LENGTH", help="The depth of cut of the law.  [default: the deepest tested]")
 @click.option("--wear-limit", "wear", metavar="LENGTH", help="The wear that ends a life, for wear readings.")
+@click.option("--per-part", metavar="N", help="How many of the holes or cycles counted make one part.")
+@click.option(
+    "--column", "columns", metavar="KEY=HEADER", multiple=True, callback=_pairs,
+    help="The column that holds a key, such as life, speed, feed or ending. KEY=none reads none.",
+)  # fmt: skip
+@click.option(
+    "--ending", "endings", metavar="PHRASE=ended|cut-short", multiple=True, callback=_pairs,
+    help="How to count a life that has this reason.",
+)  # fmt: skip
 @click.option("--by", metavar="COLUMN", help="One fit for each value of this column.")
 @options.plot
 @options.form
@@ -32,6 +53,8 @@ if TYPE_CHECKING:
 def fit(
     tests: str,
     system: "System | None",
+    columns: dict[str, str],
+    endings: dict[str, str],
     by: str | None,
     plot: str | None,
     form: str | None,
@@ -51,7 +74,8 @@ def fit(
     from tevg.report.commands.fit import fit_document, fit_rows
 
     given = {role: text for role, text in quantities.items() if text is not None}
-    fits = fit_table(read_life_table(tests, system, given, by))
+    phrases = {phrase: _ENDINGS[word] for phrase, word in endings.items()}
+    fits = fit_table(read_life_table(tests, system, given, by, columns, phrases))
     destination.warn(fits.all_warnings)
     destination.send(Report(lambda: fit_document(fits), fits.to_dict, lambda: fit_rows(fits)))
     if plot:

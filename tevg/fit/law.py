@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tevg.fit.life_table.records import FACTORS, LifeTable, LifeTests
+from tevg.fit.life_table.records import FACTORS, LifeTable, LifeTests, WhatWasRead
 from tevg.fit.regression import Span, regress
 from tevg.job.schema.fields import MOST_EXPONENT
 from tevg.job.schema.job import FORMAT_VERSION
@@ -96,6 +96,7 @@ class Fits(NamedTuple):
     """One fit, or one for each value of the column `by`. `warnings` are of the table as a whole."""
 
     file: str
+    read: WhatWasRead
     by: str | None
     fits: list[Fit]
     warnings: list[Notice]
@@ -113,16 +114,20 @@ class Fits(NamedTuple):
         return [*self.warnings, *own]
 
     def to_dict(self) -> dict[str, Any]:
-        warnings = {"warnings": [each._asdict() for each in self.all_warnings]}
+        shared = {
+            "sheet": self.read.sheet or None,
+            "columns": [{"role": role, "header": header} for role, header in self.read.columns],
+            "warnings": [each._asdict() for each in self.all_warnings],
+        }
         if self.by is None:
-            return self.fits[0].to_dict() | warnings
+            return self.fits[0].to_dict() | shared
         fits = [
             {"group": fit.tests.group}
             | fit.to_dict()
             | {"warnings": [each._asdict() for each in fit.warnings]}
             for fit in self.fits
         ]
-        return {"version": FORMAT_VERSION, "by": self.by, "fits": fits} | warnings
+        return {"version": FORMAT_VERSION, "by": self.by, "fits": fits} | shared
 
 
 def _check_count(tests: LifeTests) -> None:
@@ -209,7 +214,7 @@ def fit_life(tests: LifeTests) -> Fit:
     warnings: list[Notice] = []
     settings = {key: np.array(each) / KINDS[key].factor(tests.system) for key, each in tests.settings.items()}
     logs, observed = {key: np.log(settings[key]) for key in tests.varied}, np.log(lives)
-    among = " in the tests that ran to their end" * bool(cut_short.any())
+    among = " in the tests that ran to their end" if cut_short.any() else ""
     _check_spread({key: each[~cut_short] for key, each in logs.items()}, place, among, warnings)
     design = np.column_stack([np.ones(len(lives)), *(-each for each in logs.values())])
     found = regress(design, observed, cut_short)
@@ -250,7 +255,7 @@ def fit_life(tests: LifeTests) -> Fit:
 def fit_table(table: LifeTable) -> Fits:
     """A group that cannot be fitted gets a warning, as long as another can."""
     if table.by is None:
-        return Fits(table.file, None, [fit_life(table.groups[0])], table.warnings)
+        return Fits(table.file, table.read, None, [fit_life(table.groups[0])], table.warnings)
     fits, problems = [], []
     for tests in table.groups:
         try:
@@ -261,4 +266,4 @@ def fit_table(table: LifeTable) -> Fits:
     if not fits:
         raise JobError(problems)
     left_out = [Notice("not-fitted", "", str(problem)) for problem in problems]
-    return Fits(table.file, table.by, fits, [*table.warnings, *left_out])
+    return Fits(table.file, table.read, table.by, fits, [*table.warnings, *left_out])

@@ -2,11 +2,13 @@
 
 import math
 import re
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
 from tevg.job.loader import check_version
 from tevg.job.schema.fields import positive, whole, word
+from tevg.tables.header_rows import Wanted
 from tevg.tables.table import Table, read_table
 from tevg.tables.vocabulary import OWN_NAME, Vocabulary, is_system_column, system_named
 from tevg.tables.workbooks import is_workbook
@@ -30,6 +32,12 @@ _COLUMNS = ("head", "tool", "name", *SETTING_KINDS)
 _VOCABULARY = Vocabulary(
     {key: (key,) for key in _COLUMNS} | {"name": ("tool",)},
     lambda keys: SETTING_KINDS.get(keys[0], quantities.NUMBER),
+    of_settings=True,
+)
+_WANTED = Wanted(
+    "head, tool, feed_rate, speed or rpm, and interval",
+    _VOCABULARY.knows,
+    lambda header: header.key in ("head", "name", "tool"),
 )
 _ROW_SYSTEM = "unit of the row"
 # What results hold beside their settings. It follows from them, so it is not read.
@@ -115,8 +123,7 @@ class _PlanReader:
         return found
 
     def from_table(self, data: bytes) -> PlanFile:
-        wanted = "head, tool, feed_rate, speed or rpm, and interval"
-        table = read_table(data, self.file, _VOCABULARY.knows, wanted, self.warnings)
+        table = read_table(data, self.file, _WANTED, self.warnings)
         columns = self.columns(table)
         own_system, tools = self.system, []
         for row in table.rows:
@@ -131,7 +138,9 @@ class _PlanReader:
                     self.problems.append(
                         Problem(unit.place, "", "is neither mm nor inches; write one of them")
                     )
-            if faulty := [cell for key, cell in filled.items() if key in ("head", "tool") and cell.fault]:
+            names = [filled[key] for key in ("head", "tool") if key in filled]
+            # CSV cannot tell a failed formula from a tool named #N/A. The job's own names will.
+            if table.sheet and (faulty := [cell for cell in names if cell.fault]):
                 self.problems += [Problem(cell.place, "", cell.fault) for cell in faulty]
             elif "head" in cells and "tool" in cells:
                 head, name = str(cells["head"]), str(cells["tool"])
@@ -187,7 +196,7 @@ class _PlanReader:
             for name, node in self.named(tree, "drives", ("name", "rpm")):
                 if rpm := self.settings(node, ("rpm",), f"drives.{name}").get("rpm"):
                     drives[name] = node.place, rpm
-        cycle = self.settings(tree, ("cycle_time",) * ("cycle_time" in self.machine_keys), "line")
+        cycle = self.settings(tree, ("cycle_time",) if "cycle_time" in self.machine_keys else (), "line")
         return PlanFile(tools, drives, cycle.get("cycle_time"))
 
 
@@ -195,7 +204,7 @@ def read_plan(
     path: str, job_system: System, warnings: list[Notice], has_drives: bool, has_cycle: bool
 ) -> PlanFile:
     """A drive's speed and the cycle time are settings only on a machine that has such steps."""
-    machine_keys = ("drive_rpm",) * has_drives + ("cycle_time",) * has_cycle
+    machine_keys = tuple(compress(("drive_rpm", "cycle_time"), (has_drives, has_cycle)))
     file, data = label_of(path), read_bytes(path)
     reader, ending = _PlanReader(file, job_system, warnings, machine_keys), Path(path).suffix.lower()
     is_table = is_workbook(data) or ending in (".csv", ".tsv")

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_LINES, Entry, Grid, GridLine, error_fault
-from tevg.tables.header_rows import Known, find_header
+from tevg.tables.header_rows import Wanted, find_header
 from tevg.text.errors import JobError, Place, refusal
 
 # What English, German and Russian spreadsheets export for a failed formula or a column too narrow.
@@ -18,8 +18,8 @@ _ERROR = re.compile(r"#(?:N/A|NV|Н/Д|DIV/0!|ДЕЛ/0!|[^\W\d_]{3,}[!?]|#{2,})|
 _END = "\0"
 
 
-def read_delimited(text: str, file: str, known: Known) -> Grid:
-    """With the delimiter that gives most `known` headers."""
+def read_delimited(text: str, file: str, wanted: Wanted) -> Grid:
+    """With the delimiter that gives the best header."""
 
     def top(delimiter: str) -> list[GridLine]:
         lines = []
@@ -31,8 +31,8 @@ def read_delimited(text: str, file: str, known: Known) -> Grid:
         return lines
 
     tops = {delimiter: top(delimiter) for delimiter in ",;\t|"}
-    found = {delimiter: find_header(lines, known) for delimiter, lines in tops.items()}
-    best = max(found, key=lambda delimiter: found[delimiter].score)
+    found = {delimiter: find_header(lines, wanted) for delimiter, lines in tops.items()}
+    best = max(found, key=lambda delimiter: found[delimiter][:2])
     width = tops[best][found[best].position].width if tops[best] else 0
     grid = Grid(delimiter=best)
     for number, cells in islice(_records(text, best, file), MOST_LINES):

@@ -17,6 +17,7 @@ class Entry(NamedTuple):
     fault: str = ""  # why it can be neither a name nor a number
     stale: bool = False  # a formula's result that the workbook does not vouch for
     struck: bool = False
+    sums_up: bool = False  # a formula over a range of its own column, such as a sum or an average
     copied: bool = False  # from the first cell of its merged range
 
 
@@ -34,6 +35,7 @@ class Merge(NamedTuple):
 @dataclass
 class Grid:
     lines: list[GridLine] = field(default_factory=list)  # those that are not empty
+    sheet: str = ""  # its name in a workbook
     delimiter: str = ""  # empty in a workbook
     merges: list[Merge] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)

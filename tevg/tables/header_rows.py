@@ -11,6 +11,7 @@ from tevg.text.errors import Place, quote, refusal
 from tevg.text.quantities import kind_of, spelling
 
 _MOST_MERGED_ROWS = 3
+_VALUE = re.compile(r"\d[\d.,]*(?: \S+)?")
 _ENDS = (("min", "max"), ("from", "to"), ("von", "bis"), ("мин", "макс"), ("от", "до"))
 
 
@@ -23,8 +24,18 @@ class Header(NamedTuple):
 Known = Callable[[Header], bool]
 
 
+class Wanted(NamedTuple):
+    """What a kind of table is known by."""
+
+    columns: str  # those that it needs, for an error
+    known: Known
+    is_text: Known  # such a column says nothing of how numbers are written: 8,5 may be a name
+    weight: Callable[[list[Header]], int] = len  # how surely these known headers make such a table
+
+
 class Found(NamedTuple):
-    score: int  # how many different known headers the line has
+    weight: int
+    known_headers: int
     position: int
 
 
@@ -45,12 +56,15 @@ def header_of(text: str) -> Header:
     return Header(text, re.sub(r"[\s_-]+", "_", name.lower()).strip("_"), "" if unit == "-" else unit)
 
 
-def find_header(lines: list[GridLine], known: Known) -> Found:
-    scores = [
-        sum(known(header_of(text)) for text in set(_texts(line).values()))
-        for line in lines[:HEADER_WITHIN_ROWS]
-    ]
-    return Found(max(scores), scores.index(max(scores))) if scores else Found(0, 0)
+def find_header(lines: list[GridLine], wanted: Wanted) -> Found:
+    """The first line whose known headers weigh most. A label with its number beside it is no header."""
+    best = Found(0, 0, 0)
+    for position, line in enumerate(lines[:HEADER_WITHIN_ROWS]):
+        texts = _texts(line)
+        titles = {text for column, text in texts.items() if not _VALUE.fullmatch(texts.get(column + 1, ""))}
+        known = list(filter(wanted.known, map(header_of, titles)))
+        best = max(best, Found(wanted.weight(known), len(known), position), key=lambda found: found[:2])
+    return best
 
 
 def _texts(line: GridLine) -> dict[int, str]:

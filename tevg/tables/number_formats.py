@@ -5,12 +5,21 @@ The syntax of formats is that of ECMA-376, part 1, section 18.8.31.
 
 import operator
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
 from tevg.tables.grid import Entry
+from tevg.text import quantities
+from tevg.text.currencies import is_currency
+from tevg.text.errors import quote
+from tevg.text.nodes import Cell
+from tevg.text.numbers import is_plain, split_quantity
+from tevg.text.quantities import Quantity
+from tevg.text.sizes import read_diameter
 
 _TOKEN = re.compile(r'"[^"]*"?|\[[^\]]*\]?|[\\_*].|general|(?<=[0#?.])e[+-]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?\d+\.?\d*)\]")
@@ -19,6 +28,7 @@ _COMPARE = {
     ">=": operator.ge, "=": operator.eq, "<>": operator.ne,
 }  # fmt: skip
 _DIGITS = ("0", "#", "?", "general", "@")
+_KINDS = (*quantities.PHYSICAL, quantities.COUNT, quantities.SHARE, quantities.THREADS)
 
 DATE_FAULT = (
     "holds a date, as a spreadsheet makes of 1/4, 8.5 or 10-32; format the cell as text, and type it again"
@@ -129,3 +139,21 @@ def shown_text(text: str, code: str) -> str:
     """A format such as @" mm" adds to text."""
     section = _sections(code)[-1]
     return (f"{section.before}{text}{section.after}" if section.digits == "@" else text).strip()
+
+
+def without_decoration(cell: Cell, key: str, kind: Quantity, remark: Callable[[str], object]) -> Cell:
+    """A format may add words that are no unit, as in 4 off or 2.50 €/Stk. The number alone is then read."""
+    if not cell.stored or is_plain(cell):
+        return cell
+    with suppress(ValueError):
+        if key == "diameter":
+            read_diameter(cell.in_unit(""), "metric")
+            return cell
+        unit = split_quantity(cell.in_unit(""))[1]
+        is_unit = any(quantities.spelling(unit) in each.factors for each in _KINDS)
+        if not unit or is_unit or (kind is quantities.MONEY and is_currency(unit)):
+            return cell
+    remark(
+        f"the number format of {quote(cell.place.column)} adds text that is no known unit, and was not read"
+    )
+    return cell.reading(cell.stored)

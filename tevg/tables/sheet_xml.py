@@ -18,6 +18,14 @@ from tevg.tables.grid import MOST_COLUMNS, MOST_LINES, Entry, Grid, GridLine, Me
 from tevg.tables.number_formats import DATE_FAULT, shown_number, shown_text
 
 _UNCALCULATED = "holds a formula that was never calculated; open the workbook, recalculate it and save it"
+_PARTLY_STRUCK = "part of its text is struck through; delete that part, or clear the line through it"
+
+
+class Run(NamedTuple):
+    """A piece of a cell's text."""
+
+    text: str
+    struck: bool | None = None  # None where it has the cell's font
 
 
 class Style(NamedTuple):
@@ -28,7 +36,7 @@ class Style(NamedTuple):
 class Book(NamedTuple):
     """What the sheets of a workbook share."""
 
-    strings: list[str]
+    strings: list[list[Run]]
     styles: dict[int, Style]
     awaits_calculation: bool  # it asks to be calculated when it is opened
     manual_calculation: bool
@@ -42,10 +50,14 @@ def is_set(element: Element, attribute: str) -> bool:
     return element.get(attribute) in ("1", "true")
 
 
-def string_of(element: Element) -> str:
-    """Plain or in runs, without any phonetic guide."""
-    parts = [part for child in element for part in (child if tag_of(child) == "r" else [child])]
-    return unescape("".join(part.text or "" for part in parts if tag_of(part) == "t"))
+def runs_of(element: Element) -> list[Run]:
+    """Without any phonetic guide."""
+    runs = []
+    for run in (element, *element.iterfind("{*}r")):
+        strikes = [line.get("val") not in ("0", "false") for line in run.iterfind("{*}rPr/{*}strike")]
+        struck = None if run.find("{*}rPr") is None else any(strikes)
+        runs.append(Run(unescape(run.findtext("{*}t", "")), struck))
+    return runs
 
 
 def _without_empty_rows(xml: bytes) -> bytes:
@@ -102,11 +114,11 @@ def _entry(cell: Element, book: Book) -> Entry:
     ):
         return Entry(f"={parts['f'].text or ''}", fault=_UNCALCULATED)
     if "is" in parts:
-        entry = Entry(_text(string_of(parts["is"]), style))
+        entry = _text(runs_of(parts["is"]), style)
     elif not value:
         entry = Entry("")
     elif kind in ("s", "str", "inlineStr"):
-        entry = Entry(_text(book.strings[int(value)] if kind == "s" else unescape(value), style))
+        entry = _text(book.strings[int(value)] if kind == "s" else [Run(unescape(value))], style)
     elif kind == "b":
         entry = Entry("TRUE" if value in ("1", "true") else "FALSE")
     elif kind == "d":
@@ -115,12 +127,19 @@ def _entry(cell: Element, book: Book) -> Entry:
         entry = Entry(value, fault=error_fault(value))
     else:
         entry = shown_number(float(value), style.number_format)
-    stale = "f" in parts and (book.awaits_calculation or book.manual_calculation)
-    return entry._replace(stale=stale, struck=style.struck) if stale or style.struck else entry
+    if "f" in parts:
+        column = cell.get("r", "").rstrip("0123456789")
+        over_own_column = rf"(?i)^\W*(?:[\w.]+\((?:\d+,)?)+\$?{column}\$?\d*:\$?{column}\$?\d*\)"
+        sums_up = bool(re.match(over_own_column, parts["f"].text or ""))
+        entry = entry._replace(stale=book.awaits_calculation or book.manual_calculation, sums_up=sums_up)
+    return entry._replace(struck=True) if style.struck and kind in ("n", "b") else entry
 
 
-def _text(text: str, style: Style) -> str:
-    return text.strip() and shown_text(text, style.number_format)
+def _text(runs: list[Run], style: Style) -> Entry:
+    text = "".join(run.text for run in runs)
+    struck = {style.struck if run.struck is None else run.struck for run in runs if run.text.strip()}
+    shown = text.strip() and shown_text(text, style.number_format)
+    return Entry(shown, fault=_PARTLY_STRUCK if len(struck) > 1 else "", struck=True in struck)
 
 
 def _fill_merges(grid: Grid) -> None:

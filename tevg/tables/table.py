@@ -5,28 +5,33 @@ and nothing that is beside the point is fatal.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from tevg.tables.delimited import read_delimited
-from tevg.tables.grid import MOST_COLUMNS, MOST_ROWS, Grid, GridLine
-from tevg.tables.header_rows import Header, Heading, Known, find_header, header_of, read_heading
+from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_COLUMNS, MOST_ROWS, Grid, GridLine
+from tevg.tables.header_rows import Header, Heading, Known, Wanted, find_header, header_of, read_heading
 from tevg.tables.workbooks import is_workbook, read_sheets
 from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, refusal, suggestion
 from tevg.text.files import decode
 from tevg.text.nodes import Cell
 from tevg.text.numbers import decimal_mark_of, doubtful_mark_of
 
+SURE_WEIGHT = 4  # of headers that no cover page or index would have
+
 
 class Row(NamedTuple):
     place: Place
     cells: dict[int, Cell]  # by column; empty cells are left out
+    sums_up: tuple[int, ...] = ()  # the columns in which a formula sums up other rows
 
 
 class Table(NamedTuple):
     place: Place  # of the header row
     headers: list[Header]
     rows: list[Row]
-    title: str = ""  # whatever stands above the header
+    sheet: str  # empty in CSV
+    title: str  # whatever stands above the header
 
     def cells_in(self, index: int) -> list[Cell]:
         """Those of one column that are filled."""
@@ -46,41 +51,36 @@ class Table(NamedTuple):
         return found[0]
 
 
-def _holds_names(header: Header) -> bool:
-    return header.key in ("head", "name", "tool", "type")
-
-
-def read_table(
-    data: bytes, file: str, known: Known, wanted: str, warnings: list[Notice], is_text: Known = _holds_names
-) -> Table:
-    """The table under the row that has most `known` headers. `wanted` names them for an error.
-
-    Columns that are `is_text` say nothing of how numbers are written: 8,5 may be a name.
-    """
+def read_table(data: bytes, file: str, wanted: Wanted, warnings: list[Notice]) -> Table:
+    """The table under the row that best fits the headers wanted."""
     if is_workbook(data):
-        grid = _best_sheet(data, file, known, warnings)
+        grid = _best_sheet(data, file, wanted, warnings)
     else:
-        grid = read_delimited(decode(data, file, warnings), file, known)
-    score, position = find_header(grid.lines, known)
-    if not score:
-        raise refusal(Place(file), f"found no header row; the table needs the columns {wanted}")
-    heading = read_heading(grid, position, file, known, is_text)
-    return _TableBuilder(grid, file, heading, known, warnings).table(is_text)
+        grid = read_delimited(decode(data, file, warnings), file, wanted)
+    found = find_header(grid.lines, wanted)
+    if not found.known_headers:
+        message = f"found no header row with the columns {wanted.columns}"
+        if line := max(grid.lines[:HEADER_WITHIN_ROWS], key=lambda line: len(line.entries), default=None):
+            message += f"; row {line.number} has {listed([quote(e.text) for e in line.entries.values()])}"
+        raise refusal(Place(file), message)
+    heading = read_heading(grid, found.position, file, wanted.known, wanted.is_text)
+    return _TableBuilder(grid, file, heading, wanted.known, warnings).table(wanted.is_text)
 
 
-def _best_sheet(data: bytes, file: str, known: Known, warnings: list[Notice]) -> Grid:
+def _best_sheet(data: bytes, file: str, wanted: Wanted, warnings: list[Notice]) -> Grid:
+    """The first of those whose headers weigh most."""
     sheets = read_sheets(data, file)
-    scores = {name: find_header(grid.lines, known).score for name, grid in sheets.items()}
-    name = max(scores, key=scores.__getitem__, default="")
-    best = scores.get(name, 0)
+    weights = {name: find_header(grid.lines, wanted).weight for name, grid in sheets.items()}
+    name = max(weights, key=weights.__getitem__, default="")
+    best = weights.get(name, 0)
     if best < 2:
         for hidden, grid in read_sheets(data, file, hidden=True).items():
-            if find_header(grid.lines, known).score > best:
+            if find_header(grid.lines, wanted).weight > best:
                 raise refusal(Place(file), f"the table is on the hidden sheet {quote(hidden)}; unhide it")
-    if best and sum(score >= min(best, 4) for score in scores.values()) > 1:
+    if best and sum(weight >= min(best, SURE_WEIGHT) for weight in weights.values()) > 1:
         message = f"{file} has several sheets with such a table; only {quote(name)} was read"
         warnings.append(Notice("other-sheets", "", message))
-    return sheets.get(name, Grid())
+    return replace(sheets.get(name, Grid()), sheet=name)
 
 
 class _TableBuilder:
@@ -104,7 +104,7 @@ class _TableBuilder:
         mark = self._decimal_mark(body, {column for column in self.read if not is_text(self.headers[column])})
         rows = [row for line in body if (row := self._row(line, mark)).cells]
         title = " ".join(entry.text for line in above for entry in line.entries.values() if not entry.copied)
-        return Table(place, self.headers, rows, title)
+        return Table(place, self.headers, rows, self.grid.sheet, title)
 
     def _warn(self, code: str, lines: Iterable[GridLine], message: str) -> None:
         if numbers := [str(line.number) for line in lines]:
@@ -241,4 +241,5 @@ class _TableBuilder:
                 place = Place(self.file, line.number, header.text or str(column + 1))
                 own_mark = "." if entry.stored else mark
                 cells[column] = Cell(entry.text, place, header.unit, own_mark, entry.fault, entry.stored)
-        return Row(Place(self.file, line.number, ""), cells)
+        sums_up = tuple(column for column, entry in line.entries.items() if entry.sums_up)
+        return Row(Place(self.file, line.number, ""), cells, sums_up)

@@ -100,6 +100,10 @@ CURRENCY_HEADERS = ("currency", "währung", "валюта")
 TOTAL_LABEL = re.compile(
     r"(?i)(?:(?:sub|grand )?totals?|sum|summe|gesamt|итого|всего|average|avg|mean|median|std\.? ?dev)\W*"
 )
+FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x", "\u2713", "ja", "да"), True),
+    **dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "nein", "нет"), False),
+}
 _SYSTEMS: dict[str, System] = {
     **dict.fromkeys(("mm", "metric", "metrisch", "si"), "metric"),
     **dict.fromkeys(("in", "imperial", "english", "us"), "inch"),

@@ -34,6 +34,7 @@ def read_sheets(data: bytes, file: str, hidden: bool = False) -> "dict[str, Grid
             warnings.simplefilter("ignore")  # about extensions, which are not read
             if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
                 raise refusal(Place(file), "unpacks to more than 200 MB; save the table alone, or as CSV")
+            _refuse_other_formats(archive, file)
             reader.read_manifest()
             reader.read_workbook()
             book = _book(reader)
@@ -48,12 +49,24 @@ def read_sheets(data: bytes, file: str, hidden: bool = False) -> "dict[str, Grid
         raise refusal(Place(file), f"not a readable xlsx file ({error}); save it as xlsx or CSV") from None
 
 
+def _refuse_other_formats(archive: "ZipFile", file: str) -> None:
+    names, kind = archive.namelist(), ""
+    if "content.xml" in names:
+        kind = "an OpenDocument file (ods)"
+    elif "xl/workbook.bin" in names:
+        kind = "a binary workbook (xlsb)"
+    elif "_rels/.rels" in names and b"purl.oclc.org/ooxml" in archive.read("_rels/.rels"):
+        kind = "a Strict Open XML workbook"
+    if kind:
+        raise refusal(Place(file), f"is {kind}; save it as an ordinary Excel workbook (xlsx), or as CSV")
+
+
 def _book(reader: "ExcelReader") -> "Book":
     from xml.etree.ElementTree import Element, fromstring
 
     from openpyxl.xml.constants import SHARED_STRINGS
 
-    from tevg.tables.sheet_xml import Book, is_set, string_of
+    from tevg.tables.sheet_xml import Book, is_set, runs_of
 
     part = next((part for part in reader.package.Override if part.ContentType == SHARED_STRINGS), None)
     strings = fromstring(reader.archive.read(part.PartName[1:])).iterfind("{*}si") if part else ()
@@ -62,7 +75,7 @@ def _book(reader: "ExcelReader") -> "Book":
     settings = Element("calcPr") if settings is None else settings
     manual = settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false")
     return Book(
-        list(map(string_of, strings)), _styles(reader.archive), is_set(settings, "fullCalcOnLoad"), manual
+        list(map(runs_of, strings)), _styles(reader.archive), is_set(settings, "fullCalcOnLoad"), manual
     )
 
 

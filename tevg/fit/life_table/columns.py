@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from tevg.tables.table import Table
+from tevg.tables.header_rows import Header, header_of
+from tevg.tables.table import SURE_WEIGHT, Table
 from tevg.tables.vocabulary import STATED, Meaning, Vocabulary
 from tevg.text import quantities
 from tevg.text.errors import JobError, Notice, Problem, listed, nearest, quote
@@ -26,10 +27,19 @@ LIFE_KINDS = (quantities.TIME, quantities.PARTS, quantities.LENGTH)
 ENDING_KEYS = ("ending", "failure_mode", "status", "worn", "censored")
 
 _MEASURES = ("life", "parts", "time")
-_SEVERAL_A_PART = ("hole", "holes", "cycle", "cycles")
 _COUNTED = {
     f"{unit}{per}": 1.0
-    for unit in ("parts", "component", "components", "workpiece", "workpieces", *_SEVERAL_A_PART)
+    for unit in (
+        "parts",
+        "component",
+        "components",
+        "workpiece",
+        "workpieces",
+        "hole",
+        "holes",
+        "cycle",
+        "cycles",
+    )
     for per in ("", "/edge", "/tool")
 }
 _ANY_LIFE = Quantity("life", "min", "min", quantities.TIME.factors | quantities.LENGTH.factors | _COUNTED)
@@ -56,6 +66,11 @@ class LifeColumn(NamedTuple):
     key: str = ""  # the one that its header names
     is_symbol: bool = False  # headed by a letter or two, and not by a name
 
+    @property
+    def is_titled_life(self) -> bool:
+        """A small t is a time, which may as well be that of a wear reading."""
+        return self.key == "life" and not (self.is_symbol and self.text[0].islower())
+
 
 def life_unit(unit: str) -> str:
     """Holes and cycles count as parts."""
@@ -64,6 +79,16 @@ def life_unit(unit: str) -> str:
 
 def kind_among(unit: str, kinds: tuple[Quantity, ...]) -> Quantity | None:
     return next((kind for kind in kinds if quantities.spelling(life_unit(unit)) in kind.factors), None)
+
+
+def weight_of(headers: list[Header], vocabulary: Vocabulary) -> int:
+    """A life makes a life table, and a speed and a feed a better one. Other columns add nothing."""
+    keys = {meaning.keys[0] for meaning in map(vocabulary.meaning_of, headers) if meaning}
+    keys |= {
+        key[0] for key, text in vocabulary.stated.items() if header_of(text).key in {h.key for h in headers}
+    }
+    settings = bool(keys & {"speed", "rpm"}) + any(key.startswith("feed") for key in keys)
+    return settings + (SURE_WEIGHT if keys.intersection(_MEASURES) else 0)
 
 
 def _unit_of(table: Table, index: int) -> str:
@@ -102,24 +127,39 @@ def named_columns(table: Table, vocabulary: Vocabulary) -> list[LifeColumn]:
     return columns
 
 
-def _lives(table: Table, columns: list[LifeColumn]) -> list[LifeColumn]:
-    def rank(column: LifeColumn) -> int:
-        unit = column.unit or _unit_of(table, column.at)
-        if column.key != "life":
-            return 4 if column.key == "parts" else 5
-        if column.is_symbol:
-            return 3 if unit else 6
-        return LIFE_KINDS.index(kind_among(unit, LIFE_KINDS) or quantities.TIME)
-
+def _lives(
+    table: Table, columns: list[LifeColumn], vocabulary: Vocabulary, has_readings: bool
+) -> list[LifeColumn]:
+    """The candidates: the user's, or else those that are headed life, or else all times and counts."""
     rivals = [each for each in columns if each.key in _MEASURES]
-    return [each for each in rivals if rank(each) == min(map(rank, rivals))]
+    if stated := [each for each in rivals if vocabulary.stated.get((each.key,))]:
+        return stated
+    # A time of day measures nothing.
+    rivals = [each for each in rivals if ":" not in "".join(table.cells_in(each.at)[:1])] or rivals
+    if titled := [each for each in rivals if each.key == "life" and not each.is_symbol]:
+        # One life in two measures, such as minutes and parts, is read in the one that needs no other figure.
+        kinds = [
+            kind_among(each.unit or _unit_of(table, each.at), LIFE_KINDS) or quantities.TIME
+            for each in titled
+        ]
+        return [
+            each for each, kind in zip(titled, kinds, strict=True) if kind is min(kinds, key=LIFE_KINDS.index)
+        ]
+    # A bare T is the life beside a cutting speed, as in Taylor's law. Elsewhere it may be the tool's number.
+    is_taylors = not has_readings and any(each.key == "speed" for each in columns)
+    rivals = [
+        each for each in rivals if each.key != "life" or is_taylors or _unit_of(table, each.at)
+    ] or rivals
+    return [each for each in rivals if each.key == "life"] or rivals
 
 
-def find_columns(table: Table, vocabulary: Vocabulary, warnings: list[Notice]) -> dict[str, LifeColumn]:
+def find_columns(
+    table: Table, vocabulary: Vocabulary, has_readings: bool, warnings: list[Notice]
+) -> dict[str, LifeColumn]:
     """By role: `life`, and the keys of KINDS."""
     named = named_columns(table, vocabulary)
     rivals = {role: [each for each in named if each.key.removesuffix("_per_tooth") == role] for role in KINDS}
-    rivals["life"] = _lives(table, named)
+    rivals["life"] = _lives(table, named, vocabulary, has_readings)
     columns, problems = {}, []
     for role, found in rivals.items():
         if role not in ("speed", "feed", "life"):
@@ -127,7 +167,8 @@ def find_columns(table: Table, vocabulary: Vocabulary, warnings: list[Notice]) -
         if len(found) == 1:
             columns[role] = found[0]
         elif found and role in ("speed", "feed", "life", "wear", "depth"):
-            message = f"this is a second {role} column, beside {quote(found[0].text)}; keep one, or rename it"
+            message = f"this is a second {role} column, beside {quote(found[0].text)}; "
+            message += f"say which to read, as in --column {role}={quote(found[0].text)}"
             problems.append(Problem(table.place._replace(column=found[1].text), "", message))
     if problems:
         raise JobError(problems)
@@ -141,10 +182,10 @@ def find_columns(table: Table, vocabulary: Vocabulary, warnings: list[Notice]) -
     if problems := _missing(table, spare, columns, vocabulary):
         raise JobError(problems)
     life = columns["life"]
-    implied = "parts" if life.key == "parts" else "min" if life.text.lower() == "minutes" else ""
+    title = vocabulary.meaning_of(table.headers[life.at])  # it keeps its measure under --column life
+    in_parts = life.key == "parts" or (title and title.keys == ("parts",))
+    implied = "parts" if in_parts else "min" if life.text.lower() == "minutes" else ""
     columns["life"] = life._replace(unit=life_unit(life.unit) or implied)
-    if "depth" in columns and re.match(r"[adt]\b", (depth := columns["depth"]).text):
-        warnings.append(Notice("assumption", "", f"read {quote(depth.text)} as the depth of cut"))
     return columns
 
 
@@ -180,10 +221,13 @@ def _missing(
             )
             is_like = role in header.key or nearest(header.key.split("_")[0], [role], 0.74)
             if has_its_unit or is_like or (bare and bare.keys == (role,)):
-                message = f"is not read as the {role}; if it is that, head it {quote(role)}, else rename it"
+                message = (
+                    f"is not read as the {role}; if it is that, add --column {role}={quote(header.text)}"
+                )
+                message += f", and if not, --column {role}=none"
                 problems.append(Problem(table.place._replace(column=header.text), "", message))
     if "life" not in columns:
         seen = listed([quote(header.text) for header in table.headers if header.text])
-        message = f"there is no life column among {seen}; head one 'life (min)' or 'parts'"
+        message = f"there is no life column among {seen}; name it with --column life=HEADER"
         problems.append(Problem(table.place, "", message))
     return problems

@@ -49,10 +49,13 @@ class Conditions:
         pairs = zip(self._given("speed"), self._given("diameter"), strict=True)
         return [1000 * speed / (math.pi * diameter) for speed, diameter in pairs]
 
+    def _lacking(self, *roles: str) -> list[str]:
+        return [role for role in roles if not self.source.has(role)]
+
     def _lacks_for_rpm(self) -> list[str]:
-        if "rpm" in self.source.columns or (form := self._form("speed", "rpm")) == "rpm":
+        if "rpm" in self.source.columns or self._form("speed", "rpm") == "rpm":
             return []
-        return ["speed"] * (form is None) + ["diameter"] * (not self.source.has("diameter"))
+        return self._lacking("speed", "diameter")
 
     def _need(self, role: str, why: str, lacking: list[str]) -> None:
         if lacking:
@@ -101,14 +104,12 @@ class Conditions:
         source = self.source
         if source.life_kind is quantities.TIME:
             return lives
-        in_parts, has_rate = (
-            source.life_kind is quantities.PARTS,
-            "feed_rate" in source.columns or self._form("feed", "feed_rate") == "feed_rate",
-        )
-        lacking = ["cut_length"] * (in_parts and not source.has("cut_length"))
+        in_parts = source.life_kind is quantities.PARTS
+        has_rate = "feed_rate" in source.columns or self._form("feed", "feed_rate") == "feed_rate"
+        lacking = self._lacking("cut_length") if in_parts else []
         if not has_rate:
-            lacking += self._lacks_for_rpm() + ["feed"] * (not source.has("feed"))
-            lacking += ["teeth"] * (source.feed_per == "tooth" and not source.has("teeth"))
+            lacking += self._lacks_for_rpm() + self._lacking("feed")
+            lacking += self._lacking("teeth") if source.feed_per == "tooth" else []
         self._need("life", f"a {source.life_kind.noun} must be turned into minutes", lacking)
         ones = [1.0] * len(lives)
         if has_rate:
@@ -117,4 +118,10 @@ class Conditions:
             teeth = self._given("teeth") if source.feed_per == "tooth" else ones
             rates = [math.prod(each) for each in zip(self._given("feed"), teeth, self._rpm(), strict=True)]
         lengths = self._given("cut_length") if in_parts else ones
+        if (
+            in_parts
+            and "cut_length" in source.columns
+            and "hole" in source.columns["cut_length"].text.lower()
+        ):
+            lengths = [depth * (source.option("per_part") or 1) for depth in lengths]
         return [life * length / rate for life, length, rate in zip(lives, lengths, rates, strict=True)]

@@ -1,18 +1,20 @@
 """From a table to lives and their settings, in one set for each value of `--by`."""
 
+import re
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import NamedTuple
 
-from tevg.fit.life_table.columns import VOCABULARY, LifeColumn
+from tevg.fit.life_table.columns import VOCABULARY, LifeColumn, weight_of
 from tevg.fit.life_table.conditions import Conditions, Numbers, spread
-from tevg.fit.life_table.endings import Endings, is_ending
+from tevg.fit.life_table.endings import Endings, flag_key
+from tevg.fit.life_table.not_lives import check_lives, refuse_totals
 from tevg.fit.life_table.source import LifeSource
 from tevg.fit.life_table.unread import unread
-from tevg.fit.life_table.wear import Life, lives_at_limit, refuse_readings
+from tevg.fit.life_table.wear import Life, check_final_wear, lives_at_limit
+from tevg.tables.header_rows import Wanted
 from tevg.tables.table import Row, read_table
 from tevg.text import quantities
-from tevg.text.errors import JobError, Notice, Problem, refusal
+from tevg.text.errors import JobError, Notice, Place, Problem, refusal
 from tevg.text.files import label_of, read_bytes
 from tevg.text.numbers import unit_factor
 from tevg.text.quantities import System
@@ -38,8 +40,14 @@ class LifeTests(NamedTuple):
     depth: float | None  # at which the law is wanted
 
 
+class WhatWasRead(NamedTuple):
+    sheet: str  # empty in CSV
+    columns: list[tuple[str, str]]  # a role and its header
+
+
 class LifeTable(NamedTuple):
     file: str
+    read: WhatWasRead
     by: str | None
     groups: list[LifeTests]
     warnings: list[Notice]
@@ -50,13 +58,20 @@ def _whole_lives(source: LifeSource, endings: Endings, rows: list[Row]) -> list[
     return [Life(*each) for each in zip(rows, lengths, map(bool, endings.cut_short(rows)), strict=True)]
 
 
-def _warn_of_a_counter(source: LifeSource, lives: Numbers) -> None:
-    if len(lives) >= 5 and all(a < b for a, b in pairwise(lives)) and lives[-1] > len(lives) / 2 * lives[0]:
-        message = "rises in every row, as a running counter does; if it is one, give the differences"
-        source.warnings.append(Notice("running-counter", "", f"{source.place_of('life')}: {message}"))
+def _in_parts(source: LifeSource, counts: Numbers) -> Numbers:
+    life = source.columns["life"]
+    texts = " ".join([life.text, source.table.headers[life.at].unit, *source.table.cells_in(life.at)[:1]])
+    per_part, counted = source.option("per_part"), re.search("hole|cycle", texts.lower())
+    if counted and not per_part:
+        message = (
+            f"assumed 1 {counted[0]} for each part; if a part takes more, give the count with --per-part"
+        )
+        source.warnings.append(Notice("one-per-part", "", message))
+    return [count / (per_part or 1) for count in counts]
 
 
 def _tests(source: LifeSource, endings: Endings, group: str, rows: list[Row]) -> LifeTests:
+    refuse_totals(source, rows)
     if "wear" in source.options:
         by_row = Conditions(source, rows).settings().values()
         found = lives_at_limit(
@@ -67,12 +82,15 @@ def _tests(source: LifeSource, endings: Endings, group: str, rows: list[Row]) ->
     conditions = Conditions(source, [life.row for life in found])
     settings, lives, unit = conditions.settings(), [life.length for life in found], source.life_unit
     varied = tuple(key for key, values in settings.items() if spread(values) >= _ONE_VALUE)
+    if "wear" not in source.options:
+        check_lives(source, lives, is_log=not varied)
+    if source.life_kind is quantities.PARTS:
+        lives = _in_parts(source, lives)
     if varied and "rpm" in settings:
         conditions.need_speed()
     if varied or source.life_kind is quantities.LENGTH:
         lives, unit = conditions.in_minutes(lives), "min"
     else:
-        _warn_of_a_counter(source, lives)
         if not (endings.columns or "wear" in source.options or any(life.cut_short for life in found)):
             source.assume("assumed that every tool ran to the end of its life; if not, add a column 'reason'")
         lives = [life / unit_factor(unit, source.life_kind, source.system) for life in lives]
@@ -107,32 +125,46 @@ def _grouped(source: LifeSource, by: str) -> tuple[LifeColumn, dict[str, list[Ro
         raise JobError(problems)
     if len(groups) > _MOST_GROUPS:
         raise refusal(source.table.place, f"--by finds over {_MOST_GROUPS} values; name another column")
-    source.mark_read(column)
+    source.mark_read(column, "group")
     return column, groups
 
 
 def read_life_table(
-    path: str, system: System | None = None, options: Mapping[str, str] | None = None, by: str | None = None
+    path: str,
+    system: System | None,
+    options: Mapping[str, str],
+    by: str | None,
+    columns: Mapping[str, str],
+    phrases: Mapping[str, bool],
 ) -> LifeTable:
-    """`system` is the meaning of bare numbers; left out, it is what the stated units suggest.
+    """`system` is the meaning of bare numbers; if None, it is what the stated units suggest.
 
     `options` holds, as typed and by the role of a column, what the table itself does not say.
+    `columns` gives the header of a key, and `phrases` whether a reason cuts a life short.
     """
-    file = label_of(path)
+    file, vocabulary = label_of(path), VOCABULARY.with_columns(columns, Place("--column"))
     warnings: list[Notice] = []
-    wanted = "life or parts, and any of speed, feed and depth"
-    table = read_table(
-        read_bytes(path), file, lambda h: VOCABULARY.knows(h) or is_ending(h), wanted, warnings
+    needed = (
+        "time or parts, and wear" if "wear" in options else "life or parts, and any of speed, feed and depth"
     )
-    source = LifeSource(table, options or {}, system, warnings)
+    wanted = Wanted(
+        f"{needed} (--column KEY=HEADER names others)",
+        lambda header: vocabulary.knows(header) or bool(flag_key(header.key)),
+        lambda header: False,
+        lambda headers: weight_of(headers, vocabulary),
+    )
+    table = read_table(read_bytes(path), file, wanted, warnings)
+    source = LifeSource(table, vocabulary, options, system, warnings)
     if not table.rows:
         raise refusal(table.place, "0 rows are too few to fit; list the lives under this header")
-    endings = Endings(source)
+    endings = Endings(source, phrases)
     if "wear" in source.options and "wear" not in source.columns:
-        raise refusal(table.place, "--wear-limit needs wear readings; add a column headed 'VB (mm)'")
+        raise refusal(table.place, "--wear-limit needs wear readings; name them with --column wear=HEADER")
     if "wear" in source.columns and "wear" not in source.options:
-        refuse_readings(source, endings)
+        check_final_wear(source, endings)
     column, groups = (None, {"": table.rows}) if by is None else _grouped(source, by)
     tests = [_tests(source, endings, name, rows) for name, rows in groups.items()]
     warnings += unread(source, list(groups.values()))
-    return LifeTable(file, column.text if column else None, tests, warnings)
+    roles = [(role, table.headers[index].text) for index, role in sorted(source.roles_read.items())]
+    read = WhatWasRead(table.sheet, roles)
+    return LifeTable(file, read, column.text if column else None, tests, list(dict.fromkeys(warnings)))

@@ -7,23 +7,23 @@ from collections.abc import Mapping
 from tevg.fit.life_table.columns import (
     KINDS,
     LIFE_KINDS,
-    VOCABULARY,
     LifeColumn,
     find_columns,
     kind_among,
     life_unit,
 )
 from tevg.job.schema.fields import not_negative, positive
+from tevg.tables.number_formats import without_decoration
 from tevg.tables.table import Row, Table
+from tevg.tables.vocabulary import Vocabulary
 from tevg.text import quantities
-from tevg.text.errors import JobError, Notice, Place, Problem, quote, refusal
+from tevg.text.errors import JobError, Notice, Place, Problem, refusal
 from tevg.text.nodes import Cell
 from tevg.text.numbers import read_quantity, unit_factor, unit_in
 from tevg.text.quantities import Quantity, System
 from tevg.text.sizes import gauge_drill, read_diameter, thread_of, without_marks
 
 _AT_LEAST = re.compile(r"^(?:>=?|\u2265)\s*|(?<=\d)\s*\+(?=\s|$)")  # a life of >60 or 60+
-_SUMMARY = re.compile(r"(?:(?:sub|grand )?totals?|sum|average|avg|mean|median|std\.? ?dev)\W*", re.IGNORECASE)
 
 
 def flag_of(role: str) -> str:
@@ -42,18 +42,22 @@ class LifeSource:
     """Gives numbers in metric. A column is read only once it is needed, so a spare one is never fatal."""
 
     def __init__(
-        self, table: Table, options: Mapping[str, str], system: System | None, warnings: list[Notice]
+        self,
+        table: Table,
+        vocabulary: Vocabulary,
+        options: Mapping[str, str],
+        system: System | None,
+        warnings: list[Notice],
     ) -> None:
-        self.table, self.warnings = table, warnings
-        self.columns = find_columns(table, VOCABULARY, warnings)
+        self.table, self.vocabulary, self.warnings = table, vocabulary, warnings
+        self.columns = find_columns(table, vocabulary, "wear" in options, warnings)
         self.options = dict(options)
         for role, other_form in (("speed", "rpm"), ("feed", "feed_rate")):
             if kind_among(unit_in(options.get(role, "")), (KINDS[other_form],)):
                 self.options[other_form] = self.options.pop(role)
-        self._columns_read: set[int] = set()
+        self.roles_read: dict[int, str] = {}  # by column
         self._options_read: set[str] = set()
         self._units: dict[str, frozenset[str]] = {}
-        self._refuse_summaries()
         self.system = system or self._system_of_units()
         self.feed_per = self._feed_basis()
         self.life_kind, self.life_unit = self._measure_of_life()
@@ -62,13 +66,13 @@ class LifeSource:
         column = self.columns[role]
         if (cell := row.cells.get(column.at)) is None:
             return None
-        text: str = cell  # left as it is, a cell keeps what its reader knows of it
+        text = str(cell)
         if role == "life":
-            if _AT_LEAST.search(text):
-                text = _AT_LEAST.sub("", text)
-            if (unit := unit_in(str(text))) != life_unit(unit):
+            text = _AT_LEAST.sub("", text)
+            if (unit := unit_in(text)) != life_unit(unit):
                 text = text.removesuffix(unit) + life_unit(unit)
-        return Cell(text, cell.place, column.unit, cell.decimal_mark)
+        cell = Cell(text, cell.place, column.unit, cell.decimal_mark, cell.fault, cell.stored)
+        return without_decoration(cell, role, quantities.NUMBER, self.assume)
 
     def units_of(self, role: str) -> frozenset[str]:
         """Those of its column; a bare number has the unit ''."""
@@ -107,12 +111,6 @@ class LifeSource:
         kind = next(iter(kinds), quantities.TIME)
         return kind, (len(stated) == 1 and next(iter(stated))) or kind.label(self.system)
 
-    def _refuse_summaries(self) -> None:
-        for row in self.table.rows:
-            first = row.cells[min(row.cells)]
-            if _SUMMARY.fullmatch(first):
-                raise refusal(row.place, f"{quote(first)} sums up other rows, and is no life; delete the row")
-
     def place_of(self, role: str) -> Place:
         return self.table.place._replace(column=self.columns[role].text)
 
@@ -124,7 +122,7 @@ class LifeSource:
             self.warnings.append(notice)
 
     def _assume_unit(self, subject: str, role: str, fix: str) -> None:
-        kind = self.life_kind if role == "life" else KINDS[role]
+        kind = self.life_kind if role == "life" else KINDS.get(role, quantities.NUMBER)
         if kind.metric and role != "rpm":
             unit = kind.label(self.system).replace("/rev", f"/{self.feed_per}")
             self.assume(f"assumed that {subject} is in {'inches' if unit == 'in' else unit}; {fix}")
@@ -140,7 +138,7 @@ class LifeSource:
         self._options_read.add(role)
         text = self.options[role]
         try:
-            value = positive(self._read(Cell(text, unit=bare_unit), role, KINDS[role]))
+            value = positive(self._read(Cell(text, unit=bare_unit), role, KINDS.get(role, quantities.NUMBER)))
         except ValueError as error:
             raise refusal(Place(flag_of(role)), str(error)) from None
         if not unit_in(text) and bare_unit:
@@ -175,7 +173,7 @@ class LifeSource:
         self, role: str, rows: list[Row], blank: float | None = None, zero: bool = False
     ) -> list[float]:
         values = self.peek(role, rows, blank, zero)
-        self.mark_read(self.columns[role])
+        self.mark_read(self.columns[role], role)
         if "" in self.units_of(role):
             self._assume_unit(role.replace("_", " "), role, "put its unit in the header")
         return values
@@ -195,15 +193,15 @@ class LifeSource:
     def says_at_least(self, row: Row) -> bool:
         return bool(_AT_LEAST.search(row.cells.get(self.columns["life"].at, "")))
 
-    def mark_read(self, column: LifeColumn) -> None:
-        self._columns_read.add(column.at)
+    def mark_read(self, column: LifeColumn, role: str) -> None:
+        self.roles_read.setdefault(column.at, role)
 
     def spare_columns(self) -> list[LifeColumn]:
         """Those not read so far."""
         return [
             LifeColumn(index, header.text or f"column {index + 1}", header.unit)
             for index, header in enumerate(self.table.headers)
-            if index not in self._columns_read
+            if index not in self.roles_read
             and (header.text or any(index in row.cells for row in self.table.rows))
         ]
 

@@ -25,26 +25,11 @@ def _varies(source: LifeSource, column: LifeColumn, rows: list[Row]) -> bool:
     return len(values) > 1 and not counts_rows and not _DATE.search(key)
 
 
-def _may_be_the_speed(source: LifeSource, column: LifeColumn) -> bool:
-    """Tests of a speed under a strange title must not pass for lives at one setting."""
-    if (
-        source.has("speed")
-        or source.has("rpm")
-        or source.life_kind is quantities.PARTS
-        or column.at in [each.at for each in source.columns.values()]
-    ):
-        return False
-    cells = [row.cells.get(column.at, "") for row in source.table.rows]
-    return not quantities.kind_of(column.unit) and all(
-        re.fullmatch(r"[1-9]\d[\d.,]*", cell) for cell in cells
-    )
-
-
 def _refuse_units(source: LifeSource, column: LifeColumn) -> None:
     """A column of units, where they differ from those that bare numbers were given."""
     if not re.search(r"(?:^|_)units?$", source.table.headers[column.at].key):
         return
-    stated = {row.cells[column.at] for row in source.table.rows if column.at in row.cells}
+    stated = set(source.table.cells_in(column.at))
     for role in (role for role in source.columns if "" in source.units_of(role)):
         kinds = LIFE_KINDS if role == "life" else (KINDS[role],)
         assumed = quantities.spelling(kinds[0].label(source.system))
@@ -81,13 +66,9 @@ def unread(source: LifeSource, groups: list[list[Row]]) -> Iterator[Notice]:
             _varies(source, column, rows) for rows in groups
         ):
             continue
-        if _may_be_the_speed(source, column):
-            message = (
-                "there is no speed column; if this is it, head it 'speed (m/min)' or 'rpm', else add --speed"
-            )
-            raise refusal(source.table.place._replace(column=column.text), message)
         message = (
             f"{file}: {quote(column.text)} varies and was not read, so any effect of it on life is "
-            f"mixed into the law; to fit each value apart, add --by {quote(column.text)}"
+            f"mixed into the law; to fit each value apart, add --by {quote(column.text)}, "
+            "or say what it holds with --column"
         )
         yield Notice("varying-column", "", message)

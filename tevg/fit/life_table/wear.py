@@ -31,12 +31,13 @@ class _WearPoint(NamedTuple):
     broke: bool
 
 
-def refuse_readings(source: LifeSource, endings: Endings) -> None:
+def check_final_wear(source: LifeSource, endings: Endings) -> None:
     """Wear beside whole lives is only a remark. Readings taken on the way to them are not lives."""
-    cells = [row.cells.get(source.columns["wear"].at) for row in source.table.rows]
-    rows = [row for row, cell in zip(source.table.rows, cells, strict=True) if cell]
-    says_lives = bool(endings.columns) or (
-        source.columns["life"].key == "life" and not source.columns["life"].is_symbol
+    rows = [row for row in source.table.rows if source.columns["wear"].at in row.cells]
+    says_lives = bool(endings.columns) or source.columns["life"].is_titled_life
+    fix = (
+        "give the wear that ends a life, as in --wear-limit 0.3mm. "
+        "If each row is a whole life, add --column wear=none"
     )
     try:
         wears = source.peek("wear", rows)
@@ -48,17 +49,17 @@ def refuse_readings(source: LifeSource, endings: Endings) -> None:
         return
     if says_lives:
         times = source.peek("life", rows)
-        speed = source.columns.get("speed") or source.columns.get("rpm")
-        speeds = [speed and row.cells.get(speed.at) for row in rows]
-        steps = [(a, b) for a, b in pairwise(zip(speeds, times, wears, strict=True)) if a[0] == b[0]]
-        rising = sum(b[1] > a[1] and b[2] > a[2] for a, b in steps)
-        if len(set(times)) > 1 and (2 * len(steps) < len(rows) or rising < 0.8 * len(steps)):
+        columns = [source.columns[role].at for role in ("speed", "rpm", "feed") if role in source.columns]
+        settings = [[row.cells.get(index) for index in columns] for row in rows]
+        steps = pairwise(zip(settings, times, wears, strict=True))
+        rising = [b[1] > a[1] and b[2] > a[2] for a, b in steps if a[0] == b[0]]
+        if len(set(times)) > 1 and (2 * len(rising) <= len(rows) or sum(rising) < 0.8 * len(rising)):
+            message = (
+                f"{source.place_of('wear')}: the wear differs between lives; if these are readings, {fix}"
+            )
+            source.warnings.append(Notice("uneven-wear", "", message))
             return
-    raise refusal(
-        source.place_of("wear"),
-        "the rows are wear readings, not lives; give the wear that ends a life, as in --wear-limit 0.3mm. "
-        "If each row is a whole life, delete this column",
-    )
+    raise refusal(source.place_of("wear"), f"the rows are wear readings, not lives; {fix}")
 
 
 def _limit(source: LifeSource, wears: list[float]) -> float:
@@ -135,7 +136,7 @@ def lives_at_limit(
     for column in labels:
         # A name that several settings share may be a make of tool, and so keeps its warning.
         if len({row.cells[column.at] for row in rows if column.at in row.cells}) == len(curves):
-            source.mark_read(column)
+            source.mark_read(column, "edge")
     firsts = [next((each for each in curve if each.time), curve[0]) for curve in curves]
     if late := [first for first in firsts if first.wear > limit * _FINAL_WEAR_SPREAD]:
         fault = f"the first reading is already past the limit of {quote(source.options['wear'])}"

@@ -4,12 +4,14 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tevg.job.schema.forms import RANGE_KEYS
 from tevg.job.tool_list.tool_keys import VOCABULARY, meaning_of, misspelled_name, own_names
 from tevg.tables.header_rows import Header, header_of
 from tevg.tables.table import Table
 from tevg.tables.vocabulary import (
     CURRENCY_HEADERS,
     OWN_NAME,
+    RESPELLED,
     SYNONYM,
     UNIT_HEADER,
     Keys,
@@ -79,12 +81,12 @@ def layout_of(table: Table, warnings: list[Notice]) -> Layout:
     guesses = [
         f"{quote(table.headers[index].text)} as {'.'.join(column.keys)}"
         for index, column in sorted(values.items())
-        if column.rank >= SYNONYM
-        and column.keys[0] not in ("head", "name", "diameter", "rpm")
-        and column.keys[0] not in table.headers[index].key
+        if column.rank >= (RESPELLED if column.keys[0] in RANGE_KEYS else SYNONYM)
+        and column.keys[0] not in ("head", "name", "diameter")
     ]
     if guesses:
-        message = f"{table.place.file}: read {', '.join(guesses)}; rename a column that means something else"
+        message = f"{table.place.file}: read {', '.join(guesses)}; "
+        message += "to leave a column unread, add a word such as 'note' to its header"
         warnings.append(Notice("assumption", "tools_file", message))
     return Layout(values, system, unit_columns)
 

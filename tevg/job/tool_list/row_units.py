@@ -5,17 +5,20 @@ from contextlib import suppress
 
 from tevg.job.tool_list.columns import NAME_KEYS, Layout
 from tevg.job.tool_list.tool_keys import kind_of_keys
+from tevg.tables.number_formats import without_decoration
 from tevg.tables.table import Row, Table
-from tevg.tables.vocabulary import Keys, system_named
+from tevg.tables.vocabulary import FLAGS, Keys, system_named
 from tevg.text import quantities
 from tevg.text.currencies import agree, is_currency
 from tevg.text.errors import Notice, Problem, quote
 from tevg.text.nodes import Cell
-from tevg.text.numbers import is_plain, split_money, split_quantity
+from tevg.text.numbers import split_money, split_quantity, unit_in
 from tevg.text.quantities import System
-from tevg.text.sizes import read_diameter
 
-_KINDS = (*quantities.PHYSICAL, quantities.COUNT, quantities.SHARE, quantities.THREADS)
+_SYSTEM_WORDS = {
+    "inch": r"(?i)\b(?:inch(?:es)?|imperial|zoll|дюйм\w*)\b",
+    "metric": r"(?i)\b(?:mm|мм|millimet\w+|(?:is)?metric|metrisch)\b",
+}
 
 
 def cells_with_units(
@@ -31,7 +34,9 @@ def cells_with_units(
     }
     for index, column in layout.values.items():
         if index in row.cells:
-            cell = _without_decoration(row.cells[index], column.keys, remarks)
+            cell, keys = row.cells[index], column.keys
+            if keys[0] not in NAME_KEYS and not ("limits" in keys and unit_in(cell.in_unit(""))):
+                cell = without_decoration(cell, keys[-1], kind_of_keys(keys), remarks.setdefault)
             unit = stated.get(column.keys, column.unit)
             if column.unit and quantities.spelling(unit) != quantities.spelling(column.unit):
                 remarks[f"the unit in its row was used for {quote(cell.place.column)}, not the header's"] = (
@@ -45,27 +50,6 @@ def cells_with_units(
         return _in_system(cells, system, named, job_system, remarks)
     problems.append(Problem(named.place, "", f"{quote(named)} is neither mm nor inches; write one of them"))
     return cells
-
-
-def _without_decoration(cell: Cell, keys: Keys, remarks: dict[str, None]) -> Cell:
-    """A number format may add words that are no unit, as 4 off or approx. 20."""
-    if not cell.stored or keys[0] in NAME_KEYS or is_plain(cell):
-        return cell
-    with suppress(ValueError):
-        if keys[-1] == "diameter":
-            read_diameter(cell.in_unit(""), "metric")
-            return cell
-        unit = split_quantity(cell.in_unit(""))[1]
-        is_unit = any(quantities.spelling(unit) in kind.factors for kind in _KINDS) or is_currency(
-            split_money(unit)[0]
-        )
-        if is_unit or not unit or "limits" in keys:
-            return cell
-    remark = (
-        f"the number format of {quote(cell.place.column)} adds text that is no known unit, and was not read"
-    )
-    remarks[remark] = None
-    return cell.reading(cell.stored)
 
 
 def drop_other_currency_formats(cells: dict[Keys, Cell], currency: str, remarks: dict[str, None]) -> str:
@@ -126,15 +110,30 @@ def _in_system(
     return result
 
 
-def title_doubts(table: Table, layout: Layout, job_system: System) -> list[Notice]:
-    """A title such as "All sizes in inches" is prose, so it is pointed out and not obeyed."""
-    other = r"inch(?:es)?|imperial|zoll|дюйм\w*" if job_system == "metric" else r"mm|мм|millimet\w+|metric"
-    said = re.search(rf"(?i)\b(?:{other})\b", table.title)
+def system_doubts(table: Table, layout: Layout, job_system: System) -> list[Notice]:
+    """A title such as "All sizes in inches", or a column such as `metric`, is pointed out and not obeyed."""
     bare = any(kind_of_keys(c.keys) is quantities.LENGTH and not c.unit for c in layout.values.values())
-    if not said or not bare or layout.system is not None:
+    if not bare or layout.system is not None:
         return []
+    other: System = "inch" if job_system == "metric" else "metric"
+    said = re.search(_SYSTEM_WORDS[other], table.title)
+    signs = [f"the title says {quote(said[0])}"] if said else []
+    for index, header in enumerate(table.headers):
+        if index not in layout.values and index not in layout.units:
+            title = header.key.replace("_", " ")
+            flags = {system: re.search(words, title) for system, words in _SYSTEM_WORDS.items()}
+            for cell in table.cells_in(index):
+                flag = FLAGS.get(cell.casefold())
+                if re.fullmatch(_SYSTEM_WORDS[other], cell) or (
+                    flag is not None and flags[other if flag else job_system]
+                ):
+                    signs.append(
+                        f"the column {quote(header.text)} says {quote(cell)} in row {cell.place.line}"
+                    )
+                    break
+    meant, unit = "inches" if other == "inch" else "millimetres", quantities.LENGTH.label(job_system)
     message = (
-        f"{table.place.file}: the title says {quote(said[0])}, but a length with no unit is read in "
-        f"{quantities.LENGTH.label(job_system)}; put the unit in each header"
+        f"so {meant} are likely meant, but a length with no unit is read in {unit}; "
+        "put the unit in each header, or add a column 'Unit'"
     )
-    return [Notice("doubtful", "tools_file", message)]
+    return [Notice("doubtful", "tools_file", f"{table.place.file}: {sign}, {message}") for sign in signs]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from tevg.job.schema.forms import RANGE_KEYS
 from tevg.job.tool_list.columns import NAME_KEYS, holds_text, is_known, layout_of
-from tevg.job.tool_list.row_units import cells_with_units, drop_other_currency_formats, title_doubts
+from tevg.job.tool_list.row_units import cells_with_units, drop_other_currency_formats, system_doubts
+from tevg.tables.header_rows import Wanted
 from tevg.tables.table import read_table
 from tevg.tables.vocabulary import TOTAL_LABEL, Keys
 from tevg.text.errors import Notice, Place, Problem, listed
@@ -27,9 +28,10 @@ def read_tool_list(
     path: str, system: System, currency: str, problems: list[Problem], warnings: list[Notice]
 ) -> list[ListedTool]:
     """`system` and `currency` are the job's."""
-    table = read_table(read_bytes(path), path, is_known, "head, name and a tool's keys", warnings, holds_text)
+    wanted = Wanted("head, name and a tool's keys", is_known, holds_text)
+    table = read_table(read_bytes(path), path, wanted, warnings)
     layout = layout_of(table, warnings)
-    warnings += title_doubts(table, layout, system)
+    warnings += system_doubts(table, layout, system)
     tools, notes = [], []
     remarks: dict[str, None] = {}
     for row in table.rows:

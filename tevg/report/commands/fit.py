@@ -9,7 +9,7 @@ from tevg.report.document import Block, Bullets, Cell, Code, Column, Document, L
 from tevg.report.formats.plain import CsvRows
 from tevg.report.words import assumptions
 from tevg.text import quantities
-from tevg.text.errors import printable
+from tevg.text.errors import printable, quote
 
 
 def unit_labels(fit: Fit) -> dict[str, str]:
@@ -61,7 +61,7 @@ def life_block(fit: Fit) -> str:
     law = [
         *(_general_law(fit) if fit.exponents else _reference_law(fit)),
         f"system: {fit.tests.system}",
-        *[f"feed_per: {fit.tests.feed_per}"] * ("feed" in fit.settings),
+        *([f"feed_per: {fit.tests.feed_per}"] if "feed" in fit.settings else []),
         *_tested(fit),
     ]
     scatter = [] if fit.scatter is None else [f"scatter: {round(fit.scatter, 3):g}"]
@@ -77,7 +77,7 @@ def _estimates(fit: Fit) -> list[tuple[str, float, tuple[float, ...]]]:
 
 def _summary(fit: Fit) -> str:
     count, cut_short = len(fit.lives), int(fit.cut_short.sum())
-    of_which = f", {cut_short} of them cut short," * bool(cut_short)
+    of_which = f", {cut_short} of them cut short," if cut_short else ""
     if not fit.exponents:
         median = f"{figure(fit.constant)} {fit.tests.life_unit}"
         return f"The median of {count} lives at one setting{of_which} is {median}."
@@ -101,12 +101,13 @@ def _fit_blocks(fit: Fit) -> list[Block]:
     ]
     titles = ("key", "estimate", *(("95% low", "95% high") if fit.ci95 else ()))
     ranges: list[list[Cell]] = [[key, *map(figure, ends), labels[key]] for key, ends in fit.ranges.items()]
-    survival = " With scatter, the job also needs changeover.survival." * (fit.scatter is not None)
+    survival = " With scatter, the job also needs changeover.survival." if fit.scatter is not None else ""
     depth = (
         f"This constant is for a depth of 1 {labels['depth']}; the one to paste is not."
         if fit.depth not in (None, 1)
         else ""
     )
+    keep_inside = "Keep the tool's speed and feed inside this range: outside it the law is a guess."
     return [
         Paragraph(_summary(fit)),
         Paragraph(f"Paste this into a tool.{survival}"),
@@ -116,16 +117,27 @@ def _fit_blocks(fit: Fit) -> list[Block]:
             "Range tested",
             [Column(title) for title in ("quantity", "from", "to", "unit")],
             ranges,
-            "Keep the tool's speed and feed inside this range: outside it the law is a guess."
-            * bool(fit.exponents),
+            keep_inside if fit.exponents else "",
         ),
     ]
 
 
+def _what_was_read(fits: Fits) -> str:
+    sheet = f"On the sheet {quote(fits.read.sheet)}, read" if fits.read.sheet else "Read"
+    columns = ", ".join(f"{quote(header)} as {role}" for role, header in fits.read.columns)
+    count, short = (
+        sum(len(fit.lives) for fit in fits.fits),
+        sum(sum(fit.tests.cut_short) for fit in fits.fits),
+    )
+    were = "was" if short == 1 else "were"
+    return f"{sheet} {columns}. Of {count} lives, {count - short} ended and {short} {were} cut short."
+
+
 def fit_document(fits: Fits) -> Document:
-    blocks: list[Block] = []
+    blocks: list[Block] = [Paragraph(_what_was_read(fits))]
     for fit in fits.fits:
-        blocks += [Paragraph(fits.title_of(fit), "good")] * bool(fits.by)
+        if fits.by:
+            blocks.append(Paragraph(fits.title_of(fit), "good"))
         blocks += _fit_blocks(fit)
     if left_out := [warning.message for warning in fits.warnings if warning.code == "not-fitted"]:
         blocks.append(Bullets("Not fitted", left_out))
@@ -141,6 +153,7 @@ def _rows(fit: Fit) -> Iterator[list[object]]:
 
 
 def fit_rows(fits: Fits) -> CsvRows:
-    yield [*["group"] * bool(fits.by), "key", "estimate", "ci95_low", "ci95_high"]
+    yield [*(["group"] if fits.by else []), "key", "estimate", "ci95_low", "ci95_high"]
     for fit in fits.fits:
-        yield from ([*[printable(fit.tests.group)] * bool(fits.by), *row] for row in _rows(fit))
+        group = [printable(fit.tests.group)] if fits.by else []
+        yield from ([*group, *row] for row in _rows(fit))

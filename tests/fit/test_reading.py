@@ -1,0 +1,172 @@
+"""A column is read for its header, a word for its whole phrase, and the output says what was read."""
+
+import json
+import shlex
+
+import pytest
+from pytest import approx
+
+from tests.support.jobs import cli, write
+from tests.support.tables import with_xml, workbook
+
+TESTS = [
+    *((120, 0.15, 118), (120, 0.3, 44), (160, 0.15, 31), (160, 0.22, 22)),
+    *((160, 0.22, 17), (160, 0.3, 14.5), (210, 0.15, 12), (210, 0.3, 3.9)),
+]
+PLAIN = "Vc (m/min),Feed (mm/rev),Life (min)"
+WORN = "Parts,Reason\n742,worn\n900,worn\n861,worn\n655,worn\n790,worn\n"
+GROUPED = "time (min),failed,count\n41,yes,1\n52,yes,2\n48,yes,1\n60,no,20\n"
+PRESET = "Tool Life,Actual,Reason\n600,410,worn\n600,520,broken\n600,600,scheduled\n600,480,worn\n"
+
+
+def life_tests(header, *cells):
+    """The eight tests, with a further column that repeats these cells."""
+    rows = [(*row, cells[index % len(cells)]) if cells else row for index, row in enumerate(TESTS)]
+    return "\n".join([header, *(",".join(map(str, row)) for row in rows)])
+
+
+@pytest.fixture
+def run(tmp_path):
+    return lambda table, options="": cli("fit", write(tmp_path, table, "t.csv"), *shlex.split(options))
+
+
+@pytest.fixture
+def fit(run):
+    def fitted(table, options=""):
+        done = run(table, f"{options} --format json")
+        assert done.exit_code == 0, done.output
+        result = json.loads(done.stdout)
+        return result | {"said": {each["code"]: each["message"] for each in result["warnings"]}}
+
+    return fitted
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "warning"),
+    [
+        (life_tests(f"{PLAIN},Chip form", "good", "broken"), "", "ignored-columns"),
+        (life_tests(f"{PLAIN},Chip condition", "ok", "broken"), "", "ignored-columns"),
+        (life_tests(f"{PLAIN},Chips broken", "yes", "no"), "", "ignored-columns"),
+        (life_tests(f"{PLAIN},Crater wear", "yes", "no"), "", "ignored-columns"),
+        (life_tests(f"{PLAIN},Cut", "interrupted"), "", "ignored-columns"),
+        (life_tests(f"{PLAIN},Interrupted", "yes", "no"), "", "ignored-columns"),
+        (life_tests(f"{PLAIN},Condition", "interrupted", "continuous"), "", "ignored-columns"),
+        (life_tests(f"{PLAIN},Coolant", "running", "stopped"), "", "unread-ending"),
+        (life_tests(f"{PLAIN},Fz (N)", 900, 1200), "", "ignored-columns"),
+        (life_tests(f"{PLAIN},T (°C)", 600, 700), "", "ignored-columns"),
+        (life_tests(f"{PLAIN},Cause of failure", "flank wear", "thermal cracks"), "", "doubtful-ending"),
+        (life_tests("v,f,T,Machining time (min)", 4.2, 2.1), "", "ignored-columns"),
+        (life_tests("v,f,T,Parts", 40, 21), "", "ignored-columns"),
+        (life_tests("Vc,f,T (min),VB (mm)", 0.3, 0.31, 0.41), "", "uneven-wear"),
+        ("Diameter:,80,Depth:,2,Flank wear:,0.3\n" + life_tests(PLAIN), "", ""),
+        ("Diameter,Depth,Teeth,Speed\n80,2,4,120\n" + life_tests(PLAIN), "", ""),
+        (life_tests("Schnittgeschwindigkeit,Vorschub,Standzeit"), "", ""),
+        (life_tests("A1,B1,C1"), "--column speed=a1 --column feed=B1 --column life=C1", ""),
+        (life_tests("Vc,f,Actual,Life", 60), "--column life=Actual", "ignored-columns"),
+        (life_tests(f"{PLAIN},Reason", "trial"), "--column ending=none", "ignored-columns"),
+        (life_tests(f"{PLAIN},ap", 1, 2), "--column depth=none", "varying-column"),
+    ],
+    ids=lambda value: value.partition("\n")[0],
+)
+def test_other_columns_leave_the_law_as_it_is(table, options, warning, fit):
+    result = fit(table, options)
+    assert (result["speed_exp"], result["feed_exp"]) == approx((4.209, 1.384), abs=5e-4)
+    assert not result["censored"] and (not warning or warning in result["said"])
+
+
+def test_the_first_sheet_is_read_and_named(fit, run):
+    def add_sheet(sheet):
+        other = sheet.parent.create_sheet("Cast iron")
+        for row in [[*PLAIN.split(","), "ap (mm)"], *([v, f, life * v, 2] for v, f, life in TESTS)]:
+            other.append(row)
+
+    data = workbook([PLAIN.split(","), *TESTS], change=add_sheet)
+    result = fit(data)
+    assert result["speed_exp"] == approx(4.209, abs=5e-4) and "other-sheets" in result["said"]
+    assert (result["sheet"], result["columns"][2]) == ("Sheet", {"role": "life", "header": "Life (min)"})
+    assert (
+        "On the sheet 'Sheet', read 'Vc (m/min)' as speed, 'Feed (mm/rev)' as feed, 'Life (min)' as life. "
+        "Of 8 lives, 8 ended and 0 were cut short."
+    ) in " ".join(run(data).stdout.split())
+
+
+@pytest.mark.parametrize("phrase", ["power failure", "minimal wear", "non-scheduled", "wear, minimal"])
+def test_a_reason_is_read_as_a_whole_phrase(phrase, fit, run):
+    table = f'{WORN}120,"{phrase}"\n'
+    assert f"row 7, column \"Reason\": '{phrase}'" in run(table).stderr
+    assert fit(table, f"--ending '{phrase.upper()}=cut-short'")["median"] == approx(785, abs=0.5)
+    assert fit(table, f"--ending '{phrase}=ended'")["median"] == approx(574, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "median"),
+    [
+        ("holes\n4000\n4400\n3600\n", "--per-part 8", 3986.6 / 8),
+        ("holes\n4000\n4400\n3600\n", "--column life=holes --per-part 8", 3986.6 / 8),
+        ("Time,Parts\n08:30,400\n11:10,900\n", "", 600),
+        ("T,Parts\n1,400\n1,900\n", "", 600),
+        ("Parts,Done\n400,y\n900,y\n1,n\n", "--column worn=Done", 600),
+        (workbook([["Parts"], [400], [900]], {"A2": '0" Teile/Schneide"', "A3": '0" holes"'}), "", 600),
+    ],
+    ids=range(6),
+)
+def test_a_logs_median(table, options, median, fit):
+    result = fit(table, options)
+    assert (result["median"], result["life_unit"]) == (approx(median, rel=1e-4), "parts")
+
+
+def test_the_count_for_a_part_leaves_the_time_in_a_hole_as_it_is(fit):
+    table = "rpm,feed,holes,hole depth\n500,0.2,900,20\n700,0.2,300,20\n"
+    assert fit(table, "--diameter 8 --per-part 4")["constant"] == approx(
+        fit(table, "--diameter 8")["constant"]
+    )
+
+
+def test_a_test_whose_life_is_the_sum_of_the_others_is_no_total(fit):
+    assert fit("speed,life\n100,10\n80,20\n60,30\n")["points"] == 3
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "code", "said"),
+    [
+        ("holes\n4000\n4400\n3600\n", "", "one-per-part", "assumed 1 hole"),
+        ("Parts\n10410\n10930\n11410\n11860\n12390\n", "", "running-counter", "only rises"),
+        (PRESET, "", "equal-lives", "'Actual'"),
+        ("tempo,life\n20,9\n30,2\n40,1\n", "", "varying-column", "--column"),
+        (WORN, "--ending crash=ended", "unused-option", "'crash'"),
+        (GROUPED, "--column life=time", "varying-column", "'count'"),
+    ],
+    ids=lambda value: value.partition("\n")[0],
+)
+def test_a_doubt_is_a_warning(table, options, code, said, fit):
+    assert said in fit(table, options)["said"][code]
+
+
+AVERAGED = with_xml(
+    workbook([["Parts"], [410], [520], [480], ["=AVERAGE(A2:A4)"]]), (r"<v ?/>|<v></v>", "<v>470</v>")
+)
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "said"),
+    [
+        ("Date,Parts\nMo,742\nDi,900\nSumme,1642\n", "", "row 4: 'Summe' sums up"),
+        ("Date,Parts\nMo,742\nDi,900\nRazem,1642\n", "", "row 4: is the sum"),
+        ("Parts\n410\n520\n480\n470\n1410\n", "", "row 6: is the sum"),
+        ("speed,life\n20,9\n30,4\n40,2\n90,15\n", "", "row 5: is the sum"),
+        (AVERAGED, "", "row 5: '470' sums up"),
+        (GROUPED, "", "--column life="),
+        ("cut,flute_1,flute_2\n100,90,110\n", "--wear-limit 150um", "row 1 has 'cut', 'flute_1', 'flute_2'"),
+        ("cut,flute_1,flute_2\n100,90,110\n", "--wear-limit 150um", "time or parts, and wear"),
+        (PRESET, "--column life=Actuel", "did you mean 'Actual'?"),
+        (PRESET, "--column lfe=Actual", "did you mean 'life'?"),
+        (PRESET, "--column life=Actual --column speed=Actual", "named for two keys"),
+        (PRESET, "--column life", "write KEY=HEADER"),
+        (WORN, "--ending crash=maybe", "ended|cut-short"),
+        (WORN, "--per-part 0", "--per-part: must be more than 0"),
+    ],
+    ids=range(14),
+)
+def test_what_cannot_be_read_is_refused(table, options, said, run):
+    done = run(table, options)
+    assert (done.exit_code, done.stdout) == (2, "") and said in done.stderr
