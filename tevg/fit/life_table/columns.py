@@ -7,7 +7,7 @@ from tevg.tables.header_rows import Header, header_of
 from tevg.tables.table import SURE_WEIGHT, Table
 from tevg.tables.vocabulary import STATED, Meaning, Vocabulary
 from tevg.text import quantities
-from tevg.text.errors import JobError, Notice, Problem, listed, nearest, quote
+from tevg.text.errors import Notice, listed, nearest, quote, refusal
 from tevg.text.numbers import unit_in
 from tevg.text.quantities import Quantity
 
@@ -57,6 +57,7 @@ VOCABULARY = Vocabulary(
     of_settings=True,
 )
 _OTHER_FORMS = {"speed": "rpm", "feed": "feed_rate"}
+_BY_OPTION, _BY_NAME, _BY_SYMBOL = range(3)  # how a column is known, the surest first
 
 
 class LifeColumn(NamedTuple):
@@ -64,12 +65,12 @@ class LifeColumn(NamedTuple):
     text: str
     unit: str  # from the header
     key: str = ""  # the one that its header names
-    is_symbol: bool = False  # headed by a letter or two, and not by a name
+    known_by: int = _BY_NAME
 
     @property
     def is_titled_life(self) -> bool:
         """A small t is a time, which may as well be that of a wear reading."""
-        return self.key == "life" and not (self.is_symbol and self.text[0].islower())
+        return self.key == "life" and not (self.known_by == _BY_SYMBOL and self.text[0].islower())
 
 
 def life_unit(unit: str) -> str:
@@ -83,10 +84,9 @@ def kind_among(unit: str, kinds: tuple[Quantity, ...]) -> Quantity | None:
 
 def weight_of(headers: list[Header], vocabulary: Vocabulary) -> int:
     """A life makes a life table, and a speed and a feed a better one. Other columns add nothing."""
+    titles = {header.key for header in headers}
     keys = {meaning.keys[0] for meaning in map(vocabulary.meaning_of, headers) if meaning}
-    keys |= {
-        key[0] for key, text in vocabulary.stated.items() if header_of(text).key in {h.key for h in headers}
-    }
+    keys |= {stated[0] for stated, text in vocabulary.stated.items() if header_of(text).key in titles}
     settings = bool(keys & {"speed", "rpm"}) + any(key.startswith("feed") for key in keys)
     return settings + (SURE_WEIGHT if keys.intersection(_MEASURES) else 0)
 
@@ -97,137 +97,101 @@ def _unit_of(table: Table, index: int) -> str:
     return table.headers[index].unit or unit_in(str(first).lstrip("> "))
 
 
+def _bare_key(header: Header, key: str, texts: set[str]) -> str:
+    """What a header with no unit means in the literature, where that is not what it means in a shop."""
+    # Handbooks in the Soviet tradition write s for the feed and t for the depth, beside v and T.
+    if "T" in texts and header.text == "t":
+        return "depth"
+    if "T" in texts and header.text in ("s", "S") and texts & {"v", "V", "vc", "Vc"}:
+        return "feed"
+    return "feed" if key == "feed_rate" and "rate" in header.key else key
+
+
 def named_columns(table: Table, vocabulary: Vocabulary) -> list[LifeColumn]:
     """The filled columns whose headers name a key."""
     headers = [each._replace(unit=_unit_of(table, index)) for index, each in enumerate(table.headers)]
     bare, with_units = vocabulary.meanings(table), vocabulary.meanings(table._replace(headers=headers))
-    texts, columns = {header.text for header in table.headers}, []
-    for index, header in enumerate(table.headers):
-        own = bare.get(index)
-        meaning = own if own and own.unit else with_units.get(index)
-        key, unit = meaning.keys[0] if meaning else "", own.unit if own else ""
-        is_stated = bool(meaning and meaning.rank == STATED)
-        if not is_stated and not headers[index].unit:
-            # Handbooks in the Soviet tradition write s for the feed and t for the depth, beside v and T.
-            if (
-                "T" in texts
-                and header.text in ("t", "s", "S")
-                and ("t" in header.text or texts & {*"vV", "vc", "Vc"})
-            ):
-                key = "depth" if header.text == "t" else "feed"
-            elif key == "feed_rate" and "rate" in header.key:  # as papers call the feed
-                key = "feed"
-        is_symbol = not is_stated and len(header.key.removesuffix(f"_{unit}".replace("/", "_"))) < 3
-        is_misfit = (
-            (is_symbol or key == "parts") and unit and not vocabulary.takes_unit(Meaning((key,), unit))
-        )
-        is_dropped = not is_stated and (is_misfit or (key,) in vocabulary.stated)
-        if key and not is_dropped and (table.cells_in(index) or not table.rows):
-            columns.append(LifeColumn(index, header.text, unit, key, is_symbol))
+    texts, columns = {header.text for header in headers}, []
+    for index, header in enumerate(headers):
+        unit = bare[index].unit if index in bare else ""
+        meaning = bare[index] if unit else with_units.get(index, Meaning(("",), ""))
+        if meaning.rank == STATED:
+            columns.append(LifeColumn(index, header.text, unit, meaning.keys[0], _BY_OPTION))
+            continue
+        key = meaning.keys[0] if header.unit or unit else _bare_key(header, meaning.keys[0], texts)
+        is_symbol = len(header.key.removesuffix(f"_{unit}".replace("/", "_"))) < 3
+        if (is_symbol or key == "parts") and unit and not vocabulary.takes_unit(meaning):
+            continue  # as Tc (°C), or Parts (scrap)
+        if key and (key,) not in vocabulary.stated and (table.cells_in(index) or not table.rows):
+            columns.append(LifeColumn(index, header.text, unit, key, _BY_SYMBOL if is_symbol else _BY_NAME))
     return columns
 
 
-def _lives(
-    table: Table, columns: list[LifeColumn], vocabulary: Vocabulary, has_readings: bool
-) -> list[LifeColumn]:
-    """The candidates: the user's, or else those that are headed life, or else all times and counts."""
-    rivals = [each for each in columns if each.key in _MEASURES]
-    if stated := [each for each in rivals if vocabulary.stated.get((each.key,))]:
-        return stated
-    # A time of day measures nothing.
-    rivals = [each for each in rivals if ":" not in "".join(table.cells_in(each.at)[:1])] or rivals
-    if titled := [each for each in rivals if each.key == "life" and not each.is_symbol]:
-        # One life in two measures, such as minutes and parts, is read in the one that needs no other figure.
-        kinds = [
-            kind_among(each.unit or _unit_of(table, each.at), LIFE_KINDS) or quantities.TIME
-            for each in titled
-        ]
-        return [
-            each for each, kind in zip(titled, kinds, strict=True) if kind is min(kinds, key=LIFE_KINDS.index)
-        ]
-    # A bare T is the life beside a cutting speed, as in Taylor's law. Elsewhere it may be the tool's number.
-    is_taylors = not has_readings and any(each.key == "speed" for each in columns)
-    rivals = [
-        each for each in rivals if each.key != "life" or is_taylors or _unit_of(table, each.at)
-    ] or rivals
-    return [each for each in rivals if each.key == "life"] or rivals
+def _rank(table: Table, column: LifeColumn, is_taylors: bool) -> int:
+    """Of the columns for one role, the lowest is read. Equals are left to the user."""
+    unit = column.unit or _unit_of(table, column.at)
+    if column.known_by == _BY_OPTION:
+        return 0
+    if column.key not in _MEASURES:
+        return 1 if column.key in ("speed", "feed", "feed_per_tooth") else column.known_by
+    if column.key == "life" and column.known_by == _BY_NAME:
+        return 1 + LIFE_KINDS.index(kind_among(unit, LIFE_KINDS) or quantities.TIME)
+    if column.key == "life":  # a bare T may be the tool's number, but not in Taylor's law
+        return 4 if unit or is_taylors else 6
+    return 7 if ":" in "".join(table.cells_in(column.at)[:1]) else 5  # a time of day measures nothing
 
 
 def find_columns(
     table: Table, vocabulary: Vocabulary, has_readings: bool, warnings: list[Notice]
 ) -> dict[str, LifeColumn]:
     """By role: `life`, and the keys of KINDS."""
-    named = named_columns(table, vocabulary)
-    rivals = {role: [each for each in named if each.key.removesuffix("_per_tooth") == role] for role in KINDS}
-    rivals["life"] = _lives(table, named, vocabulary, has_readings)
-    columns, problems = {}, []
-    for role, found in rivals.items():
-        if role not in ("speed", "feed", "life"):
-            found = [each for each in found if not each.is_symbol] or found
-        if len(found) == 1:
-            columns[role] = found[0]
-        elif found and role in ("speed", "feed", "life", "wear", "depth"):
-            message = f"this is a second {role} column, beside {quote(found[0].text)}; "
-            message += f"say which to read, as in --column {role}={quote(found[0].text)}"
-            problems.append(Problem(table.place._replace(column=found[1].text), "", message))
-    if problems:
-        raise JobError(problems)
-    spare = [index for index in range(len(table.headers)) if index not in {each.at for each in named}]
-    for role in ("speed", "rpm", "feed"):
-        if (
-            not {role, "speed" if role == "rpm" else role} & columns.keys()
-            and (role,) not in vocabulary.stated
-        ):
-            _add_by_unit(table, role, spare, columns, warnings)
-    if problems := _missing(table, spare, columns, vocabulary):
-        raise JobError(problems)
-    life = columns["life"]
+    named, columns = named_columns(table, vocabulary), {}
+    is_taylors = not has_readings and any(each.key == "speed" for each in named)
+    for role in (*KINDS, "life"):
+        keys = _MEASURES if role == "life" else (role, f"{role}_per_tooth")
+        ranks = {each: _rank(table, each, is_taylors) for each in named if each.key in keys}
+        best = [each for each, rank in ranks.items() if rank == min(ranks.values())]
+        if len(best) == 1:
+            columns[role] = best[0]
+        elif best and role in ("speed", "feed", "life", "wear", "depth"):
+            first = quote(best[0].text)
+            message = (
+                f"this is a second {role} column, beside {first}; name one, as in --column {role}={first}"
+            )
+            raise refusal(table.place._replace(column=best[1].text), message)
+    taken = {each.at for each in named}
+    spare = [index for index in range(len(table.headers)) if index not in taken and table.cells_in(index)]
+    for setting, other_form in _OTHER_FORMS.items():
+        settled = {*columns, *(keys[0] for keys in vocabulary.stated)}
+        if setting not in settled:
+            columns |= _by_unit(table, setting, other_form in settled, spare, warnings)
+    if not (life := columns.get("life")):
+        seen = listed([quote(header.text) for header in table.headers if header.text])
+        raise refusal(table.place, f"there is no life column among {seen}; name it with --column life=HEADER")
     title = vocabulary.meaning_of(table.headers[life.at])  # it keeps its measure under --column life
     in_parts = life.key == "parts" or (title and title.keys == ("parts",))
     implied = "parts" if in_parts else "min" if life.text.lower() == "minutes" else ""
-    columns["life"] = life._replace(unit=life_unit(life.unit) or implied)
-    return columns
+    return columns | {"life": life._replace(unit=life_unit(life.unit) or implied)}
 
 
-def _add_by_unit(
-    table: Table, role: str, spare: list[int], columns: dict[str, LifeColumn], warnings: list[Notice]
-) -> None:
-    """A unit that only one quantity has names the column, in whatever language its title is."""
-    like = [
-        index
-        for index in spare
-        if kind_among(_unit_of(table, index), (quantities.LENGTH, KINDS[role])) is KINDS[role]
-        and not re.search("(?:^|_)(?:min|max|limit)", table.headers[index].key)
-    ]
-    if len(like) == 1:
-        spare.remove(like[0])
-        header = table.headers[like[0]]
-        columns[role] = LifeColumn(like[0], header.text, header.unit)
-        warnings.append(Notice("assumption", "", f"read {quote(header.text)} as the {role}, by its unit"))
-
-
-def _missing(
-    table: Table, spare: list[int], columns: dict[str, LifeColumn], vocabulary: Vocabulary
-) -> list[Problem]:
-    """A missing life, and a speed or feed that seems to be there under a header that is not read."""
-    problems = []
-    for role, other_form in _OTHER_FORMS.items():
-        if {role, other_form} & {*columns, *(keys[0] for keys in vocabulary.stated)}:
-            continue
-        for header in (table.headers[index] for index in spare if table.cells_in(index)):
-            has_its_unit = kind_among(header.unit, (quantities.LENGTH, KINDS[role])) is KINDS[role]
-            bare = (
-                None if quantities.kind_of(header.unit) else vocabulary.meaning_of(header._replace(unit=""))
-            )
-            is_like = role in header.key or nearest(header.key.split("_")[0], [role], 0.74)
-            if has_its_unit or is_like or (bare and bare.keys == (role,)):
-                message = (
-                    f"is not read as the {role}; if it is that, add --column {role}={quote(header.text)}"
-                )
-                message += f", and if not, --column {role}=none"
-                problems.append(Problem(table.place._replace(column=header.text), "", message))
-    if "life" not in columns:
-        seen = listed([quote(header.text) for header in table.headers if header.text])
-        message = f"there is no life column among {seen}; name it with --column life=HEADER"
-        problems.append(Problem(table.place, "", message))
-    return problems
+def _by_unit(
+    table: Table, setting: str, has_other_form: bool, spare: list[int], warnings: list[Notice]
+) -> dict[str, LifeColumn]:
+    """A unit that only this setting has names its column, in any language. A likeness alone is refused."""
+    like: list[Header] = []
+    for role in ("speed", "rpm") if setting == "speed" and not has_other_form else (setting,):
+        kinds = (quantities.LENGTH, KINDS[role])  # a feed may be a bare length, but so may much else
+        found = {i: table.headers[i] for i in spare if kind_among(_unit_of(table, i), kinds) is KINDS[role]}
+        like += found.values()
+        plain = [i for i, header in found.items() if not re.search("(?:^|_)(?:min|max|limit)", header.key)]
+        if len(plain) == 1:
+            text, _, unit = found[plain[0]]
+            warnings.append(Notice("assumption", "", f"read {quote(text)} as the {role}, by its unit"))
+            return {role: LifeColumn(plain[0], text, unit)}
+    for header in (table.headers[index] for index in spare if not has_other_form):
+        symbol = not quantities.kind_of(header.unit) and VOCABULARY.meaning_of(header._replace(unit=""))
+        is_like = setting in header.key or nearest(header.key.split("_")[0], [setting], 0.74)
+        if header in like or is_like or (symbol and symbol.keys == (setting,)):
+            fix = f"if it is that, add --column {setting}={quote(header.text)}, else --column {setting}=none"
+            raise refusal(table.place._replace(column=header.text), f"is not read as the {setting}; {fix}")
+    return {}

@@ -4,14 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 
-from tevg.fit.life_table.columns import (
-    KINDS,
-    LIFE_KINDS,
-    LifeColumn,
-    find_columns,
-    kind_among,
-    life_unit,
-)
+from tevg.fit.life_table.columns import KINDS, LIFE_KINDS, LifeColumn, find_columns, kind_among, life_unit
 from tevg.job.schema.fields import not_negative, positive
 from tevg.tables.number_formats import without_decoration
 from tevg.tables.table import Row, Table
@@ -28,9 +21,8 @@ _AT_LEAST = re.compile(r"^(?:>=?|\u2265)\s*|(?<=\d)\s*\+(?=\s|$)")  # a life of 
 
 def flag_of(role: str) -> str:
     """The option that stands in for a column."""
-    return "--" + {"wear": "wear-limit", "rpm": "speed", "feed_rate": "feed"}.get(role, role).replace(
-        "_", "-"
-    )
+    name = {"wear": "wear_limit", "rpm": "speed", "feed_rate": "feed"}.get(role, role)
+    return f"--{name.replace('_', '-')}"
 
 
 def _states_its_size(diameter: str) -> bool:
@@ -118,8 +110,7 @@ class LifeSource:
         return role in self.columns or role in self.options
 
     def assume(self, message: str) -> None:
-        if (notice := Notice("assumption", "", message)) not in self.warnings:
-            self.warnings.append(notice)
+        self.warnings.append(Notice("assumption", "", message))
 
     def _assume_unit(self, subject: str, role: str, fix: str) -> None:
         kind = self.life_kind if role == "life" else KINDS.get(role, quantities.NUMBER)
@@ -201,8 +192,7 @@ class LifeSource:
         return [
             LifeColumn(index, header.text or f"column {index + 1}", header.unit)
             for index, header in enumerate(self.table.headers)
-            if index not in self.roles_read
-            and (header.text or any(index in row.cells for row in self.table.rows))
+            if index not in self.roles_read and (header.text or self.table.cells_in(index))
         ]
 
     def spare_options(self) -> list[str]:

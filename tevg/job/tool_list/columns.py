@@ -11,7 +11,6 @@ from tevg.tables.table import Table
 from tevg.tables.vocabulary import (
     CURRENCY_HEADERS,
     OWN_NAME,
-    RESPELLED,
     SYNONYM,
     UNIT_HEADER,
     Keys,
@@ -81,7 +80,7 @@ def layout_of(table: Table, warnings: list[Notice]) -> Layout:
     guesses = [
         f"{quote(table.headers[index].text)} as {'.'.join(column.keys)}"
         for index, column in sorted(values.items())
-        if column.rank >= (RESPELLED if column.keys[0] in RANGE_KEYS else SYNONYM)
+        if (column.rank >= SYNONYM or (column.rank > OWN_NAME and column.keys[0] in RANGE_KEYS))
         and column.keys[0] not in ("head", "name", "diameter")
     ]
     if guesses:
@@ -96,7 +95,7 @@ def _value_columns(table: Table, problems: list[Problem]) -> dict[int, Meaning]:
     found = [(column, index) for index, header in enumerate(table.headers) if (column := meaning_of(header))]
     values: dict[int, Meaning] = {}
     for column, index in sorted(found, key=lambda pair: pair[0].rank):
-        if any(column[::2] == other[::2] for other in values.values()):
+        if any((column.keys, column.rank) == (other.keys, other.rank) for other in values.values()):
             place = table.place._replace(column=table.headers[index].text)
             problems.append(Problem(place, "", "this column is given twice; keep one"))
         elif column.rank == OWN_NAME or (
