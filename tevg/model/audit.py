@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tevg.job.schema.steps import Steps
-from tevg.model.line import LOADS, Line
-from tevg.model.plan import HeadPlan, Plan
+from tevg.model.line import LOADS, Head, Line
+from tevg.model.plan import Plan, SlidePlan, ToolPlan
 from tevg.text import quantities
 from tevg.text.quantities import Quantity
 
@@ -21,6 +21,10 @@ class Violation(NamedTuple):
     message: str
     value: float
     allowed: float
+    source: str = ""  # of a missed step: the key of the line that sets those steps, if one does
+
+    def to_dict(self) -> dict[str, object]:
+        return {key: value for key, value in self._asdict().items() if key != "source"}
 
     def __str__(self) -> str:
         return f"{self.where}: {self.message}"
@@ -36,58 +40,50 @@ class _Measure(NamedTuple):
     kind: Quantity
 
 
-def _head_measures(planned: HeadPlan) -> Iterator[_Measure]:
-    """Its feed rate and loads; in a sequence, those of each cut."""
-    head = planned.head
-    for tool in planned.tools if head.sequence else planned.tools[:1]:
-        whose = f"{tool.tool.name}'s " * head.sequence
-        for side, allowed in (("min", head.min_rate), ("max", head.max_rate)):
-            where, noun = f"{head.path}.feed_rate.{side}", f"{whose}feed rate"
-            yield _Measure(
-                "feed-rate", where, noun, tool.feed_rate, allowed, side == "max", quantities.FEED_RATE
-            )
-        for load, total in planned.loads.items():
-            where, value = f"{head.path}.max_{load}", tool.load(load) if head.sequence else total
-            yield _Measure("head-load", where, whose + load, value or 0.0, head.cap(load), True, LOADS[load])
+def _whose(head: Head, slide: SlidePlan) -> str:
+    return f"{slide.cuts[0].cut.label}'s " if head.sequence else ""
+
+
+def _slide_measures(head: Head, slide: SlidePlan) -> Iterator[_Measure]:
+    whose = _whose(head, slide)
+    for side, allowed in (("min", head.min_rate), ("max", head.max_rate)):
+        where, noun = f"{head.path}.feed_rate.{side}", f"{whose}feed rate"
+        yield _Measure(
+            "feed-rate", where, noun, slide.feed_rate, allowed, side == "max", quantities.FEED_RATE
+        )
+    for load, total in slide.loads.items():
+        yield _Measure(
+            "head-load", f"{head.path}.max_{load}", whose + load, total, head.cap(load), True, LOADS[load]
+        )
+
+
+def _tool_measures(planned: ToolPlan) -> Iterator[_Measure]:
+    """Only what is past its limit, as a line can have 50,000 limits."""
+    tool, interval = planned.tool, planned.interval
+    for code, key, most in (
+        ("life", "life", planned.safe_life_parts),
+        ("max-interval", "max_interval", tool.max_interval),
+    ):
+        if most is not None and not interval <= most:
+            yield _Measure(code, f"{tool.path}.{key}", "interval", interval, most, True, quantities.PARTS)
+    for each in planned.cuts:
+        for limit, value in zip(each.cut.limits, each.limit_values, strict=True):
+            if not (value <= limit.value if limit.is_max else value >= limit.value):
+                where = f"{each.cut.path}.{limit.path}"
+                yield _Measure("limit", where, limit.kind.noun, value, limit.value, limit.is_max, limit.kind)
 
 
 def _measures(plan: Plan) -> Iterator[_Measure]:
     for planned in plan.heads:
-        yield from _head_measures(planned)
+        for slide in planned.slides:
+            yield from _slide_measures(planned.head, slide)
         if plan.line.cycle_steps:
             noun = f"head {planned.head.name}'s time"
             yield _Measure(
                 "cycle-time", "line.cycle_time", noun, planned.cycle, plan.cycle_time, True, quantities.TIME
             )
-        for each in planned.tools:
-            tool, interval = each.tool, each.interval
-            # Only what is past its limit is measured in full, as a line can have 50,000 limits.
-            if not interval <= each.safe_life_parts:
-                yield _Measure(
-                    "life",
-                    f"{tool.path}.life",
-                    "interval",
-                    interval,
-                    each.safe_life_parts,
-                    True,
-                    quantities.PARTS,
-                )
-            if tool.max_interval:
-                yield _Measure(
-                    "max-interval",
-                    f"{tool.path}.max_interval",
-                    "interval",
-                    interval,
-                    tool.max_interval,
-                    True,
-                    quantities.PARTS,
-                )
-            for limit, value in zip(tool.limits, each.limit_values, strict=True):
-                if not (value <= limit.value if limit.is_max else value >= limit.value):
-                    where = f"{tool.path}.{limit.path}"
-                    yield _Measure(
-                        "limit", where, limit.kind.noun, value, limit.value, limit.is_max, limit.kind
-                    )
+        for tool in planned.tools:
+            yield from _tool_measures(tool)
 
 
 def _output(plan: Plan) -> _Measure:
@@ -111,7 +107,8 @@ def violations(plan: Plan, tolerance: float, with_output: bool = True) -> list[V
     """The limits that the plan breaks by more than this share."""
     found = []
     system = plan.line.system
-    for code, where, noun, value, allowed, is_max, kind in [*_measures(plan), *[_output(plan)] * with_output]:
+    measures = [*_measures(plan), _output(plan)] if with_output else _measures(plan)
+    for code, where, noun, value, allowed, is_max, kind in measures:
         if allowed is None:
             continue
         excess = (value - allowed if is_max else allowed - value) / allowed
@@ -137,7 +134,7 @@ def _off_steps(
         wanted = f"a multiple of {steps.source}" if steps.source else "one of the steps"
         verb = "are" if len(around) > 1 else "is"
         message = f"{noun} {kind.show(value, line.system, 5)} is not {wanted}; the nearest {verb} {choices}"
-        yield Violation("step", where, message, value, nearest.value)
+        yield Violation("step", where, message, value, nearest.value, steps.source or "")
 
 
 def _gearing_violations(plan: Plan, tolerance: float) -> Iterator[Violation]:
@@ -151,32 +148,26 @@ def _gearing_violations(plan: Plan, tolerance: float) -> Iterator[Violation]:
         yield from off(f"{drive.path}.rpm", "speed", plan.drive_rpm[drive.name], drive.steps, quantities.RPM)
     for planned in (each for each in plan.heads if each.head.is_geared):
         head = planned.head
-        for each in planned.tools if head.sequence else planned.tools[:1]:
-            noun = f"{each.tool.name}'s " * head.sequence + "feed rate"
-            yield from off(
-                f"{head.path}.feed_rate",
-                noun,
-                each.feed_rate,
-                head.rate_steps_of(each.tool),
-                quantities.FEED_RATE,
-            )
+        for slide in planned.slides:
+            where, noun = f"{head.path}.feed_rate", _whose(head, slide) + "feed rate"
+            yield from off(where, noun, slide.feed_rate, slide.slide.rate_steps, quantities.FEED_RATE)
         rate = head.cam_rate(plan.cycle_time)
         if rate and planned.feed_rate and abs(planned.feed_rate / rate - 1) > tolerance:
             given, due = (quantities.FEED_RATE.show(each, line.system) for each in (planned.feed_rate, rate))
             message = f"feed rate {given} is not the {due} that the cam gives at this cycle time"
             yield Violation("cam", f"{head.path}.cam", message, planned.feed_rate, rate)
-        for each in planned.tools:
-            tool = each.tool
-            yield from off(f"{tool.path}.rpm", "speed", each.rpm, tool.rpm_steps, quantities.RPM)
+        for each in (cut for slide in planned.slides for cut in slide.cuts):
+            cut = each.cut
+            yield from off(f"{cut.path}.rpm", "speed", each.rpm, cut.rpm_steps, quantities.RPM)
             if (
-                tool.drive
-                and abs(each.rpm / (rpm := tool.ratio * plan.drive_rpm[tool.drive.name]) - 1) > tolerance
+                cut.drive
+                and abs(each.rpm / (rpm := cut.ratio * plan.drive_rpm[cut.drive.name]) - 1) > tolerance
             ):
                 message = (
-                    f"{each.rpm:.5g} rpm is out of ratio: drive {tool.drive.name} at "
-                    f"{plan.drive_rpm[tool.drive.name]:.5g} rpm turns this spindle at {rpm:.5g}"
+                    f"{each.rpm:.5g} rpm is out of ratio: drive {cut.drive.name} at "
+                    f"{plan.drive_rpm[cut.drive.name]:.5g} rpm turns this spindle at {rpm:.5g}"
                 )
-                yield Violation("ratio", f"{tool.path}.ratio", message, each.rpm, rpm)
+                yield Violation("ratio", f"{cut.path}.ratio", message, each.rpm, rpm)
 
 
 def _rule_violations(plan: Plan) -> Iterator[Violation]:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from tevg.job.schema.steps import Step, Steps
-from tevg.model.line import Drive, Head, Line, Tool
+from tevg.model.line import Cut, Drive, Head, Line
 from tevg.model.plan import Plan
 from tevg.text import quantities
 from tevg.text.numbers import split_quantity
@@ -35,22 +35,22 @@ class Stepped(NamedTuple):
         return Step(number * (first.value / typed), f"{number:.12g} {unit}".strip())
 
 
-def freed(tool: Tool) -> Tool:
-    return replace(tool, rpm_steps=None, drive=None, ratio=1.0)
+def freed(cut: Cut) -> Cut:
+    return replace(cut, rpm_steps=None, drive=None, ratio=1.0)
 
 
 def ungeared(head: Head) -> Head:
-    """With every speed and its feed rate free. Speeds stay between the ends of their steps."""
-    tools = tuple(replace(freed(tool), limits=tool.bounding_limits) for tool in head.tools)
-    return replace(head, tools=tools, rate_steps=None, cam=None)
+    """With every speed and feed rate free. Speeds stay between the ends of their steps."""
+    head = head.with_cuts(lambda cut: replace(freed(cut), limits=cut.bounding_limits))
+    return replace(head.with_slides(lambda slide: replace(slide, rate_steps=None)), cam=None)
 
 
 def head_at(line: Line, path: str) -> Head:
     return next(head for head in line.heads if head.path == path)
 
 
-def tool_at(line: Line, path: str) -> Tool:
-    return next(tool for tool in line.tools() if tool.path == path)
+def cut_at(line: Line, path: str) -> Cut:
+    return next(cut for cut in line.cuts() if cut.path == path)
 
 
 def stepped_settings(line: Line) -> Iterator[Stepped]:
@@ -58,19 +58,22 @@ def stepped_settings(line: Line) -> Iterator[Stepped]:
         return line.with_drive(replace(drive, steps=steps or drive.steps))
 
     def with_rates(path: str, line: Line, steps: Steps | None) -> Line:
-        return line.with_head(replace(head_at(line, path), rate_steps=steps))
+        head = head_at(line, path)
+        return line.with_head(
+            head.with_slides(lambda each: replace(each, rate_steps=steps) if each.rate_steps else each)
+        )
 
     def with_speeds(path: str, line: Line, steps: Steps | None) -> Line:
-        return line.with_tool(replace(tool_at(line, path), rpm_steps=steps))
+        return line.with_cut(replace(cut_at(line, path), rpm_steps=steps))
 
     def drive_rpm(name: str, plan: Plan) -> set[float]:
         return {plan.drive_rpm[name]}
 
     def rates(path: str, plan: Plan) -> set[float]:
-        return {each.feed_rate for head, each in plan.tools() if head.path == path}
+        return {each.feed_rate for head, _, each in plan.cuts() if head.path == path}
 
     def speeds(path: str, plan: Plan) -> set[float]:
-        return {each.rpm for _, each in plan.tools() if each.tool.path == path}
+        return {each.rpm for _, _, each in plan.cuts() if each.cut.path == path}
 
     if line.cycle_steps:
         yield Stepped(
@@ -81,7 +84,7 @@ def stepped_settings(line: Line) -> Iterator[Stepped]:
             lambda line, steps: replace(line, cycle_steps=steps),
             lambda plan: {plan.cycle_time},
         )
-    for drive in {tool.drive.name: tool.drive for tool in line.tools() if tool.drive}.values():
+    for drive in {cut.drive.name: cut.drive for cut in line.cuts() if cut.drive}.values():
         yield Stepped(
             f"{drive.path}.rpm",
             f"drive {drive.name}",
@@ -91,22 +94,22 @@ def stepped_settings(line: Line) -> Iterator[Stepped]:
             partial(drive_rpm, drive.name),
         )
     for head in line.heads:
-        if head.rate_steps:
+        if rate_steps := next((slide.rate_steps for slide in head.slides if slide.rate_steps), None):
             yield Stepped(
                 f"{head.path}.feed_rate",
                 f"the feed of head {head.name}",
                 quantities.FEED_RATE,
-                head.rate_steps,
+                rate_steps,
                 partial(with_rates, head.path),
                 partial(rates, head.path),
             )
-        for tool in head.tools:
-            if tool.rpm_steps:
+        for cut in head.cuts:
+            if cut.rpm_steps:
                 yield Stepped(
-                    f"{tool.path}.rpm",
-                    f"the spindle of {tool.name} on {head.name}",
+                    f"{cut.path}.rpm",
+                    f"the spindle of {cut.label} on {head.name}",
                     quantities.RPM,
-                    tool.rpm_steps,
-                    partial(with_speeds, tool.path),
-                    partial(speeds, tool.path),
+                    cut.rpm_steps,
+                    partial(with_speeds, cut.path),
+                    partial(speeds, cut.path),
                 )

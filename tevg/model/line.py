@@ -1,104 +1,27 @@
-"""The line in plain metric numbers, with equations (1) and (2).
+"""The line in plain metric numbers.
 
-Constants are kept as logarithms: a steep life law's constant can pass what a float holds.
+A line has heads, a head has slides, and a slide has the cuts that share its feed rate. Each cut is
+made by a tool. A power unit is one slide with a cut for each tool. A station has a slide for each cut.
 """
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from tevg.job.schema.intervals import IntervalList
 from tevg.job.schema.job import Objective
 from tevg.job.schema.steps import Steps
+from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
 from tevg.text import quantities
 from tevg.text.errors import Notice
-from tevg.text.quantities import Quantity, System
+from tevg.text.quantities import Quantity, System, rpm_at
 
 TOLERANCE = 1e-9  # every limit holds to this share of its value
 
 Load = Literal["power", "thrust"]
 LOADS: dict[Load, Quantity] = {"power": quantities.POWER, "thrust": quantities.FORCE}
-
-
-def bounded_exp(power: float) -> float:
-    """exp that stays finite and above zero, whatever law a job gives."""
-    return math.exp(600.0 if power > 600.0 else power if power > -600.0 else -600.0)
-
-
-def rpm_at(speed: float, diameter: float) -> float:
-    return 1000 * speed / (math.pi * diameter)
-
-
-def speed_at(rpm: float, diameter: float) -> float:
-    return rpm * math.pi * diameter / 1000
-
-
-class PowerLaw(NamedTuple):
-    """constant f^feed_exp v^speed_exp, eq. (2)."""
-
-    log_constant: float
-    feed_exp: float
-    speed_exp: float
-
-    def rescaled(self, speed_ratio: float) -> "PowerLaw":
-        """The same law in a speed of which its own is this multiple."""
-        return self._replace(log_constant=self.log_constant + self.speed_exp * math.log(speed_ratio))
-
-    def at(self, feed: float, speed: float) -> float:
-        return bounded_exp(
-            self.log_constant + self.feed_exp * math.log(feed) + self.speed_exp * math.log(speed)
-        )
-
-
-class LifeLaw(NamedTuple):
-    """Minutes in the cut = constant / (f^feed_exp v^speed_exp + offset), one piece of eq. (1)."""
-
-    log_constant: float
-    feed_exp: float = 0.0
-    speed_exp: float = 0.0
-    log_offset: float = -math.inf
-
-    def rescaled(self, speed_ratio: float, time_ratio: float) -> "LifeLaw":
-        """The same law in a speed, and a time in the cut, of which its own are these multiples."""
-        shift = self.speed_exp * math.log(speed_ratio)
-        log_constant = self.log_constant - shift - math.log(time_ratio)
-        return self._replace(log_constant=log_constant, log_offset=self.log_offset - shift)
-
-    def at(self, feed: float, speed: float) -> float:
-        wear = self.feed_exp * math.log(feed) + self.speed_exp * math.log(speed)
-        total = max(wear, self.log_offset) + math.log1p(math.exp(-abs(wear - self.log_offset)))
-        return bounded_exp(self.log_constant - total)
-
-
-class Limit(NamedTuple):
-    """One side of a range, or a named limit: `law` is at most (or at least) `value`."""
-
-    key: str  # such as speed.max or limits.NAME
-    path: str  # from the tool to the number in the job
-    law: PowerLaw
-    value: float
-    is_max: bool
-    kind: Quantity
-    fixed: bool = False  # the other side has the same value
-    edge: str = ""  # the edge that it is on, if the tool has several
-
-    @property
-    def full_key(self) -> str:
-        """As `binding` lists it."""
-        return f"edges.{self.edge}.{self.key}" if self.edge else self.key
-
-
-class Evidence(NamedTuple):
-    """What one life law rests on: a life that was seen, or the ranges in which it was tested."""
-
-    edge: str
-    parts: float | None  # of one machine
-    feed: float | None
-    tested_speeds: tuple[float, float] | None
-    tested_feeds: tuple[float, float] | None
-    knows_feed: bool  # the job says how life goes with feed
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,43 +32,56 @@ class Drive:
     nominal_rpm: float | None = None
 
 
-# Never changed either, but freezing its many fields would take a tenth of a plain solve.
+# Tools and cuts are never changed either, but freezing their many fields would slow a solve by a tenth.
 @dataclass(slots=True)
 class Tool:
-    """With several edges, `diameter` is the first one's, and all their laws are rescaled to it."""
+    """What is changed: it has one swap, one cost and one interval."""
 
     name: str
     path: str
     count: int
-    diameter: float
-    cut_length: float
     change_time: float
     change_cost: float
     edge_cost: float
-    life: tuple[LifeLaw, ...]
-    limits: tuple[Limit, ...]
-    power: PowerLaw | None = None
-    thrust: PowerLaw | None = None
     scatter: float = 0.0
     safe_share: float = 1.0  # of the median life, that an interval may use
     survival: float | None = None
     machines: int = 1  # its head's
     max_interval: int | None = None
-    rpm_steps: Steps | None = None
-    drive: Drive | None = None
-    ratio: float = 1.0
-    stroke: float = 0.0  # this and index_time count in a sequence only
-    index_time: float = 0.0
-    rate_steps: Steps | None = None  # in a sequence, in place of the head's
     id: str | None = None
-    teeth: int | None = None
-    edge_diameters: tuple[float, ...] = ()
-    evidence: tuple[Evidence, ...] = ()
 
     @property
     def spindles(self) -> int:
         """On the whole line: the tools that one change swaps."""
         return self.count * self.machines
+
+
+@dataclass(slots=True)
+class Cut:
+    """What a tool does at one feed rate and one speed.
+
+    With several edges, `diameter` is the first one's, and all their laws are rescaled to it.
+    """
+
+    tool: Tool
+    path: str
+    diameter: float
+    cut_length: float
+    life: tuple[LifeLaw, ...]
+    limits: tuple[Limit, ...]
+    power: PowerLaw | None = None
+    thrust: PowerLaw | None = None
+    rpm_steps: Steps | None = None
+    drive: Drive | None = None
+    ratio: float = 1.0
+    teeth: int | None = None
+    edge_diameters: tuple[float, ...] = ()
+    evidence: tuple[Evidence, ...] = ()
+    name: str = ""  # empty where the job gives the tool no `cuts`
+
+    @property
+    def label(self) -> str:
+        return f"{self.tool.name}/{self.name}" if self.name else self.tool.name
 
     @property
     def is_geared(self) -> bool:
@@ -192,22 +128,49 @@ class Tool:
 
 
 @dataclass(frozen=True, slots=True)
+class Slide:
+    """The cuts that share one feed rate."""
+
+    stroke: float
+    cuts: tuple[Cut, ...]
+    rate_steps: Steps | None = None
+    index_time: float = 0.0  # before its stroke
+
+    @property
+    def is_geared(self) -> bool:
+        """Whether some setting of it is not free to take any value in a range."""
+        return self.rate_steps is not None or any(cut.is_geared for cut in self.cuts)
+
+
+@dataclass(frozen=True, slots=True)
 class Head:
-    """In a `sequence` each tool has its own stroke and feed rate, and the caps hold for each alone."""
+    """Its slides feed one after another. The range of feed rate and the caps hold for each alone."""
 
     name: str
     path: str
-    stroke: float
-    tools: tuple[Tool, ...]
+    slides: tuple[Slide, ...]
     min_rate: float | None = None
     max_rate: float | None = None
     max_power: float | None = None
     max_thrust: float | None = None
     aux_time: float = 0.0
-    rate_steps: Steps | None = None
     cam: float | None = None
-    sequence: bool = False
+    sequence: bool = False  # a station, even if it has one slide
     machines: int = 1
+
+    @property
+    def cuts(self) -> list[Cut]:
+        """A tool's cuts stand together."""
+        return [cut for slide in self.slides for cut in slide.cuts]
+
+    @property
+    def tools(self) -> list[Tool]:
+        return list({cut.tool.path: cut.tool for cut in self.cuts}.values())
+
+    @property
+    def idle_time(self) -> float:
+        """All of one machine's time outside its strokes."""
+        return self.aux_time + sum(slide.index_time for slide in self.slides)
 
     def cap(self, load: Load) -> float | None:
         return self.max_power if load == "power" else self.max_thrust
@@ -218,40 +181,19 @@ class Head:
 
     @property
     def is_geared(self) -> bool:
-        """Whether some setting of it is not free to take any value in a range."""
-        return bool(self.rate_steps or self.cam) or any(
-            tool.is_geared or tool.rate_steps for tool in self.tools
-        )
+        return bool(self.cam) or any(slide.is_geared for slide in self.slides)
 
     def cam_rate(self, cycle: float | None) -> float | None:
         """The feed rate that its cam gives at this cycle time; None with no cam, or no time to feed in."""
         if not (self.cam and cycle and cycle > self.aux_time):
             return None
-        return self.stroke / (self.cam * (cycle - self.aux_time))
+        return self.slides[0].stroke / (self.cam * (cycle - self.aux_time))
 
-    def rate_steps_of(self, tool: Tool) -> Steps | None:
-        """The steps of the feed rate that this tool cuts at. In a sequence, a tap is spared the line's."""
-        spared = self.sequence and self.rate_steps and self.rate_steps.source and tool.has_fixed_feed
-        return tool.rate_steps or (None if spared else self.rate_steps)
+    def with_slides(self, change: Callable[[Slide], Slide]) -> "Head":
+        return replace(self, slides=tuple(map(change, self.slides)))
 
-    def slides(self) -> "tuple[Head, ...]":
-        """The tools that share a feed rate, each set as a head: itself, or each cut of a sequence.
-
-        A cut's `aux_time` holds all of the station's time outside its cuts.
-        """
-        if not self.sequence:
-            return (self,)
-        aux_time = self.aux_time + sum(tool.index_time for tool in self.tools)
-        return tuple(
-            replace(
-                self,
-                stroke=tool.stroke,
-                tools=(tool,),
-                aux_time=aux_time,
-                rate_steps=self.rate_steps_of(tool),
-            )
-            for tool in self.tools
-        )
+    def with_cuts(self, change: Callable[[Cut], Cut]) -> "Head":
+        return self.with_slides(lambda slide: replace(slide, cuts=tuple(map(change, slide.cuts))))
 
 
 @dataclass(frozen=True, slots=True)
@@ -280,6 +222,9 @@ class Line:
     exponent_margin: float = 0.0
     timed_intervals: IntervalList | None = None  # as the job lists them, if some are in time
 
+    def cuts(self) -> Iterator[Cut]:
+        return (cut for head in self.heads for slide in head.slides for cut in slide.cuts)
+
     def tools(self) -> Iterator[Tool]:
         return (tool for head in self.heads for tool in head.tools)
 
@@ -302,18 +247,22 @@ class Line:
         """In place of the head of that name."""
         return replace(self, heads=tuple(head if each.name == head.name else each for each in self.heads))
 
+    def with_cuts(self, change: Callable[[Cut], Cut]) -> "Line":
+        return replace(self, heads=tuple(head.with_cuts(change) for head in self.heads))
+
+    def with_cut(self, cut: Cut) -> "Line":
+        """In place of the cut at that PATH."""
+        return self.with_cuts(lambda each: cut if each.path == cut.path else each)
+
     def with_tool(self, tool: Tool) -> "Line":
         """In place of the tool at that PATH."""
-        head = next(head for head in self.heads if any(each.path == tool.path for each in head.tools))
-        tools = tuple(tool if each.path == tool.path else each for each in head.tools)
-        return self.with_head(replace(head, tools=tools))
+        return self.with_cuts(lambda cut: replace(cut, tool=tool) if cut.tool.path == tool.path else cut)
 
     def with_drive(self, drive: Drive) -> "Line":
         """In place of the drive of that name."""
 
-        def turned(tool: Tool) -> Tool:
-            return replace(tool, drive=drive) if tool.drive and tool.drive.name == drive.name else tool
+        def turned(cut: Cut) -> Cut:
+            return replace(cut, drive=drive) if cut.drive and cut.drive.name == drive.name else cut
 
-        heads = tuple(replace(head, tools=tuple(map(turned, head.tools))) for head in self.heads)
         drives = tuple(drive if each.name == drive.name else each for each in self.drives)
-        return replace(self, heads=heads, drives=drives)
+        return replace(self.with_cuts(turned), drives=drives)

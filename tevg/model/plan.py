@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import NamedTuple
 
 from tevg.job.schema.job import Objective
-from tevg.model.line import LOADS, TOLERANCE, Head, Line, Load, Tool
+from tevg.model.line import LOADS, TOLERANCE, Cut, Head, Line, Load, Slide, Tool
 from tevg.model.stops import stops_per_part
 
 BINDS_WITHIN = 1e-6
@@ -19,7 +20,7 @@ def tidy(value: float) -> float:
 
 
 class Setting(NamedTuple):
-    """One tool's. Both `speed` and `rpm` are held, so that the one that was set stays exact."""
+    """One cut's, with its tool's interval. Both `speed` and `rpm` are held, so that either stays exact."""
 
     feed_rate: float
     speed: float
@@ -28,25 +29,35 @@ class Setting(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class ToolPlan:
-    tool: Tool
+class CutPlan:
+    cut: Cut
     feed_rate: float
     speed: float
     rpm: float
     feed: float
+    time: float  # of its slide's stroke
+    life_minutes: float
+    life_parts: float  # if the tool made no other cut
+    limit_values: tuple[float, ...]  # what each of the cut's limits measures here
+
+    def load(self, load: Load) -> float | None:
+        law = self.cut.load_law(load)
+        return self.cut.tool.count * law.at(self.feed, self.speed) if law else None
+
+    @property
+    def binding(self) -> list[str]:
+        """A fixed speed or feed is a given, not a limit that the plan ran into."""
+        limits = zip(self.cut.limits, self.limit_values, strict=True)
+        return [limit.full_key for limit, value in limits if not limit.fixed and _binds(value, limit.value)]
+
+
+@dataclass(frozen=True, slots=True)
+class ToolPlan:
+    tool: Tool
+    cuts: tuple[CutPlan, ...]
     interval: int
     life_minutes: float
     life_parts: float
-    limit_values: tuple[float, ...]  # what each of the tool's limits measures here
-
-    @property
-    def cut_time(self) -> float:
-        """In a sequence: the time at its feed rate."""
-        return self.tool.stroke / self.feed_rate
-
-    def load(self, load: Load) -> float | None:
-        law = self.tool.load_law(load)
-        return self.tool.count * law.at(self.feed, self.speed) if law else None
 
     @property
     def safe_life_parts(self) -> float:
@@ -69,21 +80,37 @@ class ToolPlan:
 
     @property
     def binding(self) -> list[str]:
-        """A fixed speed or feed is a given, not a limit that the plan ran into."""
-        limits = zip(self.tool.limits, self.limit_values, strict=True)
-        keys = [limit.full_key for limit, value in limits if not limit.fixed and _binds(value, limit.value)]
-        keys += ["max_interval"] * (self.interval == self.tool.max_interval)
+        """With the limits of its first cut."""
+        keys = self.cuts[0].binding
+        if self.interval == self.tool.max_interval:
+            keys.append("max_interval")
         return ["life", *keys] if _binds(self.interval, self.safe_life_parts) else keys
+
+
+@dataclass(frozen=True, slots=True)
+class SlidePlan:
+    slide: Slide
+    cuts: tuple[CutPlan, ...]
+    loads: dict[Load, float]  # those for which every cut has a law
+
+    @property
+    def feed_rate(self) -> float:
+        return self.cuts[0].feed_rate
 
 
 @dataclass(frozen=True, slots=True)
 class HeadPlan:
     head: Head
-    feed_rate: float | None  # None in a sequence
-    time: float  # of one machine, without aux_time
-    loads: dict[Load, float]  # those for which every tool has a law; in a sequence, the greatest
-    binding: tuple[str, ...]
+    slides: tuple[SlidePlan, ...]
     tools: tuple[ToolPlan, ...]
+    time: float  # of one machine, without aux_time
+    loads: dict[Load, float]  # the greatest of its slides'
+    binding: tuple[str, ...]
+
+    @property
+    def feed_rate(self) -> float | None:
+        """A station has none of its own."""
+        return None if self.head.sequence else self.slides[0].feed_rate
 
     @property
     def cycle(self) -> float:
@@ -132,7 +159,7 @@ class Plan:
     @property
     def settings(self) -> list[Setting]:
         """As `evaluate` takes them."""
-        return [Setting(each.feed_rate, each.speed, each.rpm, each.interval) for _, each in self.tools()]
+        return [Setting(cut.feed_rate, cut.speed, cut.rpm, tool.interval) for _, tool, cut in self.cuts()]
 
     @property
     def early_failures(self) -> float:
@@ -155,6 +182,9 @@ class Plan:
     def tools(self) -> list[tuple[Head, ToolPlan]]:
         return [(head.head, tool) for head in self.heads for tool in head.tools]
 
+    def cuts(self) -> list[tuple[Head, ToolPlan, CutPlan]]:
+        return [(head, tool, cut) for head, tool in self.tools() for cut in tool.cuts]
+
 
 def _binds(value: float, limit: float | None) -> bool:
     return limit is not None and abs(value - limit) <= BINDS_WITHIN * limit
@@ -163,7 +193,7 @@ def _binds(value: float, limit: float | None) -> bool:
 def evaluate(
     line: Line, settings: Sequence[Setting], drive_rpm: Mapping[str, float], cycle_time: float | None = None
 ) -> Plan:
-    """`settings` are in the order of the line's tools. With no `cycle_time`, the slowest head sets it."""
+    """`settings` are in the order of the line's cuts. With no `cycle_time`, the slowest head sets it."""
     remaining = iter(settings)
     timed = [_head_plan(head, remaining) for head in line.heads]
     cycle = cycle_time or max(head.cycle for head in timed)
@@ -194,33 +224,56 @@ def evaluate(
 
 
 def _head_plan(head: Head, settings: Iterator[Setting]) -> HeadPlan:
-    tools = tuple(_tool_plan(tool, next(settings)) for tool in head.tools)
-    loads: dict[Load, float] = {}
-    for load in LOADS:
-        each = [value for plan in tools if (value := plan.load(load)) is not None]
-        if len(each) == len(tools):
-            loads[load] = max(each) if head.sequence else sum(each)
-    rates, free = {plan.feed_rate for plan in tools}, head.min_rate != head.max_rate
+    slides = []
+    intervals: dict[str, int] = {}
+    for slide in head.slides:
+        own = list(zip(slide.cuts, settings, strict=False))
+        intervals |= {cut.tool.path: setting.interval for cut, setting in own}
+        slides.append(_slide_plan(slide, tuple(_cut_plan(cut, slide, setting) for cut, setting in own)))
+    by_tool = groupby((cut for slide in slides for cut in slide.cuts), key=lambda each: each.cut.tool.path)
+    tools = tuple(_tool_plan(tuple(cuts), intervals[path]) for path, cuts in by_tool)
+    loads = {
+        load: max(slide.loads[load] for slide in slides)
+        for load in LOADS
+        if all(load in slide.loads for slide in slides)
+    }
+    rates, free = [slide.feed_rate for slide in slides], head.min_rate != head.max_rate
     binds = {
         "feed_rate.min": free and _binds(min(rates), head.min_rate),
         "feed_rate.max": free and _binds(max(rates), head.max_rate),
         **{f"max_{load}": _binds(total, head.cap(load)) for load, total in loads.items()},
     }
-    binding = tuple(key for key in binds if binds[key])
-    if head.sequence:
-        return HeadPlan(
-            head, None, sum(plan.cut_time + plan.tool.index_time for plan in tools), loads, binding, tools
-        )
-    return HeadPlan(head, tools[0].feed_rate, head.stroke / tools[0].feed_rate, loads, binding, tools)
+    time = sum(each.cuts[0].time + each.slide.index_time for each in slides)
+    return HeadPlan(head, tuple(slides), tools, time, loads, tuple(key for key in binds if binds[key]))
 
 
-def _tool_plan(tool: Tool, setting: Setting) -> ToolPlan:
+def _slide_plan(slide: Slide, cuts: tuple[CutPlan, ...]) -> SlidePlan:
+    loads: dict[Load, float] = {}
+    for load in LOADS:
+        each = [value for plan in cuts if (value := plan.load(load)) is not None]
+        if len(each) == len(cuts):
+            loads[load] = sum(each)
+    return SlidePlan(slide, cuts, loads)
+
+
+def _cut_plan(cut: Cut, slide: Slide, setting: Setting) -> CutPlan:
     feed_rate, speed, rpm = map(tidy, setting[:3])
     feed = tidy(feed_rate / rpm)
-    minutes = tool.life_minutes(feed, speed)
-    values = tuple(limit.law.at(feed, speed) for limit in tool.limits)
-    parts = minutes * feed_rate / tool.cut_length * tool.machines
-    return ToolPlan(tool, feed_rate, speed, rpm, feed, setting.interval, tidy(minutes), tidy(parts), values)
+    minutes = cut.life_minutes(feed, speed)
+    values = tuple(limit.law.at(feed, speed) for limit in cut.limits)
+    parts = minutes * feed_rate / cut.cut_length * cut.tool.machines
+    return CutPlan(
+        cut, feed_rate, speed, rpm, feed, slide.stroke / feed_rate, tidy(minutes), tidy(parts), values
+    )
+
+
+def _tool_plan(cuts: tuple[CutPlan, ...], interval: int) -> ToolPlan:
+    """Wear adds up over a tool's cuts."""
+    if len(cuts) == 1:
+        return ToolPlan(cuts[0].cut.tool, cuts, interval, cuts[0].life_minutes, cuts[0].life_parts)
+    parts = 1 / sum(1 / each.life_parts for each in cuts)
+    minutes = parts * sum(each.life_minutes / each.life_parts for each in cuts)
+    return ToolPlan(cuts[0].cut.tool, cuts, interval, tidy(minutes), tidy(parts))
 
 
 def with_shared_stops(plan: Plan) -> tuple[float, float]:

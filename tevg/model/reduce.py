@@ -12,7 +12,8 @@ from tevg.job.schema.job import HeadSpec, JobSpec, ToolSpec
 from tevg.job.schema.laws import PowerLawSpec, ReferenceLife
 from tevg.job.schema.steps import Steps
 from tevg.job.settable import drive_steps, feed_rate_steps, ratio_of, rpm_steps
-from tevg.model.line import Drive, Evidence, Head, LifeLaw, Limit, Line, PowerLaw, Tool
+from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
+from tevg.model.line import Cut, Drive, Head, Line, Slide, Tool
 from tevg.model.tool_laws import TYPICAL_EXPONENTS, ToolLaws, ranges
 from tevg.text import quantities
 from tevg.text.errors import Notice
@@ -62,69 +63,80 @@ def _cost(given: float | None, minutes: float, job: JobSpec) -> float:
 
 def _head(head: HeadSpec, path: str, job: JobSpec, drives: dict[str, Drive]) -> Head:
     names = path_names([tool.name for tool in head.tools])
-    tools = tuple(
-        _tool(tool, f"{path}.tools.{name}", head, job, steps, drives.get(head.drive_of(tool) or ""))
-        for tool, name, steps in zip(head.tools, names, rpm_steps(head, job), strict=True)
-    )
+    cuts = []
+    for spec, name, steps in zip(head.tools, names, rpm_steps(head, job), strict=True):
+        tool = _tool(spec, f"{path}.tools.{name}", head, job)
+        cuts.append(_cut(spec, tool, job, steps, drives.get(head.drive_of(spec) or "")))
     rates = head.feed_rate if isinstance(head.feed_rate, Range) else Range(None, None)
     return Head(
         name=head.name,
         path=path,
-        stroke=head.stroke or sum(tool.stroke for tool in tools),
-        tools=tools,
+        slides=tuple(_slides(head, cuts, feed_rate_steps(head, job))),
         min_rate=rates.min,
         max_rate=rates.max,
         max_power=head.max_power,
         max_thrust=head.max_thrust,
         aux_time=job.line.aux_time if head.aux_time is None else head.aux_time,
-        rate_steps=feed_rate_steps(head, job),
         cam=head.cam,
         sequence=head.sequence,
         machines=head.machines,
     )
 
 
-def _tool(
-    tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec, steps: Steps | None, drive: Drive | None
-) -> Tool:
-    diameter, change_time = tool.cutting_edges[0].diameter, tool.change_time / job.changeover.crew
+def _slides(head: HeadSpec, cuts: list[Cut], steps: Steps | None) -> Iterator[Slide]:
+    if head.stroke:
+        yield Slide(head.stroke, tuple(cuts), steps)
+        return
+    for spec, cut in zip(head.tools, cuts, strict=True):
+        spared = steps and steps.source and cut.has_fixed_feed  # a tap keeps to no step of the line's
+        yield Slide(spec.stroke or spec.cut_length, (cut,), None if spared else steps, spec.index_time)
+
+
+def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec) -> Tool:
+    change_time = tool.change_time / job.changeover.crew
     survival, safe_share = tool.survival or job.changeover.survival, 1.0
     if tool.scatter and survival:
         from statistics import NormalDist
 
         safe_share = math.exp(-NormalDist().inv_cdf(survival) * tool.scatter)
-
-    def load(law: PowerLawSpec, kind: quantities.Quantity) -> PowerLaw:
-        return ToolLaws(tool, job.system).power_law(law, kind).rescaled(tool.diameter / diameter)
-
-    life, limits, evidence = _laws(tool, job)
-    ratios = (ratio_of(tool, each) for each in job.drives if drive and each.name == drive.name)
     return Tool(
         name=tool.name,
         path=path,
         count=tool.count,
-        diameter=diameter,
-        cut_length=_longest_cut(tool),
         change_time=change_time,
         change_cost=_cost(tool.change_cost, change_time, job),
         edge_cost=tool.edge_cost,
-        life=tuple(life),
-        limits=tuple(limits),
-        power=load(tool.power, quantities.POWER) if tool.power else None,
-        thrust=load(tool.thrust, quantities.FORCE) if tool.thrust else None,
         scatter=tool.scatter or 0.0,
         safe_share=safe_share,
         survival=survival,
         machines=head.machines,
         max_interval=tool.max_interval,
+        id=tool.id,
+    )
+
+
+def _cut(spec: ToolSpec, tool: Tool, job: JobSpec, steps: Steps | None, drive: Drive | None) -> Cut:
+    diameter = spec.cutting_edges[0].diameter
+
+    def load(law: PowerLawSpec, kind: quantities.Quantity) -> PowerLaw:
+        return ToolLaws(spec, job.system).power_law(law, kind).rescaled(spec.diameter / diameter)
+
+    life, limits, evidence = _laws(spec, job)
+    ratios = (ratio_of(spec, each) for each in job.drives if drive and each.name == drive.name)
+    return Cut(
+        tool=tool,
+        path=tool.path,
+        diameter=diameter,
+        cut_length=_longest_cut(spec),
+        life=tuple(life),
+        limits=tuple(limits),
+        power=load(spec.power, quantities.POWER) if spec.power else None,
+        thrust=load(spec.thrust, quantities.FORCE) if spec.thrust else None,
         rpm_steps=steps,
         drive=drive,
         ratio=next(ratios, 1.0),
-        stroke=tool.stroke or tool.cut_length,
-        index_time=tool.index_time,
-        id=tool.id,
-        teeth=tool.teeth,
-        edge_diameters=tuple(edge.diameter for edge in tool.cutting_edges),
+        teeth=spec.teeth,
+        edge_diameters=tuple(edge.diameter for edge in spec.cutting_edges),
         evidence=tuple(evidence),
     )
 

@@ -5,9 +5,8 @@ from typing import Any, Literal, NamedTuple
 
 from tevg.job.schema.job import FORMAT_VERSION, Objective
 from tevg.job.schema.steps import Steps
-from tevg.model.exits import Exit
-from tevg.model.line import Drive, Head, Line
-from tevg.model.plan import HeadPlan, Plan, ToolPlan
+from tevg.model.line import Drive, Line
+from tevg.model.plan import CutPlan, HeadPlan, Plan, ToolPlan
 from tevg.text.errors import Notice
 
 Method = Literal["exact", "paper"]
@@ -65,12 +64,6 @@ class Result:
         """How far the value may be above the optimum, as a share of the value."""
         return (self.value - self.bound) / self.value if self.value and self.bound is not None else None
 
-    @property
-    def exit(self) -> Exit:
-        if self.cut_short:
-            return Exit.OUT_OF_TIME
-        return Exit.NO_PLAN if self.reasons else Exit.DONE
-
     def to_dict(self) -> dict[str, Any]:
         """The JSON result: metric, at full precision, in the job's order."""
         plan = self.plan
@@ -127,27 +120,35 @@ def _drive(drive: Drive, plan: Plan) -> dict[str, Any]:
 
 
 def _head(plan: HeadPlan, line: Line) -> dict[str, Any]:
+    # On a station, a feed rate's label stands with its cut.
+    rate_steps = {slide.cuts[0].path: slide.rate_steps for slide in plan.head.slides if plan.head.sequence}
     return {
         "name": plan.head.name,
         "feed_rate": plan.feed_rate,
-        **_label("feed_rate", plan.head.rate_steps, plan.feed_rate),
+        **_label("feed_rate", plan.head.slides[0].rate_steps, plan.feed_rate),
         "time": plan.time,
         **{str(load): total for load, total in plan.loads.items()},
         "binding": list(plan.binding),
-        "tools": [_tool(tool, plan.head, line) for tool in plan.tools],
+        "tools": [_tool(tool, rate_steps, line) for tool in plan.tools],
     }
 
 
-def _tool(plan: ToolPlan, head: Head, line: Line) -> dict[str, Any]:
+def _settings(plan: CutPlan, rate_steps: dict[str, Steps | None]) -> dict[str, Any]:
+    return {
+        "feed_rate": plan.feed_rate,
+        **_label("feed_rate", rate_steps.get(plan.cut.path), plan.feed_rate),
+        "speed": plan.speed,
+        "rpm": plan.rpm,
+        **_label("rpm", plan.cut.rpm_steps, plan.rpm),
+        "feed": plan.feed,
+    }
+
+
+def _tool(plan: ToolPlan, rate_steps: dict[str, Steps | None], line: Line) -> dict[str, Any]:
     return {
         "name": plan.tool.name,
         **({"id": plan.tool.id} if plan.tool.id else {}),
-        "feed_rate": plan.feed_rate,
-        **_label("feed_rate", head.rate_steps if head.sequence else None, plan.feed_rate),
-        "speed": plan.speed,
-        "rpm": plan.rpm,
-        **_label("rpm", plan.tool.rpm_steps, plan.rpm),
-        "feed": plan.feed,
+        **_settings(plan.cuts[0], rate_steps),
         "interval": plan.interval,
         "life_minutes": plan.life_minutes,
         "life_parts": plan.life_parts,

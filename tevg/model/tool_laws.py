@@ -18,9 +18,9 @@ from tevg.job.schema.laws import (
     ReferenceLife,
     TaylorLife,
 )
-from tevg.model.line import Evidence, LifeLaw, Limit, PowerLaw, rpm_at, speed_at
+from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
 from tevg.text import quantities
-from tevg.text.quantities import Quantity, System
+from tevg.text.quantities import Quantity, System, rpm_at, speed_at
 
 # Taylor's n and y in v T^n f^y = c. docs/data.md gives the sources.
 TYPICAL_EXPONENTS: dict[Material, tuple[float, float]] = {

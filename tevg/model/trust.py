@@ -1,10 +1,12 @@
 """Warnings for a plan that leans on a life law far from the data behind it."""
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 
-from tevg.model.line import Evidence, Line, Tool
-from tevg.model.plan import Plan, ToolPlan
+from tevg.model.laws import Evidence
+from tevg.model.line import Line, Tool
+from tevg.model.plan import CutPlan, Plan, ToolPlan
 from tevg.text.errors import Notice
 
 BEYOND_SEEN = 1.5  # times the life that was seen
@@ -18,22 +20,25 @@ def named(tools: Sequence[Tool], line: Line) -> str:
     """As a list in a sentence."""
     labels = line.tool_labels()
     names = [labels[tool.path] for tool in tools[:_MOST_NAMED]]
-    names += [f"{len(tools) - len(names)} more"] * (len(tools) > len(names))
+    if len(tools) > len(names):
+        names.append(f"{len(tools) - len(names)} more")
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def _by_edge(plan: ToolPlan) -> list[list[Evidence]]:
-    return [list(own) for _, own in groupby(plan.tool.evidence, key=lambda each: each.edge)]
+def _by_edge(plan: CutPlan) -> list[list[Evidence]]:
+    return [list(own) for _, own in groupby(plan.cut.evidence, key=lambda each: each.edge)]
 
 
-def _outlives_what_was_seen(plan: ToolPlan) -> bool:
-    seen = (max((each.parts for each in edge if each.parts), default=None) for edge in _by_edge(plan))
-    return any(
-        parts and plan.interval > BEYOND_SEEN * parts * plan.tool.machines * _ROUNDING for parts in seen
-    )
+def _outlives_what_was_seen(planned: ToolPlan) -> bool:
+    """A cut was seen to last as long as its weakest edge, and wear adds up over the cuts."""
+    wear = 0.0
+    for cut in planned.cuts:
+        seen = (max((each.parts for each in edge if each.parts), default=math.inf) for edge in _by_edge(cut))
+        wear += 1 / min(seen, default=math.inf)
+    return planned.interval * wear > BEYOND_SEEN * planned.tool.machines * _ROUNDING
 
 
-def _runs_untested(plan: ToolPlan) -> bool:
+def _runs_untested(plan: CutPlan) -> bool:
     """Laws in a list may each cover a part of the range, so one that holds the setting is enough."""
 
     def holds(each: Evidence) -> bool:
@@ -44,8 +49,8 @@ def _runs_untested(plan: ToolPlan) -> bool:
     return any(edge and not any(map(holds, edge)) for edge in tested)
 
 
-def _ignores_feed(plan: ToolPlan) -> bool:
-    for each in plan.tool.evidence:
+def _ignores_feed(plan: CutPlan) -> bool:
+    for each in plan.cut.evidence:
         most = max(each.feed or 0.0, each.tested_feeds[1] if each.tested_feeds else 0.0)
         if not each.knows_feed and 0 < most * FEED_ABOVE * _ROUNDING < plan.feed:
             return True
@@ -53,10 +58,10 @@ def _ignores_feed(plan: ToolPlan) -> bool:
 
 
 def trust_notices(plan: Plan) -> list[Notice]:
-    known = [each for _, each in plan.tools() if each.tool.evidence]
-    outliving, untested, ignoring = (
-        [each.tool for each in known if test(each)]
-        for test in (_outlives_what_was_seen, _runs_untested, _ignores_feed)
+    known = [each for _, each in plan.tools() if any(cut.cut.evidence for cut in each.cuts)]
+    outliving = [each.tool for each in known if _outlives_what_was_seen(each)]
+    untested, ignoring = (
+        [each.tool for each in known if any(map(test, each.cuts))] for test in (_runs_untested, _ignores_feed)
     )
     notices, facts, fixes = [], [], []
     if outliving:

@@ -5,15 +5,7 @@
     search/      branch and bound over cycle times and stops (B0 and B2); knows no kind of unit
     diagnosis/   why a job has no plan
 
-Words used throughout, beside the field's own:
-
-    slide    the tools that share one feed rate: a head, or one cut of a station
-    x, u     ln(feed rate) and ln(cutting speed)
-    level    an interval's place in the ascending list of intervals
-    stops    the levels at which the line stops; each tool takes the highest that it lasts
-    window   the range of x in which a tool lasts a level
-    unit     a part of the line that is independent of the rest, given the stops and the cycle time
-    option   one way to run a unit: the cycle time it needs, and what its tool changes cost
-    cell     a range of cycle times, bounded as a whole
-    row      one weighted sum of the objective and the limited measure; see `goal.Goal`
+docs/method.md defines the words: slide, level, stops, window, unit, option, cell, row, mode and variant.
+Throughout, x is ln(feed rate) and u is ln(cutting speed). Arrays run over the line's cuts, in the
+job's order; on any head but a station, that is one for each tool. A shape is written as [cut, level].
 """

@@ -30,7 +30,7 @@ class Frontier:
         table = exact.table
         self._tied = exact.with_ties(value, time)[0]
         # Against the cycle time alone, one pass of the paper's scheme answers every limit.
-        by_cycle = not time.stop and not time.tools.any() and within_papers_reach(table)
+        by_cycle = not time.stop and not time.changes.any() and within_papers_reach(table)
         quick = table.high.size * len(table.intervals) ** 2 < _MOST_STAIRCASE_WORK
         self._staircase = None
         if by_cycle and quick and not value.cycle:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.job.schema.job import Objective
-from tevg.model.line import Line
+from tevg.model.line import Line, Tool
 from tevg.model.stops import Tick, stops_per_part
 from tevg.solver.arrays import Floats, Ints
 from tevg.solver.cutting.window_table import WindowTable
@@ -30,33 +30,37 @@ def choice_of(table: WindowTable, levels: Ints, cycle: float, tick: Tick | None 
 
 
 class Weights(NamedTuple):
-    """Per part: cycle * t + stop * stops per part + the sum of tools / interval."""
+    """Per part: cycle * t + stop * stops per part + the sum over the cuts of changes / interval."""
 
     cycle: float
     stop: float
-    tools: Floats
+    changes: Floats
 
     def plus(self, other: "Weights", factor: float) -> "Weights":
         return Weights(
             self.cycle + factor * other.cycle,
             self.stop + factor * other.stop,
-            self.tools + factor * other.tools,
+            self.changes + factor * other.changes,
         )
 
     def of(self, choice: Choice, table: WindowTable) -> float:
-        changes = float((self.tools / table.intervals[choice.levels]).sum())
+        changes = float((self.changes / table.intervals[choice.levels]).sum())
         return float(self.cycle * choice.cycle + self.stop * choice.stops + changes)
 
 
 def weights_of(line: Line, objective: Objective) -> Weights:
+    def of_a_change(tool: Tool) -> float:
+        if objective == "time":
+            return tool.spindles * tool.change_time
+        swap = tool.change_cost if objective == "cost" else 0.0
+        return tool.spindles * tool.edge_cost + tool.spindles * swap
+
+    changes = np.array([of_a_change(cut.tool) for cut in line.cuts()])
     if objective == "time":
-        times = [tool.spindles * tool.change_time for tool in line.tools()]
-        return Weights(line.time_factor, line.stop_time, np.array(times))
-    edges = np.array([tool.spindles * tool.edge_cost for tool in line.tools()])
+        return Weights(line.time_factor, line.stop_time, changes)
     if objective == "tool-cost":
-        return Weights(0.0, 0.0, edges)
-    swaps = np.array([tool.spindles * tool.change_cost for tool in line.tools()])
-    return Weights(line.cost_per_minute * line.time_factor, line.stop_cost, edges + swaps)
+        return Weights(0.0, 0.0, changes)
+    return Weights(line.cost_per_minute * line.time_factor, line.stop_cost, changes)
 
 
 def with_ties(
@@ -83,7 +87,7 @@ class Goal:
     Bounds come in rows, each a weighted sum of the criteria, and `mix` is [row, criterion]. The first
     row is the objective. Under a limit there follow the Lagrangians, objective + m * limited, for
     several multipliers m as in eq. (14), and last the limited measure alone. `cycle`, `stop` and
-    `tools` are the weights of each row.
+    `changes` are the weights of each row.
     """
 
     def __init__(self, objective: Weights, limited: Weights | None = None, limit: float = math.inf) -> None:
@@ -92,13 +96,13 @@ class Goal:
         self.mix = np.ones((1, 1))
         if limited is not None:
             # At a given cycle time a multiplier acts only through the ratio of stop to tool weights.
-            varying = [each.tools.sum() or each.stop for each in self.criteria]
+            varying = [each.changes.sum() or each.stop for each in self.criteria]
             multipliers = _MULTIPLIERS * varying[0] / varying[1] if all(varying) else []
             self.mix = np.array([(1.0, 0.0), *((1.0, each) for each in multipliers), (0.0, 1.0)])
         self.cycle = self.mix @ [each.cycle for each in self.criteria]
         self.stop = self.mix @ [each.stop for each in self.criteria]
-        self.criteria_tools = np.array([each.tools for each in self.criteria])
-        self.tools = self.mix @ self.criteria_tools
+        self.criteria_changes = np.array([each.changes for each in self.criteria])
+        self.changes = self.mix @ self.criteria_changes
 
     def lower_bound(self, bounds: Floats) -> Floats:
         """From bounds on the rows to one on the objective of a plan within the limit; inf if none is.
@@ -117,6 +121,6 @@ class Goal:
 
     def tightest_row(self, gaps: Floats) -> Ints:
         """For each column of ceilings less bounds, the row that leaves the tools the least freedom."""
-        scale = self.tools.sum(axis=1)[:, None]
+        scale = self.changes.sum(axis=1)[:, None]
         rows: Ints = np.where(scale > 0, gaps / np.where(scale > 0, scale, 1.0), np.inf).argmin(axis=0)
         return rows

@@ -61,7 +61,7 @@ def _at_the_same_settings(plan: Plan, goal: Goal, longer: list[int], enough: flo
         used = sorted(set(trial.astype(int).tolist()))
         stops = stops_per_part(used, line.shared_stops)
         totals = [
-            each.cycle * plan.cycle_time + each.stop * stops + (each.tools / trial).sum()
+            each.cycle * plan.cycle_time + each.stop * stops + (each.changes / trial).sum()
             for each in goal.criteria
         ]
         allowed = rules.allow(np.searchsorted(every, used)) and (
@@ -90,7 +90,9 @@ def _hope_from_longer(plan: Plan, table: WindowTable, objective: Weights, longer
     able = np.flatnonzero(lives * (1 + 1e-6) >= table.intervals[-1])
     tools, parts = np.repeat(able, len(longer)), np.tile(longer, len(able))
     low, high = table.slides.region.windows(tools, np.log(parts), thorough=False)
-    most = np.array([table.slides.tools[tool].max_interval or np.inf for tool in able]).repeat(len(longer))
+    most = np.array([table.slides.cuts[tool].tool.max_interval or np.inf for tool in able]).repeat(
+        len(longer)
+    )
     possible = (
         (low <= table.fastest[table.slides.slide_of[tools]])
         & (high >= table.slowest[table.slides.slide_of[tools]])
@@ -98,7 +100,7 @@ def _hope_from_longer(plan: Plan, table: WindowTable, objective: Weights, longer
     )
     best = np.where(possible, parts, table.intervals[-1]).reshape(len(able), len(longer)).max(axis=1)
     last_stop = 1 / plan.groups[-1].interval - 1 / best.max(initial=plan.groups[-1].interval)
-    return float(objective.tools[able] @ (1 / intervals[able] - 1 / best) + objective.stop * last_stop)
+    return float(objective.changes[able] @ (1 / intervals[able] - 1 / best) + objective.stop * last_stop)
 
 
 def _by_solving(

@@ -1,5 +1,6 @@
 """`--method paper`: problems B0 to B3 inside the search on the multiplier (sections 2 to 4)."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -26,35 +27,39 @@ class _Point(NamedTuple):
         return multiplier * self.value + (1 - multiplier) * self.time
 
 
-def refuse_beyond_reach(table: WindowTable) -> None:
+def _beyond_reach(table: WindowTable) -> Iterator[tuple[str, str]]:
+    """The PATH of each thing in the job that the paper's method cannot handle, and why."""
     line = table.line
-    found = [("changeover.coinciding_stops", "does not share stops")] if line.shared_stops else []
-    rules = StopRules(line)
-    found += [("changeover.max_groups", "cannot limit the number of groups")] * (
-        rules.most < len(line.intervals)
-    )
-    found += [("changeover.nested", "cannot keep the intervals nested")] * line.nested
+    if line.shared_stops:
+        yield "changeover.coinciding_stops", "does not share stops"
+    if StopRules(line).most < len(line.intervals):
+        yield "changeover.max_groups", "cannot limit the number of groups"
+    if line.nested:
+        yield "changeover.nested", "cannot keep the intervals nested"
     for each in stepped_settings(line):
         what = "drives" if each.path.startswith("drives.") else "steps"
-        found.append(
-            (each.steps.source or each.path, f"has no {what}, as it sets every speed and feed rate freely")
-        )
+        yield each.steps.source or each.path, f"has no {what}, as it sets every speed and feed rate freely"
     for head in line.heads:
-        found += [(head.path, "has no caps on power or thrust")] * head.is_capped
-        found += [(f"{head.path}.cam", "has no cams")] * bool(head.cam)
-        found += [(f"{head.path}.sequence", "has no cuts in sequence")] * head.sequence
-    for tool in (
-        np.flatnonzero(table.loses_when_slow.any(axis=1))[:3]
-        if table.has_plan and not any(head.is_geared or head.sequence for head in line.heads)
-        else ()
-    ):
-        level = table.loses_when_slow[tool].argmax()
-        rate = quantities.FEED_RATE.show(float(np.exp(table.low[tool, level])), line.system)
-        why = f"needs condition E, but this tool no longer lasts {line.intervals[level]} parts below {rate}"
-        found.append((table.slides.tools[tool].path, why))
-    if found:
+        if head.is_capped:
+            yield head.path, "has no caps on power or thrust"
+        if head.cam:
+            yield f"{head.path}.cam", "has no cams"
+        if head.sequence:
+            yield f"{head.path}.sequence", "has no cuts in sequence"
+    if table.has_plan and not any(head.is_geared or head.sequence for head in line.heads):
+        for cut in np.flatnonzero(table.loses_when_slow.any(axis=1))[:3]:
+            level = table.loses_when_slow[cut].argmax()
+            rate = quantities.FEED_RATE.show(float(np.exp(table.low[cut, level])), line.system)
+            why = (
+                f"needs condition E, but this tool no longer lasts {line.intervals[level]} parts below {rate}"
+            )
+            yield table.slides.cuts[cut].path, why
+
+
+def refuse_beyond_reach(table: WindowTable) -> None:
+    if found := list(_beyond_reach(table)):
         raise JobError(
-            Problem(Place(line.file), where, f"the paper's method {why}; use --method exact")
+            Problem(Place(table.line.file), where, f"the paper's method {why}; use --method exact")
             for where, why in found
         )
 

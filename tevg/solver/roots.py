@@ -120,10 +120,10 @@ def _golden(
     best = concave(which, inner)
     while np.max((end - start) / (1 + np.abs(inner))) > within:
         upward = end - inner > inner - start
-        trial = inner + (1 - _GOLDEN) * (np.where(upward, end, start) - inner)
-        value = concave(which, trial)
+        candidate = inner + (1 - _GOLDEN) * (np.where(upward, end, start) - inner)
+        value = concave(which, candidate)
         better = value > best + np.where(upward, 1e-14, -1e-14)
-        bound = np.where(better, inner, trial)
+        bound = np.where(better, inner, candidate)
         start, end = np.where(better == upward, bound, start), np.where(better == upward, end, bound)
-        inner, best = np.where(better, trial, inner), np.where(better, value, best)
+        inner, best = np.where(better, candidate, inner), np.where(better, value, best)
     return inner, best

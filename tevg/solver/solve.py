@@ -103,8 +103,11 @@ class Solver:
         bound = max(0.0, min(float(outcome.lower_bound), value))
         status: Status = "optimal" if value - bound <= OPTIMAL_WITHIN * value else "feasible"
         cut_short = not outcome.finished and status != "optimal"
-        warnings = (*line.warnings, *oddities(line, plan), *trust_notices(plan), *[CUT_SHORT] * cut_short)
-        warnings += (CAPS_UNPROVEN,) * (status != "optimal" and not self.exact.units.is_complete)
+        warnings = (*line.warnings, *oddities(line, plan), *trust_notices(plan))
+        if cut_short:
+            warnings += (CUT_SHORT,)
+        if status != "optimal" and not self.exact.units.is_complete:
+            warnings += (CAPS_UNPROVEN,)
         if advise and status == "optimal":
             time = self.weights["time"] if line.max_time_per_part and objective != "time" else None
             warnings += tuple(
@@ -140,7 +143,7 @@ def _unfinished(line: Line, objective: Objective, method: Method) -> Result:
 def _without_plan(
     line: Line, objective: Objective, method: Method, reasons: list[Reason], proven: bool
 ) -> Result:
-    warnings = (*line.warnings, *oddities(line), *[CAPS_UNPROVEN] * (not proven))
+    warnings = (*line.warnings, *oddities(line), *(() if proven else (CAPS_UNPROVEN,)))
     status: Status = "infeasible" if proven else "unknown"
     return Result(line, objective, method, status, warnings=warnings, reasons=tuple(reasons))
 
@@ -155,7 +158,7 @@ def prepare(
 ) -> Solver | Result:
     """A solver for the line, or the result that it has no plan; with `diagnose`, one that says why."""
     watch.deadline -= sum(
-        len(head.tools) * (_FINISHING_CAPPED if head.is_capped else _FINISHING) for head in line.heads
+        len(head.cuts) * (_FINISHING_CAPPED if head.is_capped else _FINISHING) for head in line.heads
     )
     try:
         table = WindowTable(line, watch, cache)

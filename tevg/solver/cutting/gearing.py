@@ -1,8 +1,9 @@
-"""The settings of a geared slide that are worth trying.
+"""The settings of a geared slide that are worth trying: its candidates.
 
-Spindles are free, stepped, or in a train: turned by one drive, in fixed ratios. At a given feed rate
-the trains and the other spindles are independent. A spindle alone takes its speed for the longest
-life. A train keeps each of its speeds over a range of rates, here called a stretch.
+A spindle is free, stepped, or in a gear train: the spindles that one drive turns, in fixed ratios. At a
+given feed rate the trains and the other spindles are independent. A spindle alone takes its speed for
+the longest life. A train can keep one speed over a range of rates, so each of its speeds is listed
+with that range.
 
 Take any plan, and raise the slide's rate until some tool would break a limit or no longer last its
 interval, whatever speed its spindle or train took. That rate is the top of a window at a fixed speed,
@@ -26,40 +27,40 @@ _MOST_CHOICES = 20_000  # of speeds for several trains together, where a cap tie
 _NUMBERS_AT_ONCE = 500_000
 
 
-class Train(NamedTuple):
+class GearTrain(NamedTuple):
     """Tools that turn together, by their positions on the slide. u = ln(rpm of the train) + `offsets`."""
 
-    tools: Ints
+    cuts: Ints
     offsets: Floats
     log_rpm: Floats  # what the train can be set to
 
 
-class Stretches(NamedTuple):
-    """Ranges of x, each with u for the tools whose speed it fixes, as [stretch, tool]. The rest are NaN."""
+class RateRanges(NamedTuple):
+    """Ranges of x, each with u for the tools whose speed it fixes, as [range, cut]. The rest are NaN."""
 
     variant: Ints
     bottom: Floats
     top: Floats
     speeds: Floats
 
-    def where(self, keep: Bools | Ints) -> "Stretches":
-        return Stretches(self.variant[keep], self.bottom[keep], self.top[keep], self.speeds[keep])
+    def where(self, keep: Bools | Ints) -> "RateRanges":
+        return RateRanges(self.variant[keep], self.bottom[keep], self.top[keep], self.speeds[keep])
 
 
-class Trials(NamedTuple):
-    """Settings that keep every limit. `speeds` is u and `life` is ln(parts), both as [trial, tool]."""
+class Candidates(NamedTuple):
+    """Settings that keep every limit. `speeds` is u and `life` is ln(parts), both as [candidate, cut]."""
 
     variant: Ints
     rate: Floats
     speeds: Floats
     life: Floats
 
-    def where(self, keep: Bools | Ints) -> "Trials":
-        return Trials(self.variant[keep], self.rate[keep], self.speeds[keep], self.life[keep])
+    def where(self, keep: Bools | Ints) -> "Candidates":
+        return Candidates(self.variant[keep], self.rate[keep], self.speeds[keep], self.life[keep])
 
 
-def joined(parts: list[Trials]) -> Trials:
-    return Trials(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+def joined(parts: list[Candidates]) -> Candidates:
+    return Candidates(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
 class Gearing:
@@ -67,33 +68,32 @@ class Gearing:
 
     def __init__(self, slides: Slides, number: int, spanning: Drive | None, tick: Tick) -> None:
         self.slides, self.number, self.head, self._tick = slides, number, slides.heads[number], tick
-        self.tools = slides.first[number] + np.arange(slides.sizes[number])
-        self._region, tools = slides.region, self.head.tools
-        offsets = self._region.log_girth[self.tools] + np.log(
-            [tool.ratio if tool.drive else 1 for tool in tools]
-        )
+        self.slide = slides.each[number]
+        self.cuts = slides.first[number] + np.arange(slides.sizes[number])
+        self._region, cuts = slides.region, self.slide.cuts
+        offsets = self._region.log_girth[self.cuts] + np.log([cut.ratio if cut.drive else 1 for cut in cuts])
         on_drive: dict[str, list[int]] = {}
-        for position, tool in enumerate(tools):
-            if tool.drive:
-                on_drive.setdefault(tool.drive.name, []).append(position)
+        for position, cut in enumerate(cuts):
+            if cut.drive:
+                on_drive.setdefault(cut.drive.name, []).append(position)
 
-        def train(positions: list[int]) -> Train:
-            tool = tools[positions[0]]
-            steps = tool.drive.steps if tool.drive else tool.rpm_steps
+        def train(positions: list[int]) -> GearTrain:
+            cut = cuts[positions[0]]
+            steps = cut.drive.steps if cut.drive else cut.rpm_steps
             assert steps
-            return Train(np.array(positions), offsets[positions], log_steps(steps))
+            return GearTrain(np.array(positions), offsets[positions], log_steps(steps))
 
         self.outer = train(on_drive.pop(spanning.name)) if spanning else None
         self.trains = [train(positions) for positions in on_drive.values()]
-        self.stepped = [train([i]) for i, tool in enumerate(tools) if tool.rpm_steps and not tool.drive]
-        self.free = np.array([i for i, tool in enumerate(tools) if not tool.is_geared], dtype=np.intp)
-        self._rate_steps = log_steps(self.head.rate_steps) if self.head.rate_steps else None
-        self._fixed = np.full(len(tools), np.nan)
+        self.stepped = [train([i]) for i, cut in enumerate(cuts) if cut.rpm_steps and not cut.drive]
+        self.free = np.array([i for i, cut in enumerate(cuts) if not cut.is_geared], dtype=np.intp)
+        self._rate_steps = log_steps(self.slide.rate_steps) if self.slide.rate_steps else None
+        self._fixed = np.full(len(cuts), np.nan)
         self._caps_limit_rate = self.head.is_capped and self._fix_all_speeds()
 
     def _fix_all_speeds(self) -> bool:
         """If no spindle is free and the choices are few, makes a train of each, the longest last."""
-        speeds = [self.head.tools[position].fixed_speed for position in self.free]
+        speeds = [self.slide.cuts[position].fixed_speed for position in self.free]
         trains = sorted([*self.trains, *self.stepped], key=lambda train: len(train.log_rpm))
         choices = math.prod(len(train.log_rpm) for train in trains)
         if None in speeds or (choices > _MOST_CHOICES and choices > len(trains[-1].log_rpm)):
@@ -104,95 +104,89 @@ class Gearing:
 
     @property
     def leaves_caps_out(self) -> bool:
-        """With every speed fixed a cap is one more limit on the rate. Otherwise the trials ignore it."""
+        """With every speed fixed a cap is one more limit on the rate. Otherwise the candidates ignore it."""
         return self.head.is_capped and not self._caps_limit_rate
 
-    def trials(
+    def candidates(
         self, outer_rpm: Floats, bottom: Floats, top: Floats, log_parts: Floats, more_rates: Floats
-    ) -> Iterator[Trials]:
+    ) -> Iterator[Candidates]:
         """In one or more batches, each by variant.
 
         A variant is ln(rpm) of the spanning drive and a range of x. `log_parts` are the ascending lives
         that matter. `more_rates` are tried too, and must hold the tops of the free tools' windows.
         """
-        stretches = self._stretches(outer_rpm, bottom, top)
-        owner, own_tops, shared_tops = self._tops(stretches, log_parts)
+        ranges = self._rate_ranges(outer_rpm, bottom, top)
+        owner, own_tops, shared_tops = self._tops(ranges, log_parts)
         shared = np.concatenate([shared_tops, more_rates])
         if self._rate_steps is not None:
             own_tops, shared = step_below(self._rate_steps, own_tops), step_below(self._rate_steps, shared)
         shared = distinct(shared)
-        first = np.searchsorted(shared, stretches.bottom - ACCEPT)
-        counts = np.searchsorted(shared, stretches.top + ACCEPT) - first
+        first = np.searchsorted(shared, ranges.bottom - ACCEPT)
+        counts = np.searchsorted(shared, ranges.top + ACCEPT) - first
         batch_of = (
-            np.cumsum(counts + np.bincount(owner, minlength=len(counts)))
-            * len(self.tools)
-            // _NUMBERS_AT_ONCE
+            np.cumsum(counts + np.bincount(owner, minlength=len(counts))) * len(self.cuts) // _NUMBERS_AT_ONCE
         )
         for batch in distinct(batch_of) if len(batch_of) else [0]:
             some, own = np.flatnonzero(batch_of == batch), batch_of[owner] == batch
             which, position = expanded(first[some], counts[some])
-            stretch = np.concatenate([owner[own], some[which]])
+            in_range = np.concatenate([owner[own], some[which]])
             rate = np.concatenate([own_tops[own], shared[position]])
-            order = np.lexsort((-rate, stretch))
-            stretch, rate = stretch[order], rate[order]
-            inside = (rate >= stretches.bottom[stretch] - ACCEPT) & (rate <= stretches.top[stretch] + ACCEPT)
-            keep = np.flatnonzero(inside & (run_starts(stretch) | run_starts(rate)))
-            for part in np.array_split(keep, 1 + len(keep) * len(self.tools) // _NUMBERS_AT_ONCE):
-                yield self._tried(
-                    stretches.variant[stretch[part]], rate[part], stretches.speeds[stretch[part]]
-                )
+            order = np.lexsort((-rate, in_range))
+            in_range, rate = in_range[order], rate[order]
+            inside = (rate >= ranges.bottom[in_range] - ACCEPT) & (rate <= ranges.top[in_range] + ACCEPT)
+            keep = np.flatnonzero(inside & (run_starts(in_range) | run_starts(rate)))
+            for part in np.array_split(keep, 1 + len(keep) * len(self.cuts) // _NUMBERS_AT_ONCE):
+                yield self._tried(ranges.variant[in_range[part]], rate[part], ranges.speeds[in_range[part]])
 
-    def _stretches(self, outer_rpm: Floats, bottom: Floats, top: Floats) -> Stretches:
+    def _rate_ranges(self, outer_rpm: Floats, bottom: Floats, top: Floats) -> RateRanges:
         speeds = np.tile(self._fixed, (len(bottom), 1))
         if self.outer:
-            speeds[:, self.outer.tools] = outer_rpm[:, None] + self.outer.offsets
+            speeds[:, self.outer.cuts] = outer_rpm[:, None] + self.outer.offsets
             low, high = self.rates_of(self.outer, outer_rpm)
             bottom, top = np.maximum(bottom, low), np.minimum(top, high)
-        stretches = Stretches(np.arange(len(bottom)), bottom, top, speeds).where(bottom <= top + ACCEPT)
-        parent = stretches.variant
+        ranges = RateRanges(np.arange(len(bottom)), bottom, top, speeds).where(bottom <= top + ACCEPT)
+        parent = ranges.variant
         for train in self.trains:
             # A cap can rule out the speed that would hide another, so it comes before the trimming.
-            log_rpm, low, high = self._speeds_of(train, stretches, trim=not self._caps_limit_rate)
-            parent, index = _overlaps(stretches.bottom, stretches.top, low, high)
-            variant, bottom, top, speeds = stretches.where(parent)
-            speeds[:, train.tools] = log_rpm[index, None] + train.offsets
-            stretches = Stretches(
-                variant, np.maximum(bottom, low[index]), np.minimum(top, high[index]), speeds
-            )
+            log_rpm, low, high = self._speeds_of(train, ranges, trim=not self._caps_limit_rate)
+            parent, index = _overlaps(ranges.bottom, ranges.top, low, high)
+            variant, bottom, top, speeds = ranges.where(parent)
+            speeds[:, train.cuts] = log_rpm[index, None] + train.offsets
+            ranges = RateRanges(variant, np.maximum(bottom, low[index]), np.minimum(top, high[index]), speeds)
         if self._caps_limit_rate:
-            stretches = self._within_caps(stretches)
-            fits = stretches.bottom <= stretches.top + ACCEPT
-            stretches = stretches.where(fits)
+            ranges = self._within_caps(ranges)
+            fits = ranges.bottom <= ranges.top + ACCEPT
+            ranges = ranges.where(fits)
             if self.trains and self._preference(self.trains[-1]):
-                bottom, keep = _trimmed(stretches.bottom, stretches.top, ~run_starts(parent[fits]))
-                stretches = stretches._replace(bottom=bottom).where(keep)
-        return stretches
+                bottom, keep = _trimmed(ranges.bottom, ranges.top, ~run_starts(parent[fits]))
+                ranges = ranges._replace(bottom=bottom).where(keep)
+        return ranges
 
-    def rates_of(self, train: Train, log_rpm: Floats) -> tuple[Floats, Floats]:
+    def rates_of(self, train: GearTrain, log_rpm: Floats) -> tuple[Floats, Floats]:
         """At each of these speeds, the range of x that the limits of the train's tools allow."""
-        tools, speeds = self.tools[train.tools], log_rpm[:, None] + train.offsets
-        low, high = self._region.rates_at(tools, speeds)
-        for column, position in enumerate(train.tools):
-            tool = self.head.tools[position]
-            if tool.drive and tool.rpm_steps:
-                own = log_rpm + np.log(tool.ratio)
-                miss = np.abs(step_above(log_steps(tool.rpm_steps), own - TOLERANCE / 2) - own)
+        cuts, speeds = self.cuts[train.cuts], log_rpm[:, None] + train.offsets
+        low, high = self._region.rates_at(cuts, speeds)
+        for column, position in enumerate(train.cuts):
+            cut = self.slide.cuts[position]
+            if cut.drive and cut.rpm_steps:
+                own = log_rpm + np.log(cut.ratio)
+                miss = np.abs(step_above(log_steps(cut.rpm_steps), own - TOLERANCE / 2) - own)
                 high[miss > TOLERANCE / 2, column] = -np.inf
         return low.max(axis=1), high.min(axis=1)
 
-    def _preference(self, train: Train) -> int:
+    def _preference(self, train: GearTrain) -> int:
         """1 if at a given rate a lower speed never shortens a life, -1 if a higher never does, else 0."""
-        tools = self.tools[train.tools]
+        cuts = self.cuts[train.cuts]
         return (
             1
-            if not self._region.faster_helps[tools].any()
-            else -int(not self._region.slower_helps[tools].any())
+            if not self._region.faster_helps[cuts].any()
+            else -int(not self._region.slower_helps[cuts].any())
         )
 
-    def _speeds_of(self, train: Train, within: Stretches, trim: bool) -> tuple[Floats, Floats, Floats]:
+    def _speeds_of(self, train: GearTrain, within: RateRanges, trim: bool) -> tuple[Floats, Floats, Floats]:
         """The train's speeds that have a rate, the best for life first, each with its range of x."""
         bottom, top = within.bottom.min(initial=np.inf), within.top.max(initial=-np.inf)
-        spans = np.log([np.maximum(self.head.tools[each].spans()[0], 1e-300) for each in train.tools])
+        spans = np.log([np.maximum(self.slide.cuts[each].spans()[0], 1e-300) for each in train.cuts])
         least, most = (spans - train.offsets[:, None]).T
         first, last = np.searchsorted(train.log_rpm, [least.max() - TOLERANCE, most.min() + TOLERANCE])
         preference = self._preference(train)
@@ -208,71 +202,71 @@ class Gearing:
 
     def overload(self, rate: Floats, speeds: Floats) -> Floats:
         """ln of the greater of the two loads, each as a share of its cap."""
-        shares = self.slides.loads(self.tools[None, :], rate[:, None], speeds)
+        shares = self.slides.loads(self.cuts[None, :], rate[:, None], speeds)
         overload: Floats = np.log(shares.sum(axis=2).max(axis=0))
         return overload
 
-    def _within_caps(self, stretches: Stretches) -> Stretches:
+    def _within_caps(self, ranges: RateRanges) -> RateRanges:
         """At fixed speeds a load is a sum of exponentials in x, so it is within its cap on one range."""
 
         def spare(which: Ints, x: Floats) -> Floats:
-            return -self.overload(x, stretches.speeds[which])
+            return -self.overload(x, ranges.speeds[which])
 
-        bottom = np.minimum(stretches.bottom, stretches.top)
-        top = edge(spare, stretches.top, bottom)
+        bottom = np.minimum(ranges.bottom, ranges.top)
+        top = edge(spare, ranges.top, bottom)
         none = np.isnan(top)
         bottom = np.fmin(edge(spare, bottom, np.where(none, bottom, top)), top)
-        return stretches._replace(bottom=np.where(none, np.inf, bottom), top=np.where(none, -np.inf, top))
+        return ranges._replace(bottom=np.where(none, np.inf, bottom), top=np.where(none, -np.inf, top))
 
-    def _tops(self, stretches: Stretches, log_parts: Floats) -> tuple[Ints, Floats, Floats]:
-        """The window tops that hold in one stretch, with that stretch; and those of the stepped spindles."""
-        stretch, position = np.nonzero(~np.isnan(stretches.speeds))
+    def _tops(self, ranges: RateRanges, log_parts: Floats) -> tuple[Ints, Floats, Floats]:
+        """The window tops that hold in one range, with that range; and those of the stepped spindles."""
+        in_range, position = np.nonzero(~np.isnan(ranges.speeds))
         columns = [
-            (position, stretches.speeds[stretch, position], stretches.bottom[stretch], stretches.top[stretch])
+            (position, ranges.speeds[in_range, position], ranges.bottom[in_range], ranges.top[in_range])
         ]
         for spindle in self.stepped:
-            log_rpm, low, high = self._speeds_of(spindle, stretches, trim=True)
-            columns.append((np.repeat(spindle.tools, len(low)), log_rpm + spindle.offsets, low, high))
+            log_rpm, low, high = self._speeds_of(spindle, ranges, trim=True)
+            columns.append((np.repeat(spindle.cuts, len(low)), log_rpm + spindle.offsets, low, high))
         position, speeds, bottom, top = (np.concatenate(column) for column in zip(*columns, strict=True))
         self._tick()
-        which, tops = self._region.tops_at(self.tools[position], speeds, bottom, top, log_parts)
-        own = which < len(stretch)
+        which, tops = self._region.tops_at(self.cuts[position], speeds, bottom, top, log_parts)
+        own = which < len(in_range)
         return (
-            np.concatenate([np.arange(len(stretches.top)), stretch[which[own]]]),
-            np.concatenate([stretches.top, tops[own]]),
-            np.concatenate([top[len(stretch) :], tops[~own]]),
+            np.concatenate([np.arange(len(ranges.top)), in_range[which[own]]]),
+            np.concatenate([ranges.top, tops[own]]),
+            np.concatenate([top[len(in_range) :], tops[~own]]),
         )
 
-    def _tried(self, variant: Ints, rate: Floats, speeds: Floats) -> Trials:
+    def _tried(self, variant: Ints, rate: Floats, speeds: Floats) -> Candidates:
         self._tick()
         region = self._region
-        tools, x = np.tile(self.tools, len(rate)), np.repeat(rate, len(self.tools))
+        cuts, x = np.tile(self.cuts, len(rate)), np.repeat(rate, len(self.cuts))
         if not self.stepped and not len(self.free):
-            return Trials(
-                variant, rate, speeds, region.log_parts(tools, x, speeds.ravel()).reshape(speeds.shape)
+            return Candidates(
+                variant, rate, speeds, region.log_parts(cuts, x, speeds.ravel()).reshape(speeds.shape)
             )
-        best = region.best_speed(tools, x).reshape(speeds.shape)
+        best = region.best_speed(cuts, x).reshape(speeds.shape)
         speeds[:, self.free] = best[:, self.free]
         # Life is concave in u, so a spindle's best step is next to its best speed.
-        options = [speeds.copy() for _ in range(2 if region.faster_helps[self.tools].any() else 1)]
+        options = [speeds.copy() for _ in range(2 if region.faster_helps[self.cuts].any() else 1)]
         for (position,), (offset,), log_rpm in self.stepped:
             for option, snap in zip(options, (step_above, step_below), strict=False):
                 option[:, position] = snap(log_rpm, best[:, position] - offset) + offset
-        lowest, highest = region.lowest_speed(tools, x), region.highest_speed(tools, x)
+        lowest, highest = region.lowest_speed(cuts, x), region.highest_speed(cuts, x)
         alone = np.tile(
-            np.isin(np.arange(len(self.tools)), [each.tools[0] for each in self.stepped]), len(rate)
+            np.isin(np.arange(len(self.cuts)), [each.cuts[0] for each in self.stepped]), len(rate)
         )
         lives = [
             np.where(
                 alone & ((u < lowest - ACCEPT) | (u > highest + ACCEPT)),
                 -np.inf,
-                region.log_parts(tools, x, u),
+                region.log_parts(cuts, x, u),
             )
             for u in (option.ravel() for option in options)
         ]
         speeds = np.where((lives[-1] > lives[0]).reshape(speeds.shape), options[-1], options[0])
         life = np.maximum(lives[0], lives[-1]).reshape(speeds.shape)
-        return Trials(variant, rate, speeds, life).where(np.isfinite(life.min(axis=1)))
+        return Candidates(variant, rate, speeds, life).where(np.isfinite(life.min(axis=1)))
 
 
 def _trimmed(bottom: Floats, top: Floats, follows: Bools) -> tuple[Floats, Bools]:

@@ -1,14 +1,14 @@
-"""Each tool's allowed settings, in x = ln(feed rate) and u = ln(speed).
+"""Each cut's allowed settings, in x = ln(feed rate) and u = ln(speed).
 
 There ln(feed) = x - u + ln(pi D / 1000), so (10) to (12) are half-planes and the log of
-life in parts, eq. (3), is concave. Methods take tool numbers and one x for each.
+life in parts, eq. (3), is concave. Methods take cut numbers and one x for each.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from tevg.model.line import TOLERANCE, Tool
+from tevg.model.line import TOLERANCE, Cut
 from tevg.solver.arrays import Floats, Ints, expanded
 from tevg.solver.roots import ACCEPT, crossing, edge
 
@@ -20,7 +20,7 @@ _FAR = 150.0  # beyond any x that the schema's ranges allow
 
 
 def _by_slot(owner: Ints, columns: Floats, size: int) -> Floats:
-    """Ragged rows as [slot, column, tool]. A tool with fewer rows repeats its first."""
+    """Ragged rows as [slot, column, cut]. A cut with fewer rows repeats its first."""
     first = np.searchsorted(owner, np.arange(size))
     slot = np.arange(len(owner)) - first[owner]
     table = np.repeat(columns[None, :, first], slot.max() + 1, axis=0)
@@ -31,16 +31,16 @@ def _by_slot(owner: Ints, columns: Floats, size: int) -> Floats:
 class Region:
     """`slowest` and `fastest` bound the x at which each tool has any allowed speed."""
 
-    def __init__(self, tools: Sequence[Tool], ease: float) -> None:
+    def __init__(self, cuts: Sequence[Cut], ease: float) -> None:
         """Every limit and life is eased by the share `ease`."""
-        self.size = len(tools)
-        self.log_girth = np.log(np.pi * np.array([tool.diameter for tool in tools]) / 1000)
-        self._read_life(tools, ease)
-        self.slowest, self.fastest = self._rates(*self._read_limits(tools, ease))
+        self.size = len(cuts)
+        self.log_girth = np.log(np.pi * np.array([cut.diameter for cut in cuts]) / 1000)
+        self._read_life(cuts, ease)
+        self.slowest, self.fastest = self._rates(*self._read_limits(cuts, ease))
 
-    def _read_limits(self, tools: Sequence[Tool], ease: float) -> tuple[Floats, Floats]:
+    def _read_limits(self, cuts: Sequence[Cut], ease: float) -> tuple[Floats, Floats]:
         """Keeps the bounds on u as lines in x, and returns the bounds on x alone."""
-        limits = [tool.bounding_limits for tool in tools]
+        limits = [cut.bounding_limits for cut in cuts]
         owner = np.repeat(np.arange(self.size), [len(own) for own in limits])
         rows = [(*limit.law, limit.value, limit.is_max) for own in limits for limit in own]
         constant, feed_exp, speed_exp, value, is_max = np.array(rows, dtype=float).T
@@ -60,11 +60,11 @@ class Region:
         low[owner[flat & ~capping & ~flooring & (room < -ACCEPT)]] = np.inf
         return low, high
 
-    def _read_life(self, tools: Sequence[Tool], ease: float) -> None:
+    def _read_life(self, cuts: Sequence[Cut], ease: float) -> None:
         """Keeps each law as ln(parts) = scale + x - ln(exp(base + on_x * x + on_u * u) + exp(offset))."""
-        owner = np.repeat(np.arange(self.size), [len(tool.life) for tool in tools])
-        constant, feed_exp, speed_exp, offset = np.array([law for tool in tools for law in tool.life]).T
-        per_length = np.log([tool.safe_share * tool.machines / tool.cut_length for tool in tools])
+        owner = np.repeat(np.arange(self.size), [len(cut.life) for cut in cuts])
+        constant, feed_exp, speed_exp, offset = np.array([law for cut in cuts for law in cut.life]).T
+        per_length = np.log([cut.tool.safe_share * cut.tool.machines / cut.cut_length for cut in cuts])
         on_u = np.where(np.abs(speed_exp - feed_exp) > _FLAT, speed_exp - feed_exp, 0.0)
         columns = [
             constant + per_length[owner] + ease,
@@ -96,23 +96,23 @@ class Region:
         slowest[some[found]], fastest[some[found]] = np.fmin(bottom, top)[found], top[found]
         return slowest, fastest
 
-    def lowest_speed(self, tools: Ints, x: Floats) -> Floats:
+    def lowest_speed(self, cuts: Ints, x: Floats) -> Floats:
         speed = np.full(len(x), -np.inf)
         for base, slope in self._below:
-            np.maximum(speed, base[tools] + slope[tools] * x, out=speed)
+            np.maximum(speed, base[cuts] + slope[cuts] * x, out=speed)
         return speed
 
-    def highest_speed(self, tools: Ints, x: Floats) -> Floats:
+    def highest_speed(self, cuts: Ints, x: Floats) -> Floats:
         speed = np.full(len(x), np.inf)
         for base, slope in self._above:
-            np.minimum(speed, base[tools] + slope[tools] * x, out=speed)
+            np.minimum(speed, base[cuts] + slope[cuts] * x, out=speed)
         return speed
 
-    def rates_at(self, tools: Ints, u: Floats) -> tuple[Floats, Floats]:
-        """The range of x that the limits allow at a fixed speed. `tools` runs along the last axis of u."""
-        low, high = np.full(u.shape, self.slowest[tools]), np.full(u.shape, self.fastest[tools])
+    def rates_at(self, cuts: Ints, u: Floats) -> tuple[Floats, Floats]:
+        """The range of x that the limits allow at a fixed speed. `cuts` runs along the last axis of u."""
+        low, high = np.full(u.shape, self.slowest[cuts]), np.full(u.shape, self.fastest[cuts])
         for lines, sign in ((self._above, -1.0), (self._below, 1.0)):
-            for base, slope in lines[:, :, tools]:
+            for base, slope in lines[:, :, cuts]:
                 # The limit reads: on_x * x <= room.
                 on_x, room = sign * slope, sign * (u - base)
                 flat = np.abs(on_x) <= _FLAT
@@ -124,84 +124,84 @@ class Region:
         return low, high
 
     def tops_at(
-        self, tools: Ints, u: Floats, bottom: Floats, top: Floats, log_parts: Floats
+        self, cuts: Ints, u: Floats, bottom: Floats, top: Floats, log_parts: Floats
     ) -> tuple[Ints, Floats]:
         """At fixed speeds, the greatest x below `top` and from `bottom` on that gives each of these lives.
 
-        Also which of `tools` each is for. Lives that a tool has at `top`, or nowhere, are left out.
+        Also which of `cuts` each is for. Lives that a tool has at `top`, or nowhere, are left out.
         """
-        at_top = self.log_parts(tools, top, u)
+        at_top = self.log_parts(cuts, top, u)
         # Slowing down by d adds at most (the greatest feed exponent - 1) * d to ln(parts).
-        gain = np.maximum(self._laws[:, 2].max(axis=0) - 1, 0.0)[tools] * np.maximum(top - bottom, 0.0)
+        gain = np.maximum(self._laws[:, 2].max(axis=0) - 1, 0.0)[cuts] * np.maximum(top - bottom, 0.0)
         first, last = (np.searchsorted(log_parts, each + ACCEPT, "right") for each in (at_top, at_top + gain))
         which, level = expanded(first, last - first)
 
         def spare_life(some: Ints, x: Floats) -> Floats:
-            return self.log_parts(tools[which[some]], x, u[which[some]]) - log_parts[level[some]]
+            return self.log_parts(cuts[which[some]], x, u[which[some]]) - log_parts[level[some]]
 
         tops = edge(spare_life, top[which], bottom[which])
         return which[~np.isnan(tops)], tops[~np.isnan(tops)]
 
-    def log_parts(self, tools: Ints, x: Floats, u: Floats, only_sign: int = 0) -> Floats:
+    def log_parts(self, cuts: Ints, x: Floats, u: Floats, only_sign: int = 0) -> Floats:
         """ln of the parts a tool lasts. `only_sign` keeps the laws that speed wears (1) or spares (-1)."""
         least: Floats = np.full(u.shape, np.inf)
         for (scale, base, on_x, on_u, offset), has_offset in zip(self._laws, self._has_offset, strict=True):
-            slope = on_u[tools]
-            wear = base[tools] + on_x[tools] * x + slope * u
-            parts = scale[tools] - (np.logaddexp(wear, offset[tools]) if has_offset else wear)
+            slope = on_u[cuts]
+            wear = base[cuts] + on_x[cuts] * x + slope * u
+            parts = scale[cuts] - (np.logaddexp(wear, offset[cuts]) if has_offset else wear)
             np.minimum(
                 least, np.where(slope * only_sign > 0, parts, np.inf) if only_sign else parts, out=least
             )
         return least + x
 
-    def best_speed(self, tools: Ints, x: Floats) -> Floats:
+    def best_speed(self, cuts: Ints, x: Floats) -> Floats:
         """The paper's w*(S): the allowed speed that gives the longest life."""
-        speed = self.lowest_speed(tools, x)
+        speed = self.lowest_speed(cuts, x)
         if not self._any_faster_helps:
             return speed
-        highest = self.highest_speed(tools, x)
-        mixed = np.flatnonzero(self._laws_disagree[tools])
+        highest = self.highest_speed(cuts, x)
+        mixed = np.flatnonzero(self._laws_disagree[cuts])
 
         def imbalance(which: Ints, u: Floats) -> Floats:
-            these, at = tools[mixed[which]], x[mixed[which]]
+            these, at = cuts[mixed[which]], x[mixed[which]]
             return self.log_parts(these, at, u, -1) - self.log_parts(these, at, u, 1)
 
         if len(mixed):
             speed[mixed] = crossing(imbalance, speed[mixed], highest[mixed])
-        return np.where(self._runs_fast[tools], highest, speed)
+        return np.where(self._runs_fast[cuts], highest, speed)
 
-    def best_life(self, tools: Ints, x: Floats) -> Floats:
-        return self.log_parts(tools, x, self.best_speed(tools, x))
+    def best_life(self, cuts: Ints, x: Floats) -> Floats:
+        return self.log_parts(cuts, x, self.best_speed(cuts, x))
 
-    def lasting_speeds(self, tools: Ints, x: Floats, log_parts: Floats) -> tuple[Floats, Floats]:
+    def lasting_speeds(self, cuts: Ints, x: Floats, log_parts: Floats) -> tuple[Floats, Floats]:
         """The range of u in which each tool lasts so long, for an x inside that window."""
-        low, high = self.lowest_speed(tools, x), self.highest_speed(tools, x)
+        low, high = self.lowest_speed(cuts, x), self.highest_speed(cuts, x)
         for (scale, base, on_x, on_u, offset), has_offset in zip(self._laws, self._has_offset, strict=True):
-            wear = scale[tools] + x - log_parts
+            wear = scale[cuts] + x - log_parts
             if has_offset:
-                wear += np.log(np.maximum(-np.expm1(np.minimum(offset[tools] - wear, 0.0)), 1e-300))
-            slope = on_u[tools]
-            bound = (wear - base[tools] - on_x[tools] * x) / np.where(slope == 0, 1.0, slope)
+                wear += np.log(np.maximum(-np.expm1(np.minimum(offset[cuts] - wear, 0.0)), 1e-300))
+            slope = on_u[cuts]
+            bound = (wear - base[cuts] - on_x[cuts] * x) / np.where(slope == 0, 1.0, slope)
             high = np.where(slope > 0, np.minimum(high, bound), high)
             low = np.where(slope < 0, np.maximum(low, bound), low)
         # At a window's edge the range is one point, which rounding can cross.
-        best = self.best_speed(tools, x)
+        best = self.best_speed(cuts, x)
         return np.minimum(low, best), np.maximum(high, best)
 
-    def windows(self, tools: Ints, log_parts: Floats, thorough: bool = True) -> tuple[Floats, Floats]:
+    def windows(self, cuts: Ints, log_parts: Floats, thorough: bool = True) -> tuple[Floats, Floats]:
         """The range of x in which each tool can last so long; +inf to -inf where it cannot.
 
         The most life over a convex set of speeds is concave in x, so this is one range.
         """
 
         def spare_life(some: Ints, start: Floats, stop: Floats) -> Floats:
-            these, needed = tools[some], log_parts[some]
+            these, needed = cuts[some], log_parts[some]
             return edge(
                 lambda which, x: self.best_life(these[which], x) - needed[which], start, stop, thorough
             )
 
-        low, high = np.full(len(tools), np.inf), np.full(len(tools), -np.inf)
-        slowest, fastest = self.slowest[tools], self.fastest[tools]
+        low, high = np.full(len(cuts), np.inf), np.full(len(cuts), -np.inf)
+        slowest, fastest = self.slowest[cuts], self.fastest[cuts]
         some = np.flatnonzero(slowest <= fastest)
         top = spare_life(some, fastest[some], slowest[some])
         some, top = some[~np.isnan(top)], top[~np.isnan(top)]

@@ -11,74 +11,77 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tevg.model.line import LOADS, Head, Limit
+from tevg.model.laws import Limit
+from tevg.model.line import LOADS, Cut, Head, Slide
 from tevg.solver.arrays import Floats, Ints, expanded
 from tevg.solver.cutting.region import Region
 from tevg.solver.roots import ACCEPT, crossing, edge
 
-# A tilt is ln of the weight that power gets against thrust, in a blend of the two loads.
+# In a weighted sum of the two loads, `log_weight` is ln of the weight of power, where thrust has 1.
 ALL_THRUST, ALL_POWER = -600.0, 600.0
 _ABSENT = -650.0  # ln of a load that has no cap
 
 
 class Members(NamedTuple):
-    """The tools of several slides in one flat list. A slide may come more than once."""
+    """The cuts of several slides in one flat list. A slide may come more than once."""
 
-    tools: Ints
-    owner: Ints  # for each tool, its slide's position in the list of slides
-    first: Ints  # for each slide, its first tool's position in `tools`
+    cuts: Ints
+    owner: Ints  # for each cut, its slide's position in the list of slides
+    first: Ints  # for each slide, its first cut's position in `cuts`
 
 
-def _caps_as_limits(slide: Head) -> Head:
-    """A cap on one tool is a limit like any other. Stations and steps need nothing more to keep it."""
-    if not slide.is_capped or len(slide.tools) > 1 or not (slide.sequence or slide.is_geared):
-        return slide
-    (tool,) = slide.tools
-    caps = [
-        Limit(f"limits.max_{load}", f"max_{load}", law, cap / tool.count, True, kind)
-        for load, kind in LOADS.items()
-        if (cap := slide.cap(load)) and (law := tool.load_law(load))
-    ]
-    return replace(
-        slide, tools=(replace(tool, limits=(*tool.limits, *caps)),), max_power=None, max_thrust=None
-    )
+def _caps_as_limits(head: Head) -> Head:
+    """A cap on one cut is a limit like any other. Stations and steps need nothing more to keep it."""
+    if not (head.is_capped and (head.sequence or (head.is_geared and len(head.cuts) == 1))):
+        return head
+
+    def limited(cut: Cut) -> Cut:
+        caps = [
+            Limit(f"limits.max_{load}", f"max_{load}", law, cap / cut.tool.count, True, kind)
+            for load, kind in LOADS.items()
+            if (cap := head.cap(load)) and (law := cut.load_law(load))
+        ]
+        return replace(cut, limits=(*cut.limits, *caps))
+
+    return replace(head.with_cuts(limited), max_power=None, max_thrust=None)
 
 
 class Slides:
-    """Slides and their tools are numbered in the job's order. `ease` is as in `Region`.
+    """Slides and their cuts, numbered in the job's order. `ease` is as in `Region`.
 
-    `heads` has each slide as a head of its own, and `head_of` the number of the head that it is part
-    of. `stroke` and `aux_time` are shared among that head's machines.
+    `each` lists the slides, `heads` the head of each, and `head_of` that head's number. A slide's
+    `aux_time` is all of its head's time outside the strokes. It and `stroke` are shared among the
+    head's machines.
     """
 
     def __init__(self, heads: Sequence[Head], ease: float) -> None:
-        self.head_of = np.repeat(
-            np.arange(len(heads)), [len(head.tools) if head.sequence else 1 for head in heads]
-        )
-        heads = [_caps_as_limits(slide) for head in heads for slide in head.slides()]
-        self.heads, self.ease = heads, ease
-        self.tools = [tool for head in heads for tool in head.tools]
-        self.region = Region(self.tools, ease)
-        self.sizes = np.array([len(head.tools) for head in heads])
+        self.head_of = np.repeat(np.arange(len(heads)), [len(head.slides) for head in heads])
+        self.aux_time = np.array([head.idle_time / head.machines for head in heads])[self.head_of]
+        heads = [_caps_as_limits(head) for head in heads]
+        self.each: list[Slide] = [slide for head in heads for slide in head.slides]
+        self.heads = heads = [heads[number] for number in self.head_of]
+        self.cuts, self.ease = [cut for slide in self.each for cut in slide.cuts], ease
+        self.region = Region(self.cuts, ease)
+        self.sizes = np.array([len(slide.cuts) for slide in self.each])
         self.first = np.cumsum(self.sizes) - self.sizes
         self.slide_of = np.repeat(np.arange(len(heads)), self.sizes)
         self.capped = np.array([head.is_capped for head in heads])
-        self.geared = np.array([head.is_geared for head in heads])
-        self.stroke = np.array([head.stroke / head.machines for head in heads])
-        self.aux_time = np.array([head.aux_time / head.machines for head in heads])
+        pairs = list(zip(heads, self.each, strict=True))
+        self.geared = np.array([bool(head.cam) or slide.is_geared for head, slide in pairs])
+        self.stroke = np.array([slide.stroke / head.machines for head, slide in pairs])
         self.min_rate = np.log([head.min_rate or 1e-300 for head in heads]) - ease
         self.max_rate = np.log([head.max_rate or 1e300 for head in heads]) + ease
 
     @cached_property
     def _load_laws(self) -> Floats:
-        """[power or thrust, coefficient, tool]: ln(load / cap) = base + on_x * x + on_u * u."""
-        laws = np.zeros((2, 3, len(self.tools)))
+        """[power or thrust, coefficient, cut]: ln(load / cap) = base + on_x * x + on_u * u."""
+        laws = np.zeros((2, 3, len(self.cuts)))
         for index, load in enumerate(LOADS):
             rows = [
-                (*law, tool.count / cap) if cap and (law := tool.load_law(load)) else (_ABSENT, 0, 0, 1)
-                for head in self.heads
+                (*law, cut.tool.count / cap) if cap and (law := cut.load_law(load)) else (_ABSENT, 0, 0, 1)
+                for head, slide in zip(self.heads, self.each, strict=True)
                 for cap in [head.cap(load)]
-                for tool in head.tools
+                for cut in slide.cuts
             ]
             constant, feed_exp, speed_exp, share = np.array(rows, dtype=float).T
             base = constant + np.log(share) + feed_exp * self.region.log_girth - self.ease
@@ -87,36 +90,36 @@ class Slides:
 
     def members(self, slides: Ints) -> Members:
         sizes = self.sizes[slides]
-        owner, tools = expanded(self.first[slides], sizes)
-        return Members(tools, owner, np.cumsum(sizes) - sizes)
+        owner, cuts = expanded(self.first[slides], sizes)
+        return Members(cuts, owner, np.cumsum(sizes) - sizes)
 
     def subset(self, members: Members, slides: Ints, which: Ints) -> tuple[Members, Ints]:
         """The members of the slides at `which`, and where their tools stand in the flat list."""
         if len(which) == len(slides):
-            return members, np.arange(len(members.tools))
+            return members, np.arange(len(members.cuts))
         some = self.members(slides[which])
-        return some, some.tools + (members.first[which] - self.first[slides[which]])[some.owner]
+        return some, some.cuts + (members.first[which] - self.first[slides[which]])[some.owner]
 
-    def loads(self, tools: Ints, x: Floats, u: Floats) -> Floats:
-        """[power or thrust, tool], as shares of the caps."""
-        base, on_x, on_u = self._load_laws[:, :, tools].swapaxes(0, 1)
+    def loads(self, cuts: Ints, x: Floats, u: Floats) -> Floats:
+        """[power or thrust, cut], as shares of the caps."""
+        base, on_x, on_u = self._load_laws[:, :, cuts].swapaxes(0, 1)
         shares: Floats = np.exp(np.clip(base + on_x * x + on_u * u, _ABSENT, 300.0))
         return shares
 
     def lightest_speeds(
-        self, tools: Ints, x: Floats, low: Floats, high: Floats, tilt: Floats | float
+        self, cuts: Ints, x: Floats, low: Floats, high: Floats, log_weight: Floats | float
     ) -> Floats:
-        """The u from `low` to `high` with the least exp(tilt) * power + thrust."""
-        start, slope = self._balance(tools, x)
-        return np.clip(start + slope * tilt, low, high)
+        """The u from `low` to `high` with the least exp(log_weight) * power + thrust."""
+        start, slope = self._balance(cuts, x)
+        return np.clip(start + slope * log_weight, low, high)
 
-    def _balance(self, tools: Ints, x: Floats) -> tuple[Floats, Floats]:
-        """Without bounds, the lightest u is start + slope * tilt.
+    def _balance(self, cuts: Ints, x: Floats) -> tuple[Floats, Floats]:
+        """Without bounds, the lightest u is start + slope * log_weight.
 
-        Where speed raises one load and lowers the other, that is where the blend's derivative is 0.
+        Where speed raises one load and lowers the other, that is where that sum's derivative is 0.
         Elsewhere it is an end of the range, and the slope is 0.
         """
-        (power, power_x, power_u), (thrust, thrust_x, thrust_u) = self._load_laws[:, :, tools]
+        (power, power_x, power_u), (thrust, thrust_x, thrust_u) = self._load_laws[:, :, cuts]
         opposed = power_u * thrust_u < 0
         slope = np.where(opposed, 1 / np.where(opposed, thrust_u - power_u, 1.0), 0.0)
         ratio = np.log(np.where(opposed, -power_u / np.where(opposed, thrust_u, 1.0), 1.0))
@@ -124,34 +127,34 @@ class Slides:
         best = np.where(power_u + thrust_u > 0, -np.inf, np.inf)
         indifferent = (power_u == 0) & (thrust_u == 0)
         if indifferent.any():
-            best[indifferent] = self.region.best_speed(tools[indifferent], x[indifferent])
+            best[indifferent] = self.region.best_speed(cuts[indifferent], x[indifferent])
         return np.where(opposed, start, best), slope
 
     def lightest(self, members: Members, x: Floats, log_parts: Floats) -> tuple[Floats, Floats]:
         """Each slide's least load at its x, and the speeds that give it.
 
-        Under one blend the tools' speeds are independent. The larger of the two loads is least at
-        the tilt that makes them equal, or else at an end.
+        Under one weighted sum the tools' speeds are independent. The larger of the two loads is least at
+        the weight that makes them equal, or else at an end.
         """
-        tools, at = members.tools, x[members.owner]
-        low, high = self.region.lasting_speeds(tools, at, log_parts)
-        start, slope = self._balance(tools, at)
-        base, on_x, on_u = self._load_laws[:, :, tools].swapaxes(0, 1)
+        cuts, at = members.cuts, x[members.owner]
+        low, high = self.region.lasting_speeds(cuts, at, log_parts)
+        start, slope = self._balance(cuts, at)
+        base, on_x, on_u = self._load_laws[:, :, cuts].swapaxes(0, 1)
         base = base + on_x * at
 
-        def sums(tilt: Floats) -> tuple[Floats, Floats]:
-            u = np.minimum(np.maximum(start + slope * tilt[members.owner], low), high)
+        def sums(log_weight: Floats) -> tuple[Floats, Floats]:
+            u = np.minimum(np.maximum(start + slope * log_weight[members.owner], low), high)
             shares = np.exp(np.minimum(base + on_u * u, 300.0)) + 1e-290
             return np.add.reduceat(shares, members.first, axis=1), u
 
-        def excess_thrust(which: Ints, tilt: Floats) -> Floats:
-            tilts = np.zeros(len(x))
-            tilts[which] = tilt
-            power, thrust = sums(tilts)[0][:, which]
+        def excess_thrust(which: Ints, log_weight: Floats) -> Floats:
+            log_weights = np.zeros(len(x))
+            log_weights[which] = log_weight
+            power, thrust = sums(log_weights)[0][:, which]
             excess: Floats = np.log(thrust) - np.log(power)
             return excess
 
-        # Outside these tilts every speed is at an end of its range.
+        # Outside these weights every speed is at an end of its range.
         moves = slope != 0
         ends = np.where(
             moves, (np.array([low, high]) - np.where(moves, start, 0)) / np.where(moves, slope, 1), 0
@@ -202,4 +205,4 @@ class Slides:
         """The same for every slide, with the windows worked out here."""
         slides = np.arange(len(self.heads))
         members = self.members(slides)
-        return self.fastest(slides, members, log_parts, *self.region.windows(members.tools, log_parts))
+        return self.fastest(slides, members, log_parts, *self.region.windows(members.cuts, log_parts))

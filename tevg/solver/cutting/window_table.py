@@ -14,7 +14,7 @@ from tevg.solver.watch import Watch
 
 
 class WindowTable:
-    """`low` and `high` are [tool, level]: the windows, cut to the rates that the tool's slide can use.
+    """`low` and `high` are [cut, level]: the windows, cut to the rates that the tool's slide can use.
 
     `slowest` and `fastest` are those rates for each slide. An empty window is +inf to -inf.
     Windows take no account of steps, so on a geared slide they are only a bound.
@@ -27,13 +27,13 @@ class WindowTable:
         self.log_intervals = np.log(self.intervals)
         everyone = np.arange(len(slides.heads))
         members = slides.members(everyone)
-        low, high = windows_by_level(slides.tools, slides.region, line.intervals, watch, cache)
-        most_parts = [tool.max_interval or np.inf for tool in slides.tools]
+        low, high = windows_by_level(slides.cuts, slides.region, line.intervals, watch, cache)
+        most_parts = [cut.tool.max_interval or np.inf for cut in slides.cuts]
         self.top_level = np.searchsorted(self.intervals, most_parts, "right") - 1
         low[np.arange(len(self.intervals)) > self.top_level[:, None]] = np.inf
         # Rounded up, so that a head that needs exactly a step's time fits it.
         self.cycle_steps = step_values(line.cycle_steps) * (1 + 1e-13) if line.cycle_steps else None
-        shortest = np.full(len(slides.tools), self.log_intervals[0])
+        shortest = np.full(len(slides.cuts), self.log_intervals[0])
         self.slowest = slides.rate_range(everyone, members, low[:, 0], high[:, 0])[0]
         self.fastest = slides.fastest(everyone, members, shortest, low[:, 0], high[:, 0])
         self.slowest = np.minimum(self.slowest, self.fastest)
@@ -58,27 +58,27 @@ class WindowTable:
 
     @cached_property
     def least_cycle(self) -> Floats:
-        """[tool, level]: no plan in which the tool lasts the level has a shorter cycle."""
+        """[cut, level]: no plan in which the tool lasts the level has a shorter cycle."""
         return self.cycle(self.slides.slide_of[:, None], self.high)
 
     @cached_property
     def sorted_least_cycles(self) -> Floats:
-        """The same as [level, tool], with each level's ascending."""
+        """The same as [level, cut], with each level's ascending."""
         return np.sort(self.least_cycle.T, axis=1)
 
     @cached_property
     def loses_when_slow(self) -> Bools:
-        """[tool, level]: where condition E fails, as the slide can run too slowly for the window."""
+        """[cut, level]: where condition E fails, as the slide can run too slowly for the window."""
         return np.isfinite(self.low) & (self.low > self.slowest[self.slides.slide_of, None])
 
     def fastest_at(self, slides: Ints, levels: Ints) -> Floats:
         """The greatest x of each slide, caps included, given a flat list of its tools' levels."""
         members = self.slides.members(slides)
-        low, high = self.low[members.tools, levels], self.high[members.tools, levels]
+        low, high = self.low[members.cuts, levels], self.high[members.cuts, levels]
         return self.slides.fastest(slides, members, self.log_intervals[levels], low, high)
 
-    def levels_at(self, tools: Ints, x: Floats, stops: Ints) -> Ints:
+    def levels_at(self, cuts: Ints, x: Floats, stops: Ints) -> Ints:
         """The highest of `stops` that each tool lasts at its x, or the lowest if it lasts none."""
-        low, high = self.low[tools[:, None], stops], self.high[tools[:, None], stops]
+        low, high = self.low[cuts[:, None], stops], self.high[cuts[:, None], stops]
         lasting: Ints = ((low <= x[:, None]) & (x[:, None] <= high)).sum(axis=1)
         return stops[np.maximum(lasting - 1, 0)]

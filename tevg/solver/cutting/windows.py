@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from tevg.model.line import Tool
+from tevg.model.line import Cut
 from tevg.solver.arrays import Floats
 from tevg.solver.cutting.region import Region
 from tevg.solver.watch import Watch
@@ -21,19 +21,19 @@ class WindowCache:
         self.computed = 0
 
 
-def _key(tool: Tool, intervals: tuple[int, ...]) -> Hashable:
-    limits = tuple((limit.law, limit.value, limit.is_max) for limit in tool.bounding_limits)
-    return tool.diameter, tool.cut_length, tool.safe_share * tool.machines, tool.life, limits, intervals
+def _key(cut: Cut, intervals: tuple[int, ...]) -> Hashable:
+    limits = tuple((limit.law, limit.value, limit.is_max) for limit in cut.bounding_limits)
+    return cut.diameter, cut.cut_length, cut.tool.safe_share * cut.tool.machines, cut.life, limits, intervals
 
 
 def windows_by_level(
-    tools: Sequence[Tool], region: Region, intervals: tuple[int, ...], watch: Watch, cache: WindowCache | None
+    cuts: Sequence[Cut], region: Region, intervals: tuple[int, ...], watch: Watch, cache: WindowCache | None
 ) -> tuple[Floats, Floats]:
-    """The least and greatest ln(feed rate), each as [tool, level]."""
+    """The least and greatest ln(feed rate), each as [cut, level]."""
     levels = len(intervals)
-    table = np.empty((len(tools), 2, levels))
-    keys = [_key(tool, intervals) for tool in tools] if cache else []
-    missing = np.ones(len(tools), dtype=bool)
+    table = np.empty((len(cuts), 2, levels))
+    keys = [_key(cut, intervals) for cut in cuts] if cache else []
+    missing = np.ones(len(cuts), dtype=bool)
     for index, key in enumerate(keys):
         if cache and (row := cache.rows.get(key)) is not None:
             table[index], missing[index] = row, False

@@ -1,10 +1,14 @@
 """Stronger path terms for units that choose among listed options, where condition E fails.
 
-The plain terms let a unit take another option for each step between stops. Here each option
-carries a potential over the levels, and a step from v to u is charged potential(u) - potential(v)
-as well. For one option these charges cancel along any path, so the least over the options at each
-step is a lower bound whatever the potentials are. They are chosen so that an option that is poor as
-a whole is poor at every step.
+Along the stops s1 < ... < sk, option o costs at least
+    under(s1) - saving(s1, s2) - ... - saving(sk-1, sk).
+The plain terms take the best option for each of these terms apart, as if a unit could change its
+setting from one step to the next. That bound is weak where options differ much.
+
+So give each option any potential p(level). Add p(s1) to its first term, p(u) - p(v) to each step from
+v to u, and -p(sk) at the end. For one option these cancel, so its cost is unchanged, and the sum of
+each term's least over the options is still a lower bound. This holds for any potentials. Good ones
+spread an option's whole excess over all the terms, so that no term takes an option that is poor overall.
 """
 
 from typing import Protocol
@@ -55,6 +59,12 @@ def coupling_work(options: int, cells: int, levels: int, goal: Goal) -> int:
 
 
 class CoupledTerms(PathTerms):
+    """The least of -p(level) is folded into each step, so a path may end anywhere at no further charge.
+
+    A step from v to u then saves ending(v) - ending(u) - the least of (p(u) - p(v) - saving(v, u)).
+    Only `along` gives a path's start, so `first` is not used.
+    """
+
     def __init__(
         self, options: Options, costs: OptionCosts, cells: Ints, per_part: Floats, tick: Tick
     ) -> None:
@@ -79,35 +89,42 @@ class CoupledTerms(PathTerms):
         )
 
     def _potentials(self) -> Floats:
-        """An option's saving up to each level with every stop open, less a share of its whole saving.
+        """[row, level, option]. Only the bound's strength rests on this choice, and never its validity.
 
-        The shares follow the levels at which the savings of the unit's good options fall off, as that
-        is where options differ.
+        Let each option's potential rise by its saving at each step. Then every step costs the same
+        for all options, and their whole difference stands at the path's end. That is moved back, in
+        shares, to the levels at which the tools of the unit's good options wear out: a stop is likely
+        there, and options differ there.
         """
         one_stop = self._costs.under(np.zeros(1, dtype=np.intp))
         steps = (
             self._costs.saving(level, slice(level + 1, level + 2)) for level in range(len(self.per_part) - 1)
         )
+        # [row, level, option]: what the step to each level from the one below saves.
         savings = np.concatenate([np.zeros_like(one_stop)[:, None], *steps], axis=1)
         starts = run_starts(self._options.unit)
         first, owner = np.flatnonzero(starts), np.cumsum(starts) - 1
-        value = one_stop - savings.sum(axis=1)
-        best = np.minimum.reduceat(value[0], first)[owner]
-        nearness = np.exp((best - value[0]) / (_NEAR * np.maximum(best, 1e-6 * np.abs(one_stop[0]) + 1e-300)))
-        width = -np.diff(self.per_part, prepend=2 * self.per_part[0])[:, None]
-        lasting = savings[0] / width
-        lasting[0] = lasting[min(1, len(lasting) - 1)]
-        wearing = np.abs(np.diff(lasting, axis=0, append=0))
-        spread = (
-            width * np.add.reduceat((wearing + np.roll(wearing, 1, axis=0)) * nearness, first, axis=1)
-            + 1e-300
-        )
-        spread[0] = 0.0 if len(spread) > 1 else 1.0
+        shares = self._shares(savings[0], one_stop[0], first, owner)
         # Where options differ at the first stop already, that counts as a saving too.
         savings[:, 0] = np.maximum.reduceat(one_stop, first, axis=1)[:, owner] - one_stop
-        whole = savings.sum(axis=1, keepdims=True)
-        potential: Floats = (savings - (spread / spread.sum(axis=0))[:, owner] * whole).cumsum(axis=1)
+        potential: Floats = (savings - shares[:, owner] * savings.sum(axis=1, keepdims=True)).cumsum(axis=1)
         return potential
+
+    def _shares(self, savings: Floats, one_stop: Floats, first: Ints, owner: Ints) -> Floats:
+        """[level, unit], summing to 1 over the levels. `first` is by unit, and `owner` by option."""
+        value = one_stop - savings.sum(axis=0)  # with every stop open
+        best = np.minimum.reduceat(value, first)[owner]
+        # 1 for a unit's best option, and near 0 for a poor one.
+        merit = np.exp((best - value) / (_NEAR * np.maximum(best, 1e-6 * np.abs(one_stop) + 1e-300)))
+        fall = -np.diff(self.per_part, prepend=2 * self.per_part[0])[:, None]  # of 1 / interval
+        # [level, option]: the weight of the tools that last a level, and of those that last no longer.
+        lasting = savings / fall
+        lasting[0] = lasting[min(1, len(lasting) - 1)]
+        ending = np.abs(np.diff(lasting, axis=0, append=0))
+        shares = fall * np.add.reduceat((ending + np.roll(ending, 1, axis=0)) * merit, first, axis=1) + 1e-300
+        shares[0] = 0.0 if len(shares) > 1 else 1.0
+        scaled: Floats = shares / shares.sum(axis=0)
+        return scaled
 
     def along(self, stops: Ints, cells: Ints) -> Floats:
         """Each unit keeps one option through all of these stops, which is tighter than step by step."""

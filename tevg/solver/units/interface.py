@@ -38,7 +38,7 @@ class Cells(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """`decode` turns one option for each unit into the levels of `Units.tools`, and the cycle they need."""
+    """`decode` turns one option for each unit into the levels of `Units.cuts`, and the cycle they need."""
 
     menu: Menu
     decode: Callable[[Ints], tuple[Ints, float]]
@@ -100,7 +100,7 @@ class Units(ABC):
     def __init__(self, table: WindowTable, slides: Ints, tick: Tick) -> None:
         self.table, self.slides, self.tick = table, slides, tick
         self.members = table.slides.members(slides)
-        self.tools = self.members.tools
+        self.cuts = self.members.cuts
 
     @staticmethod
     @abstractmethod
@@ -113,7 +113,7 @@ class Units(ABC):
 
     @abstractmethod
     def setter(self, slides: Slides, levels: Ints, cycle: float) -> Setter:
-        """For levels of `tools` that the search found at this cycle time. `slides` may be eased less."""
+        """For levels of `cuts` that the search found at this cycle time. `slides` may be eased less."""
 
     def allows(self, cycles: Floats) -> Bools:
         """The cycle times at which every unit has a setting."""

@@ -83,7 +83,7 @@ class Decomposition:
         """Enforces the lazy constraints that this plan breaks. If any, gives its true cycle time, or inf."""
         longest = -math.inf
         for kind in self.kinds:
-            slides, needs = kind.overruns(levels[kind.tools], cycle)
+            slides, needs = kind.overruns(levels[kind.cuts], cycle)
             self._enforced[slides] = True
             longest = max(longest, float(needs.max(initial=-math.inf)))
         if longest < 0:

@@ -22,7 +22,7 @@ def priced(cost: Floats, use: Floats, price: Floats) -> Floats:
 def priced_terms(
     weights: Floats, use: Floats, prices: Floats, credit: Floats, per_part: Floats, tick: Tick
 ) -> PathTerms:
-    """`weights` is [row, tool], `use` [cell, tool, level], `prices` [row, cell, tool], and `credit`,
+    """`weights` is [row, cut], `use` [cell, cut, level], `prices` [row, cell, cut], and `credit`,
     the price of all the capacity, [row, cell].
 
     A step saves every fall in a tool's priced cost, and no rise counts against it. So the savings
@@ -35,9 +35,9 @@ def priced_terms(
         values = priced(weight[:, None] * per_part, use, price)
         first[row] = values.sum(axis=1) - credit[row, :, None]
         # Where the resource is free, a tool's saving is in proportion to its weight.
-        dear = price.max(axis=0) > 0
-        lasting[row] = np.einsum("t,ctl->cl", weight[~dear], use[:, ~dear] < UNREACHED)
-        values = np.ascontiguousarray(values[:, dear].transpose(2, 0, 1))
+        charged = price.max(axis=0) > 0
+        lasting[row] = np.einsum("t,ctl->cl", weight[~charged], use[:, ~charged] < UNREACHED)
+        values = np.ascontiguousarray(values[:, charged].transpose(2, 0, 1))
         for level in range(levels - 1):
             tick()
             falls = np.maximum(values[level] - values[level + 1 :], 0.0)

@@ -33,7 +33,7 @@ class CappedHeads(Units):
         self.least_loads = LeastLoads(table, tick)
         self.count, self.obeys_e, self.cycle_times = free.count, free.obeys_e, None
         self.fastest_cycle, self.slowest_cycle = free.fastest_cycle, free.slowest_cycle
-        self.most_cells = 1_000_000 // (len(self.tools) * len(table.intervals))
+        self.most_cells = 1_000_000 // (len(self.cuts) * len(table.intervals))
 
     @staticmethod
     def claims(table: WindowTable, enforced: Bools) -> Bools:
@@ -61,9 +61,9 @@ class _CappedRelaxation(Relaxation):
 
     def narrow(self, cells: Ints) -> None:
         self._uncapped.narrow(cells)
-        levels, tools = len(self._heads.table.intervals), len(self._heads.tools)
+        levels, cuts = len(self._heads.table.intervals), len(self._heads.cuts)
         self.coupling_work = coupling_work(
-            self._bands.count * tools // 4 if self._bands else 0, len(cells), levels, self._goal
+            self._bands.count * cuts // 4 if self._bands else 0, len(cells), levels, self._goal
         )
 
     def lower_bound(self, stops: Ints, cells: Ints) -> Floats:

@@ -61,10 +61,10 @@ class BandOptions:
         self._opens = ~prices.overloaded(slice(None))
         self.unit, self._band = np.nonzero(self._opens[:, :, 0].T)
         members = prices.table.slides.members(prices.heads[self.unit])
-        tools = np.searchsorted(prices.members.tools, members.tools)
+        cuts = np.searchsorted(prices.members.cuts, members.cuts)
         self._first, self._credit = members.first, prices.prices[:, self._band, self.unit]
-        cost = prices.weights[:, tools, None] / prices.table.intervals
-        load = prices.load[self._band[members.owner], tools]
+        cost = prices.weights[:, cuts, None] / prices.table.intervals
+        load = prices.load[self._band[members.owner], cuts]
         self._priced = np.ascontiguousarray(priced(cost, load, self._credit[:, members.owner]).swapaxes(1, 2))
 
     def under(self, stops: Ints) -> Floats:

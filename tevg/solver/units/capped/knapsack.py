@@ -1,6 +1,6 @@
 """A capped head at a given rate is a knapsack: a shorter interval lets a tool run faster and push less.
 
-Arrays are [problem, tool, choice]. `cost` falls and `load` rises with the choice, the load
+Arrays are [problem, cut, choice]. `cost` falls and `load` rises with the choice, the load
 convexly, and the loads must sum to at most 1. A choice out of reach has the load UNREACHED.
 """
 
@@ -19,7 +19,7 @@ _BATCH = 400_000
 class Relaxed(NamedTuple):
     price: Floats  # of load
     lower_bound: Floats  # the Lagrangian bound at that price; inf if nothing fits
-    rounded: Ints  # [problem, tool]: choices that fit, near the bound
+    rounded: Ints  # [problem, cut]: choices that fit, near the bound
 
 
 def relax(cost: Floats, load: Floats) -> Relaxed:
@@ -49,7 +49,7 @@ def relax(cost: Floats, load: Floats) -> Relaxed:
 
 class Packings(NamedTuple):
     problem: Ints
-    choices: Ints  # [packing, tool]
+    choices: Ints  # [packing, cut]
     cost: Floats
 
 
@@ -80,24 +80,24 @@ def packings(
         if len(problem) > size:
             stack.append((problem[size:], chosen[size:], state[:, size:]))
             problem, chosen, state = problem[:size], chosen[:size], state[:, :size]
-        tool = chosen.shape[1]
-        if tool == width:
+        cut = chosen.shape[1]
+        if cut == width:
             total = cost[problem[:, None], np.arange(width), chosen].sum(axis=1)
             yield Packings(problem, chosen.astype(np.intp), total)
             continue
-        parent, choice = np.nonzero(state[0, :, None] + excess[problem, tool] <= budget[problem, None])
+        parent, choice = np.nonzero(state[0, :, None] + excess[problem, cut] <= budget[problem, None])
         problem, state = problem[parent], state[:, parent]
-        state[0] += excess[problem, tool, choice]
-        state[1] += load[problem, tool, choice]
-        np.maximum(state[2], windows[0][problem, tool, choice], out=state[2])
-        np.minimum(state[3], windows[1][problem, tool, choice], out=state[3])
+        state[0] += excess[problem, cut, choice]
+        state[1] += load[problem, cut, choice]
+        np.maximum(state[2], windows[0][problem, cut, choice], out=state[2])
+        np.minimum(state[3], windows[1][problem, cut, choice], out=state[3])
         # Load left unused is paid for at its price.
-        unused = np.maximum(1 - state[1] - heaviest[problem, tool], 0.0)
-        fits = (state[1] + lightest[problem, tool] <= 1) & (state[2] <= state[3])
+        unused = np.maximum(1 - state[1] - heaviest[problem, cut], 0.0)
+        fits = (state[1] + lightest[problem, cut] <= 1) & (state[2] <= state[3])
         keep = np.flatnonzero(fits & (state[0] + price[problem] * unused <= budget[problem]))
         if len(keep):
-            grown = np.empty((len(keep), tool + 1), dtype=np.int16)
-            grown[:, :tool], grown[:, tool] = chosen[parent[keep]], choice[keep]
+            grown = np.empty((len(keep), cut + 1), dtype=np.int16)
+            grown[:, :cut], grown[:, cut] = chosen[parent[keep]], choice[keep]
             stack.append((problem[keep], grown, state[:, keep]))
 
 

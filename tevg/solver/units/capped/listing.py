@@ -1,8 +1,12 @@
 """The options of capped heads under one set of stops.
 
-There are too many choices of levels to list. So they are listed outward from each head's lower
-bound, and only those get their exact fastest rate. A cell's gap is its allowance less all these
-bounds. A choice that passes its head's bound by more than the gap is in no better plan.
+A packing is a choice of a stop for each tool of a head. There are too many to list, so they are listed
+outward from each head's lower bound, and only those get their exact fastest rate.
+
+Why none that matters is missed: in a cell, a better plan keeps the sum of the heads' costs under the
+allowance, and no head costs less than its bound. So no head passes its bound by more than the cell's
+gap, which is the allowance less all the bounds. The knapsacks use loads that are never too high, so
+they hold every packing that keeps the caps in the cell, and `up_to` lists all of those up to a cost.
 """
 
 from collections.abc import Iterator
@@ -20,13 +24,15 @@ from tevg.solver.units.menu import Menu
 _FIRST_MARGIN = 0.004  # how far past a head's bound the first listing goes, as a share of it
 _GROWTH = 3
 _QUICK_CELLS = 6
-_TOOLS_AT_ONCE = 40_000
+_CUTS_AT_ONCE = 40_000
 
 
 class CappedListing:
-    """State is [cell, head]. Each cell is judged in one row, given by `rows`.
+    """Arrays are [cell, head], with costs in the one row that `rows` gives for each cell.
 
-    `uncapped` is these heads' menu if they had no caps.
+    `lower_bound` starts as the greatest of three bounds: the linear relaxation of the cell's knapsack,
+    the least over its bands, and the head's best on `uncapped`, its menu if it had no caps. It rises
+    as packings are listed. `_menu` holds the packings found, and `_levels` their levels as [option, slot].
     """
 
     def __init__(
@@ -60,9 +66,10 @@ class CappedListing:
         self._levels = np.zeros((0, prices.slots.shape[1]), dtype=np.int16)
 
     def _from_bands(self, bands: Bands, values: Floats) -> Floats:
+        """From a value for each band to the least over the bands that each cell may use."""
         return bands.for_cells(values.reshape(-1, bands.count, values.shape[1]), self._places, self.cells)
 
-    def _asks(self, most: Floats) -> list[tuple[Knapsacks, Floats]]:
+    def _where_to_list(self, most: Floats) -> list[tuple[Knapsacks, Floats]]:
         """Where to look for each head's packings up to these values: in its cell, or in its bands."""
         if not self.bands:
             return [(self._by_cell, most)]
@@ -70,12 +77,13 @@ class CappedListing:
         return [(self._by_cell, np.where(self.bands.applies, -np.inf, most)), (self._by_band, of_bands)]
 
     def _gap(self) -> Floats:
+        """By cell: how far one head may pass its bound, if all the others meet theirs."""
         gap: Floats = self._allowance()[self.rows, np.arange(len(self.rows))] - self.lower_bound.sum(axis=1)
         return gap
 
     def quick(self) -> Iterator[Offer]:
         """One offer, from the rounded relaxations of the most promising cells."""
-        gap = self._gap() / np.maximum(self.goal.tools.sum(axis=1)[self.rows], 1e-300)
+        gap = self._gap() / np.maximum(self.goal.changes.sum(axis=1)[self.rows], 1e-300)
         best = np.argsort(-gap, kind="stable")[:_QUICK_CELLS]
         best = best[gap[best] > 0]
         if len(best):
@@ -85,14 +93,18 @@ class CappedListing:
                 anything = np.where(
                     np.arange(len(gap))[:, None] == best[0], np.inf, np.full_like(self.lower_bound, -np.inf)
                 )
-                bounds = np.where(self._asks(anything)[1][1] > 0, self._by_band.lower_bound, np.inf)
+                bounds = np.where(self._where_to_list(anything)[1][1] > 0, self._by_band.lower_bound, np.inf)
                 band = np.argsort(bounds, axis=0)[:_QUICK_CELLS]
                 rank, head = np.nonzero(np.isfinite(np.take_along_axis(bounds, band, axis=0)))
                 self._add(head, self._by_band.rounded[band[rank, head], head])
             yield self._offer()
 
     def complete(self) -> Iterator[Offer]:
-        """Ever fuller offers. The last holds all that keep the allowance."""
+        """Ever fuller offers. The last holds all that keep the allowance.
+
+        Every packing up to the cost `listed` is on the menu, and none above `needed` can matter. Each
+        round raises `listed` by a growing margin, and the rounds end when it reaches `needed` everywhere.
+        """
         self._raise_bounds()
         listed = np.full(self.lower_bound.shape, -np.inf)
         margin = np.full(self.lower_bound.shape, _FIRST_MARGIN / _GROWTH**2)
@@ -113,11 +125,12 @@ class CappedListing:
             listed[todo] = np.minimum(needed[todo], self._widened(todo, margin[todo]))
             added = [
                 self._add(found.problem % todo.shape[1], found.choices)
-                for knapsacks, most in self._asks(np.where(todo, listed, -np.inf))
+                for knapsacks, most in self._where_to_list(np.where(todo, listed, -np.inf))
                 for found in knapsacks.up_to(most)
             ]
             if any(added):
                 yield self._offer()
+            # A head's best option is on the menu, or else costs more than all that were listed.
             self.lower_bound[todo] = np.maximum(
                 self.lower_bound, np.minimum(listed, self._least_of(self._menu))
             )[todo]
@@ -128,7 +141,11 @@ class CappedListing:
         return np.where(self.lower_bound[some] > 0, self.lower_bound[some] * (1 + margin), np.inf)
 
     def _raise_bounds(self) -> None:
-        """From the linear bound to each knapsack's own optimum, while its cell has a gap."""
+        """From the linear bound to each knapsack's own optimum, while its cell has a gap.
+
+        This needs no exact rates, so it is a cheap way to narrow the gaps. A knapsack's optimum is the
+        least of its packings up to `most`, and if it has none, it is above `most`.
+        """
         unsolved = np.ones(self.lower_bound.shape, dtype=bool)
         margin = _FIRST_MARGIN
         while True:
@@ -141,7 +158,7 @@ class CappedListing:
             most[unsolved] = np.minimum(
                 self.lower_bound[unsolved] + gap[cell], self._widened(unsolved, margin)
             )
-            least, *banded = (knapsacks.least_up_to(ask) for knapsacks, ask in self._asks(most))
+            least, *banded = (knapsacks.least_up_to(each) for knapsacks, each in self._where_to_list(most))
             if self.bands:
                 least = np.where(self.bands.applies, self._from_bands(self.bands, banded[0]), least)
             self.lower_bound[unsolved] = np.maximum(self.lower_bound, np.minimum(least, most))[unsolved]
@@ -158,15 +175,15 @@ class CappedListing:
         fresh = {key: index for index, key in enumerate(keys) if key not in self._known}
         self._known.update(fresh)
         rows = rows[list(fresh.values())]
-        size = max(1, _TOOLS_AT_ONCE // rows.shape[1])
+        size = max(1, _CUTS_AT_ONCE // rows.shape[1])
         for start in range(0, len(rows), size):
             prices.tick()
             head, levels = rows[start : start + size, 0].astype(np.intp), rows[start : start + size, 1:]
             slots = prices.slots[head]
             rates = table.fastest_at(
-                prices.heads[head], levels[slots < len(prices.members.tools)].astype(np.intp)
+                prices.heads[head], levels[slots < len(prices.members.cuts)].astype(np.intp)
             )
-            weights = np.pad(self.goal.criteria_tools[:, prices.members.tools], ((0, 0), (0, 1)))[:, slots]
+            weights = np.pad(self.goal.criteria_changes[:, prices.members.cuts], ((0, 0), (0, 1)))[:, slots]
             new = Menu(
                 head, table.cycle(prices.heads[head], rates), (weights / table.intervals[levels]).sum(axis=2)
             )
@@ -186,8 +203,8 @@ class CappedListing:
     def _offer(self) -> Offer:
         order = np.lexsort((self._menu.cycle, self._menu.unit))
         menu, levels = self._menu.where(order), self._levels[order].astype(np.intp)
-        is_tool = self.prices.slots < len(self.prices.members.tools)
+        is_cut = self.prices.slots < len(self.prices.members.cuts)
         return Offer(
             menu._replace(unit=self.prices.heads[menu.unit]),
-            lambda picks: (levels[picks][is_tool], menu.cycle[picks].max()),
+            lambda picks: (levels[picks][is_cut], menu.cycle[picks].max()),
         )

@@ -17,7 +17,7 @@ _CHUNK = 500_000
 class LoadPrices:
     """For a stack of ranges of rate. A problem is a range and a head, numbered range * heads + head.
 
-    `load` is [range, tool, level], in shares of the cap, and `prices` is [row, range, head].
+    `load` is [range, cut, level], in shares of the cap, and `prices` is [row, range, head].
     `slots` lists each head's tools, padded to one width with a tool of no weight that stands last.
     """
 
@@ -26,19 +26,19 @@ class LoadPrices:
     ) -> None:
         """`ranges` are the least and greatest x as [range, head].
 
-        Blends and prices are chosen to be tight for the stops `likely`; any choice is valid.
+        Weightings and prices are chosen to be tight for the stops `likely`; any choice is valid.
         """
         self.table = table = least.table
         self.heads, self.tick = heads, least.tick
         self.members = members = table.slides.members(heads)
-        count = len(members.tools)
+        count = len(members.cuts)
         self.slots = np.full((len(heads), table.slides.sizes[heads].max()), count, dtype=np.int32)
         self.slots[members.owner, np.arange(count) - members.first[members.owner]] = np.arange(count)
-        self.weights = np.pad(goal.tools[:, members.tools], ((0, 0), (0, 1)))
+        self.weights = np.pad(goal.changes[:, members.cuts], ((0, 0), (0, 1)))
         # A tool that weighs nothing is best left at the first stop.
         self._idle = self.weights.sum(axis=0) == 0
-        self.low = np.pad(table.low[members.tools], ((0, 1), (0, 0)), constant_values=-np.inf)
-        self.high = np.pad(table.high[members.tools], ((0, 1), (0, 0)), constant_values=np.inf)
+        self.low = np.pad(table.low[members.cuts], ((0, 1), (0, 0)), constant_values=-np.inf)
+        self.high = np.pad(table.high[members.cuts], ((0, 1), (0, 0)), constant_values=np.inf)
         self.load = np.zeros((len(ranges[0]), count + 1, len(table.intervals)))
         self._fill_loads(least, ranges[0][:, members.owner], ranges[1][:, members.owner], likely)
         self.prices = np.zeros((len(goal.mix), *ranges[0].shape))
@@ -47,26 +47,29 @@ class LoadPrices:
                 prices.flat[some] = relax(*self.knapsacks(some, np.full(len(some), row), likely)).price
 
     def _fill_loads(self, least: LeastLoads, slowest: Floats, fastest: Floats, likely: Ints) -> None:
-        """Each problem takes the blend with the highest bound, and among equals the fullest."""
+        """Each problem takes the weighting with the highest bound, and among equals the fullest."""
         cells, members = len(slowest), self.members
         problems = np.arange(cells * len(self.heads))
-        tools = np.tile(members.tools, cells)
+        cuts = np.tile(members.cuts, cells)
         scores = np.zeros((len(least.shares), 2, len(problems)))
-        for blend in range(len(least.shares) if len(least.shares) > 1 else 0):
+        for weighting in range(len(least.shares) if len(least.shares) > 1 else 0):
             self.load[:, :-1, likely] = least.at(
-                blend, tools, slowest.ravel(), fastest.ravel(), likely
+                weighting, cuts, slowest.ravel(), fastest.ravel(), likely
             ).reshape(cells, -1, len(likely))
             for some in self.batches(problems, len(likely)):
                 cost, load = self.knapsacks(some, np.zeros_like(some), likely)
                 fullest = np.where(load < UNREACHED, load, 0.0).max(axis=2).sum(axis=1)
-                scores[blend, 0, some], scores[blend, 1, some] = fullest, relax(cost, load).lower_bound
+                scores[weighting, 0, some], scores[weighting, 1, some] = (
+                    fullest,
+                    relax(cost, load).lower_bound,
+                )
         chosen = np.lexsort(scores.swapaxes(0, 1), axis=0)[-1].reshape(cells, -1)[:, members.owner]
         levels = np.arange(self.load.shape[2])
-        for blend in distinct(chosen):
+        for weighting in distinct(chosen):
             self.tick()
-            cell, tool = np.nonzero(chosen == blend)
-            self.load[cell, tool] = least.at(
-                blend, members.tools[tool], slowest[cell, tool], fastest[cell, tool], levels
+            cell, cut = np.nonzero(chosen == weighting)
+            self.load[cell, cut] = least.at(
+                weighting, members.cuts[cut], slowest[cell, cut], fastest[cell, cut], levels
             )
 
     def batches(self, problems: Ints, stops: int) -> Iterator[Ints]:
@@ -76,16 +79,16 @@ class LoadPrices:
             yield problems[start : start + size]
 
     def knapsacks(self, problems: Ints, rows: Ints, stops: Ints) -> tuple[Floats, Floats]:
-        """Cost and load as [problem, tool, stop]."""
+        """Cost and load as [problem, cut, stop]."""
         cell, head = np.divmod(problems, len(self.heads))
-        tools = self.slots[head]
-        load = self.load[:, :, stops][cell[:, None], tools]
-        load[self._idle[tools], 1:] = UNREACHED
-        return self.weights[rows[:, None], tools][:, :, None] / self.table.intervals[stops], load
+        cuts = self.slots[head]
+        load = self.load[:, :, stops][cell[:, None], cuts]
+        load[self._idle[cuts], 1:] = UNREACHED
+        return self.weights[rows[:, None], cuts][:, :, None] / self.table.intervals[stops], load
 
     def windows(self, problems: Ints, stops: Ints) -> tuple[Floats, Floats]:
-        tools = self.slots[problems % len(self.heads)]
-        return self.low[:, stops][tools], self.high[:, stops][tools]
+        cuts = self.slots[problems % len(self.heads)]
+        return self.low[:, stops][cuts], self.high[:, stops][cuts]
 
     def overloaded(self, stops: Ints | slice) -> Bools:
         """[range, head, stop]: too heavy even with every tool at this stop, and so with it as the first."""

@@ -24,8 +24,8 @@ from tevg.solver.units.path_terms import PathTerms
 class FreeHeads(Units):
     def __init__(self, table: WindowTable, slides: Ints, tick: Tick) -> None:
         super().__init__(table, slides, tick)
-        self.count, self.obeys_e = len(slides), not table.loses_when_slow[self.tools].any()
-        cycles = table.least_cycle[self.tools]
+        self.count, self.obeys_e = len(slides), not table.loses_when_slow[self.cuts].any()
+        cycles = table.least_cycle[self.cuts]
         self.cycle_times = listed = cycles[np.isfinite(cycles)]
         self._capped = slides[table.slides.capped[slides]]
         self.fastest_cycle = float(cycles[:, 0].max())
@@ -45,13 +45,13 @@ class FreeHeads(Units):
 
     @cached_property
     def events(self) -> Events:
-        return events_of(self.table, self.tools)
+        return events_of(self.table, self.cuts)
 
     def terms(self, goal: Goal, times: Floats) -> PathTerms:
         per_part = 1 / self.table.intervals
         if not self._lasting or self._lasting[0] is not goal:
             self._lasting = goal, LastingWeight(self.events, goal, len(per_part))
-        one_stop = goal.tools[:, self.tools].sum(axis=1)[:, None, None] * per_part
+        one_stop = goal.changes[:, self.cuts].sum(axis=1)[:, None, None] * per_part
         first = np.where(self.opening <= times[:, None], one_stop, np.inf)
         return PathTerms(per_part, first, self._lasting[1].within(times))
 
@@ -65,7 +65,7 @@ class FreeHeads(Units):
         table, capped = self.table, self._capped
         if not len(capped):
             return super().overruns(levels, cycle)
-        own = levels[table.slides.capped[table.slides.slide_of[self.tools]]]
+        own = levels[table.slides.capped[table.slides.slide_of[self.cuts]]]
         needs = table.cycle(capped, table.fastest_at(capped, own))
         broken = needs > cycle * (1 + 1e-12)
         return capped[broken], needs[broken]
@@ -98,13 +98,13 @@ class FreeRelaxation(Relaxation):
         return menu.least(self._goal, self._cells.slow[cells])
 
     def offers(self, stops: Ints, cells: Ints, allowance: Allowance, quick: bool) -> Iterator[Offer]:
-        table, (tools, owner, _) = self._heads.table, self._heads.members
+        table, (cuts, owner, _) = self._heads.table, self._heads.members
         menu, rates = self._options.menu(stops)
 
         def decode(picks: Ints) -> tuple[Ints, float]:
-            levels = table.levels_at(tools, rates[picks][owner], stops)
+            levels = table.levels_at(cuts, rates[picks][owner], stops)
             # Options of equal value can differ in rate, so the cycle time is taken from the levels.
-            return levels, table.least_cycle[tools, levels].max()
+            return levels, table.least_cycle[cuts, levels].max()
 
         if menu.unit_count == self._heads.count:
             yield Offer(menu, decode)
@@ -112,6 +112,6 @@ class FreeRelaxation(Relaxation):
     def coupled(self, cells: Ints) -> PathTerms:
         goal, per_part = self._goal, 1 / self._heads.table.intervals
         costs = LastingCosts(
-            np.array([self._options.lasting(each) for each in goal.criteria_tools]), per_part, goal
+            np.array([self._options.lasting(each) for each in goal.criteria_changes]), per_part, goal
         )
         return CoupledTerms(self._options, costs, cells, per_part, self._heads.tick)

@@ -18,7 +18,7 @@ class Events(NamedTuple):
     """By slide, then by falling rate; at one rate, entries come first."""
 
     slide: Ints
-    tool: Ints
+    cut: Ints
     level: Ints
     rate: Floats
     cycle: Floats
@@ -28,15 +28,13 @@ class Events(NamedTuple):
         return Events(*(column[keep] for column in self))  # type: ignore[arg-type]
 
 
-def events_of(table: WindowTable, tools: Ints) -> Events:
-    entering, leaving = np.nonzero(np.isfinite(table.high[tools])), np.nonzero(table.loses_when_slow[tools])
+def events_of(table: WindowTable, cuts: Ints) -> Events:
+    entering, leaving = np.nonzero(np.isfinite(table.high[cuts])), np.nonzero(table.loses_when_slow[cuts])
     position, level = np.concatenate([entering, leaving], axis=1)
-    tool, enters = tools[position], np.arange(len(level)) < len(entering[0])
-    rate = np.where(enters, table.high[tool, level], table.low[tool, level])
-    slide = table.slides.slide_of[tool]
-    return Events(slide, tool, level, rate, table.cycle(slide, rate), enters).where(
-        np.lexsort((-rate, slide))
-    )
+    cut, enters = cuts[position], np.arange(len(level)) < len(entering[0])
+    rate = np.where(enters, table.high[cut, level], table.low[cut, level])
+    slide = table.slides.slide_of[cut]
+    return Events(slide, cut, level, rate, table.cycle(slide, rate), enters).where(np.lexsort((-rate, slide)))
 
 
 class LastingWeight:
@@ -49,11 +47,11 @@ class LastingWeight:
     def __init__(self, events: Events, goal: Goal, levels: int) -> None:
         self.levels = levels
         if events.enters.all():
-            self.mix, steps = goal.mix, goal.criteria_tools[:, events.tool]
+            self.mix, steps = goal.mix, goal.criteria_changes[:, events.cut]
         else:
             events = events.where(np.argsort(events.level, kind="stable"))
             starts = run_starts(events.level) | run_starts(events.slide)
-            signed = goal.tools[:, events.tool] * np.where(events.enters, 1.0, -1.0)
+            signed = goal.changes[:, events.cut] * np.where(events.enters, 1.0, -1.0)
             first = np.flatnonzero(starts)
             # Each run takes back the sum of the one before, which keeps the running sum small and exact.
             signed[:, first[1:]] -= np.add.reduceat(signed, first, axis=1)[:, :-1]
@@ -98,11 +96,11 @@ class RateOptions:
             events.rate[positions],
             events.cycle[positions],
         )
-        self._tool, self._level, self._sign = events.tool, events.level, np.where(events.enters, 1.0, -1.0)
-        self._signed = goal.criteria_tools[:, events.tool] * self._sign
+        self._cut, self._level, self._sign = events.cut, events.level, np.where(events.enters, 1.0, -1.0)
+        self._signed = goal.criteria_changes[:, events.cut] * self._sign
         # An option's events are those of its slide, up to its own.
         self._starts, self._ends = np.flatnonzero(starts)[np.cumsum(starts) - 1][positions], positions + 1
-        self._totals = np.add.reduceat(goal.criteria_tools, table.slides.first, axis=1)[:, self.unit]
+        self._totals = np.add.reduceat(goal.criteria_changes, table.slides.first, axis=1)[:, self.unit]
 
     def _fitting(self, first_stop: int) -> Ints:
         """The options at which all the head's tools last this level."""
@@ -111,7 +109,7 @@ class RateOptions:
 
     def lasting(self, weights: Floats) -> Floats:
         """[level, option]: the weight of the head's tools that last each level."""
-        signed = weights[self._tool] * self._sign
+        signed = weights[self._cut] * self._sign
         lasting = np.empty((len(self._intervals), len(self._ends)))
         for level, row in enumerate(lasting):
             sums = np.concatenate([[0.0], np.cumsum(signed * (self._level == level))])

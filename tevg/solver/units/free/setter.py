@@ -22,14 +22,14 @@ class FreeSetter:
     def __init__(self, table: WindowTable, slides: Slides, own: Ints, needed: Floats) -> None:
         self._table, self._slides, self._own, self._needed = table, slides, own, needed
         self._members = members = slides.members(own)
-        low, high = slides.region.windows(members.tools, needed)
+        low, high = slides.region.windows(members.cuts, needed)
         self._slowest = slides.rate_range(own, members, low, high)[0]
         self.fastest = slides.fastest(own, members, needed, low, high)
         self.needs = table.cycle(own, self.fastest)
 
     def _spare_life(self, which: Ints, x: Floats) -> Floats:
         some, positions = self._slides.subset(self._members, self._own, which)
-        spare = self._slides.region.best_life(some.tools, x[some.owner]) - self._needed[positions]
+        spare = self._slides.region.best_life(some.cuts, x[some.owner]) - self._needed[positions]
         return np.minimum.reduceat(spare, some.first)
 
     def settings(self, cycle: Floats | float) -> tuple[Floats, Floats]:
@@ -37,16 +37,16 @@ class FreeSetter:
         keeping_up = np.where(self.needs < cycle, self._table.rate_for(self._own, cycle), fastest)
         slowest = np.minimum(np.maximum(self._slowest, keeping_up), fastest)
         rates = peak(self._spare_life, slowest, fastest)
-        speeds = slides.region.best_speed(members.tools, rates[members.owner])
+        speeds = slides.region.best_speed(members.cuts, rates[members.owner])
         if not slides.capped[self._own].any():
             return rates, speeds
-        shares = slides.loads(members.tools, rates[members.owner], speeds)
+        shares = slides.loads(members.cuts, rates[members.owner], speeds)
         over = np.flatnonzero(np.add.reduceat(shares, members.first, axis=1).max(axis=0) > 1 + ACCEPT)
         if len(over):
-            some, tools = self._own[over], slides.subset(members, self._own, over)[1]
-            needed, spare = self._needed[tools], np.maximum(self._spare_life(over, rates[over]), 0.0)
+            some, cuts = self._own[over], slides.subset(members, self._own, over)[1]
+            needed, spare = self._needed[cuts], np.maximum(self._spare_life(over, rates[over]), 0.0)
             rates[over] = _capped_rates(slides, some, needed, slowest[over], fastest[over], spare)
-            speeds[tools] = _capped_speeds(slides, some, needed, rates[over])
+            speeds[cuts] = _capped_speeds(slides, some, needed, rates[over])
         return rates, speeds
 
 
@@ -70,7 +70,7 @@ def _capped_rates(
         # A rate missed here costs only a trace of spare life.
         parts = needed + spare[members.owner]
         low, high = slides.rate_range(
-            some, members, *slides.region.windows(members.tools, parts, thorough=False)
+            some, members, *slides.region.windows(members.cuts, parts, thorough=False)
         )
         low, high = np.maximum(low, slowest), np.minimum(high, fastest)
         rates = np.full(len(some), np.nan)
@@ -89,7 +89,7 @@ def _capped_rates(
 def _capped_speeds(slides: Slides, some: Ints, needed: Floats, rates: Floats) -> Floats:
     """Raises all lives by one share, each up to its own longest, as far as the caps allow."""
     members = slides.members(some)
-    longest = np.maximum(slides.region.best_life(members.tools, rates[members.owner]), needed)
+    longest = np.maximum(slides.region.best_life(members.cuts, rates[members.owner]), needed)
 
     def lightest(spare: Floats) -> tuple[Floats, Floats]:
         return slides.lightest(members, rates, np.minimum(needed + spare[members.owner], longest))

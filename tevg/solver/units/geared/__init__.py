@@ -10,7 +10,7 @@ import numpy as np
 
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Bools, Floats, Ints, distinct, run_starts, thinned
-from tevg.solver.cutting.gearing import Trials, joined
+from tevg.solver.cutting.gearing import Candidates, joined
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Choice, Goal, Weights
@@ -29,7 +29,7 @@ _SHED_STOPS = 8
 
 class GearedUnits(Units):
     obeys_e = False  # at a fixed rpm, a slower head soon falls under a tool's least feed
-    pinned = False
+    has_cam = False
 
     def __init__(self, table: WindowTable, slides: Ints, tick: Tick) -> None:
         super().__init__(table, slides, tick)
@@ -38,8 +38,8 @@ class GearedUnits(Units):
         self._first_slides = np.array([linkage.slides[0] for linkage in self.linkages])
         self._slide_counts = np.array([len(linkage.slides) for linkage in self.linkages])
         self._variants = [self._variants_of(linkage) for linkage in self.linkages]
-        # For the slides whose caps the trials leave out: the settings found so far that keep them.
-        self._known: dict[int, tuple[Variants, Trials]] = {}
+        # For the slides whose caps the candidates leave out: the settings found so far that keep them.
+        self._known: dict[int, tuple[Variants, Candidates]] = {}
         self._listed = [self._list(variants) for variants in self._variants]
         self.incomplete = list(self._known)
         self._assemble()
@@ -56,7 +56,7 @@ class GearedUnits(Units):
 
     def _variants_of(self, linkage: Linkage) -> Variants:
         table = self.table
-        steps = np.arange(len(table.cycle_steps)) if self.pinned and table.cycle_steps is not None else None
+        steps = np.arange(len(table.cycle_steps)) if self.has_cam and table.cycle_steps is not None else None
         ranges = table.slowest[linkage.slides], table.fastest[linkage.slides]
         return Variants(table, table.slides, linkage, ranges, steps, self.tick)
 
@@ -67,23 +67,23 @@ class GearedUnits(Units):
             if gearing.leaves_caps_out:
                 self._known[gearing.number] = (
                     variants,
-                    Trials(alive[:0], np.zeros(0), *np.zeros((2, 0, len(gearing.tools)))),
+                    Candidates(alive[:0], np.zeros(0), *np.zeros((2, 0, len(gearing.cuts)))),
                 )
                 listed[stage] = (
-                    gearing.tools,
+                    gearing.cuts,
                     slide_modes(table, variants, stage, [self._known[gearing.number][1]]),
                 )
                 continue
-            tops = table.high[gearing.tools[gearing.free]].ravel()
-            trials = variants.trials(stage, alive, table.log_intervals, tops[np.isfinite(tops)])
-            listed[stage] = gearing.tools, slide_modes(table, variants, stage, trials)
+            tops = table.high[gearing.cuts[gearing.free]].ravel()
+            candidates = variants.candidates(stage, alive, table.log_intervals, tops[np.isfinite(tops)])
+            listed[stage] = gearing.cuts, slide_modes(table, variants, stage, candidates)
             alive = distinct(listed[stage][1].variant)
         return [listed[stage] for stage in sorted(listed)]
 
     def _assemble(self) -> None:
         self.modes = Modes.of(self._listed)
         self._totals = totals = Totals(
-            self.modes, np.arange(len(self.modes.unit)), self._slide_counts, self.pinned
+            self.modes, np.arange(len(self.modes.unit)), self._slide_counts, self.has_cam
         )
         self.cycle_times = totals.cycle
         firsts = totals.cycle[run_starts(totals.unit)]
@@ -97,7 +97,7 @@ class GearedUnits(Units):
 
     def relax(self, goal: Goal, cells: Cells, likely: Ints) -> Relaxation:
         return ModeRelaxation(
-            self, self.modes, self._first_slides, self._slide_counts, self.pinned, goal, cells
+            self, self.modes, self._first_slides, self._slide_counts, self.has_cam, goal, cells
         )
 
     def setter(self, slides: Slides, levels: Ints, cycle: float) -> Setter:
@@ -108,15 +108,15 @@ class GearedUnits(Units):
             for stage, number in enumerate(linkage.slides):
                 if number in self._known:
                     variants, known = self._known[number]
-                    trials = joined([known, *self._keeping_caps(unit, stage, weights, near)])
-                    self._known[number] = variants, trials
+                    candidates = joined([known, *self._keeping_caps(unit, stage, weights, near)])
+                    self._known[number] = variants, candidates
                     self._listed[unit][stage] = (
-                        variants.gearings[stage].tools,
-                        slide_modes(self.table, variants, stage, [trials]),
+                        variants.gearings[stage].cuts,
+                        slide_modes(self.table, variants, stage, [candidates]),
                     )
         self._assemble()
 
-    def _keeping_caps(self, unit: int, stage: int, weights: Weights, near: Choice) -> list[Trials]:
+    def _keeping_caps(self, unit: int, stage: int, weights: Weights, near: Choice) -> list[Candidates]:
         """At rates over the slide's whole range, and most densely around what `near` needs."""
         table, variants = self.table, self._variants[unit]
         gearing = variants.gearings[stage]
@@ -126,31 +126,33 @@ class GearedUnits(Units):
         rates = np.concatenate(
             [np.linspace(slowest, fastest, _SHED_RATES), aim - around, [aim], aim + around]
         )
-        tops = table.high[gearing.tools[gearing.free]].ravel()
-        batches = variants.trials(
+        tops = table.high[gearing.cuts[gearing.free]].ravel()
+        batches = variants.candidates(
             stage, np.arange(len(variants)), table.log_intervals, np.append(rates, tops[np.isfinite(tops)])
         )
-        trials = joined(list(batches))
-        trials = trials.where(trials.life.min(axis=1) >= table.log_intervals[0] - ACCEPT)
-        over = gearing.overload(trials.rate, trials.speeds) > ACCEPT
+        candidates = joined(list(batches))
+        candidates = candidates.where(candidates.life.min(axis=1) >= table.log_intervals[0] - ACCEPT)
+        over = gearing.overload(candidates.rate, candidates.speeds) > ACCEPT
         if not over.any():
-            return [trials]
-        nearest = np.flatnonzero(over)[np.argsort(np.abs(trials.rate[over] - aim), kind="stable")]
+            return [candidates]
+        nearest = np.flatnonzero(over)[np.argsort(np.abs(candidates.rate[over] - aim), kind="stable")]
         chosen = distinct(np.append(nearest[: 2 * _SHED_RATES], thinned(nearest, _SHED_RATES)))
         # The stops of `near` may be out of reach under the caps, so others are tried as well.
         stop_sets = distinct(near.levels), np.arange(len(table.intervals))
-        own = weights.tools[gearing.tools]
+        own = weights.changes[gearing.cuts]
         shed = (
-            lightened(gearing, trials.where(chosen), table.log_intervals[thinned(stops, _SHED_STOPS)], own)
+            lightened(
+                gearing, candidates.where(chosen), table.log_intervals[thinned(stops, _SHED_STOPS)], own
+            )
             for stops in stop_sets
         )
-        return [trials.where(~over), *shed]
+        return [candidates.where(~over), *shed]
 
 
 class CamUnits(GearedUnits):
     """Geared units with a cam. It ties the feed rate to the cycle, so a mode holds at no slower one."""
 
-    pinned = True
+    has_cam = True
 
     @staticmethod
     def claims(table: WindowTable, enforced: Bools) -> Bools:

@@ -9,7 +9,7 @@ import numpy as np
 from tevg.model.line import Drive
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Floats, Ints, expanded
-from tevg.solver.cutting.gearing import Gearing, Trials
+from tevg.solver.cutting.gearing import Candidates, Gearing
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.steps import log_steps, step_values
 from tevg.solver.cutting.window_table import WindowTable
@@ -25,7 +25,7 @@ class Linkage(NamedTuple):
 
 def linkages(slides: Slides, among: Ints) -> list[Linkage]:
     drives = {
-        number: {t.drive.name: t.drive for t in slides.heads[number].tools if t.drive}
+        number: {t.drive.name: t.drive for t in slides.each[number].cuts if t.drive}
         for number in among.tolist()
     }
     served = Counter(name for own in drives.values() for name in own)
@@ -80,18 +80,22 @@ class Variants:
                 bottom, table.rate_for(np.array(gearing.number), table.cycle_steps[self.step])
             ), top
         feeding = cam * (step_values(table.line.cycle_steps)[self.step] - gearing.head.aux_time)
-        rate = np.log(gearing.head.stroke / np.maximum(feeding, 1e-200))
+        rate = np.log(gearing.slide.stroke / np.maximum(feeding, 1e-200))
         fits = (bottom - ACCEPT <= rate) & (rate <= top + ACCEPT)
         return np.where(fits, rate, np.inf), np.where(fits, rate, -np.inf)
 
-    def trials(self, position: int, among: Ints, log_parts: Floats, more_rates: Floats) -> Iterator[Trials]:
-        """As `Gearing.trials`, for the variants `among`."""
+    def candidates(
+        self, position: int, among: Ints, log_parts: Floats, more_rates: Floats
+    ) -> Iterator[Candidates]:
+        """As `Gearing.candidates`, for the variants `among`."""
         bottom, top = (ends[among] for ends in self.rate_range(position))
-        for trials in self.gearings[position].trials(self.log_rpm[among], bottom, top, log_parts, more_rates):
-            yield trials._replace(variant=among[trials.variant])
+        for candidates in self.gearings[position].candidates(
+            self.log_rpm[among], bottom, top, log_parts, more_rates
+        ):
+            yield candidates._replace(variant=among[candidates.variant])
 
-    def cycle(self, position: int, trials: Trials) -> Floats:
+    def cycle(self, position: int, candidates: Candidates) -> Floats:
         """With a cam in the unit, a setting holds at its own step of line.cycle_time only."""
         if self.step is not None and self._table.cycle_steps is not None:
-            return self._table.cycle_steps[self.step[trials.variant]]
-        return self._table.cycle(np.array(self.gearings[position].number), trials.rate)
+            return self._table.cycle_steps[self.step[candidates.variant]]
+        return self._table.cycle(np.array(self.gearings[position].number), candidates.rate)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.solver.arrays import Bools, Floats, Ints, expanded
-from tevg.solver.cutting.gearing import Trials
+from tevg.solver.cutting.gearing import Candidates
 from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.units.geared.linkage import Variants
 
@@ -18,7 +18,7 @@ _SUCCESSORS = 12
 
 
 class SlideModes(NamedTuple):
-    """By variant, then by rising cycle time. `levels` is [mode, tool]."""
+    """By variant, then by rising cycle time. `levels` is [mode, cut]."""
 
     variant: Ints
     cycle: Floats
@@ -34,12 +34,14 @@ class SlideModes(NamedTuple):
 
 
 def slide_modes(
-    table: WindowTable, variants: Variants, position: int, batches: Iterable[Trials]
+    table: WindowTable, variants: Variants, position: int, batches: Iterable[Candidates]
 ) -> SlideModes:
-    top_levels, parts = table.top_level[variants.gearings[position].tools], []
-    for trials in batches:
-        levels = np.searchsorted(table.log_intervals, trials.life + LIFE_ROUNDING, "right") - 1
-        modes = SlideModes(trials.variant, variants.cycle(position, trials), np.minimum(levels, top_levels))
+    top_levels, parts = table.top_level[variants.gearings[position].cuts], []
+    for candidates in batches:
+        levels = np.searchsorted(table.log_intervals, candidates.life + LIFE_ROUNDING, "right") - 1
+        modes = SlideModes(
+            candidates.variant, variants.cycle(position, candidates), np.minimum(levels, top_levels)
+        )
         parts.append(_undominated(modes.where(modes.levels.min(axis=1) >= 0)))
     if len(parts) == 1:
         return parts[0]
@@ -73,7 +75,7 @@ class Modes:
     """The modes of many slides: by unit, variant and slide, then by rising cycle time.
 
     Units and variants are numbered from 0 through the whole list, and `stage` is a slide's position in
-    its unit. From the cycle time `outlasted_at` on, a slower mode is at least as good. `tool` and
+    its unit. From the cycle time `outlasted_at` on, a slower mode is at least as good. `cut` and
     `level` are flat lists, in which each mode has `size` entries.
     """
 
@@ -83,7 +85,7 @@ class Modes:
     cycle: Floats
     outlasted_at: Floats
     size: Ints
-    tool: Ints
+    cut: Ints
     level: Ints
 
     @staticmethod
@@ -91,7 +93,7 @@ class Modes:
         """From each unit's slides: their tools and their modes."""
         parts, variants = [], 0
         for unit, slides in enumerate(units):
-            for stage, (tools, modes) in enumerate(slides):
+            for stage, (cuts, modes) in enumerate(slides):
                 ones = np.ones(len(modes.cycle), dtype=np.intp)
                 parts.append(
                     Modes(
@@ -100,8 +102,8 @@ class Modes:
                         stage * ones,
                         modes.cycle,
                         _outlasted_at(modes),
-                        len(tools) * ones,
-                        np.tile(tools, len(ones)),
+                        len(cuts) * ones,
+                        np.tile(cuts, len(ones)),
                         modes.levels.ravel(),
                     )
                 )
@@ -126,11 +128,11 @@ class Modes:
     def where(self, keep: Ints) -> "Modes":
         own = (self.unit, self.variant, self.stage, self.cycle, self.outlasted_at, self.size)
         entries = self.entries(keep)
-        return Modes(*(column[keep] for column in own), self.tool[entries], self.level[entries])  # type: ignore[call-arg, arg-type]
+        return Modes(*(column[keep] for column in own), self.cut[entries], self.level[entries])  # type: ignore[call-arg, arg-type]
 
     def values(self, weights: Floats, per_level: Floats) -> Floats:
         """[row, mode]: the sum of each tool's weight times what its level has in `per_level`."""
-        return np.add.reduceat(weights[:, self.tool] * per_level[self.level], self.first, axis=1)
+        return np.add.reduceat(weights[:, self.cut] * per_level[self.level], self.first, axis=1)
 
     def lasting(self, weights: Floats, levels: range) -> Floats:
         """[level, mode]: the weight of the tools that last each of these levels."""
@@ -138,7 +140,7 @@ class Modes:
         bins = (self.level - levels.start + 1).clip(0, len(levels)) * count + np.repeat(
             np.arange(count), self.size
         )
-        topping = np.bincount(bins, weights[self.tool], (len(levels) + 1) * count).reshape(
+        topping = np.bincount(bins, weights[self.cut], (len(levels) + 1) * count).reshape(
             len(levels) + 1, count
         )
         return topping[:0:-1].cumsum(axis=0)[::-1]

@@ -1,4 +1,8 @@
-"""Bounds and options of geared units, from their lists of modes."""
+"""Bounds and options of geared units, from their lists of modes.
+
+Under given stops a mode has one cost, as each tool takes the highest stop that it lasts. The lists hold
+every mode that can matter, so the least over them, which `totals` finds, is exact.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -28,15 +32,15 @@ class ModeRelaxation(Relaxation):
         modes: Modes,
         first_slides: Ints,
         slide_counts: Ints,
-        pinned: bool,
+        has_cam: bool,
         goal: Goal,
         cells: Cells,
     ) -> None:
-        self._units, self._first_slides, self._slide_counts, self._pinned = (
+        self._units, self._first_slides, self._slide_counts, self._has_cam = (
             units,
             first_slides,
             slide_counts,
-            pinned,
+            has_cam,
         )
         self._goal, self._cells, self._modes = goal, cells, modes
         self._per_part = 1 / units.table.intervals
@@ -45,8 +49,9 @@ class ModeRelaxation(Relaxation):
         self.terms = self._path_terms()
 
     def narrow(self, cells: Ints) -> None:
+        """Drops the modes that are too slow for these cells, or that a mode which fits them all outlasts."""
         modes, fast, slow = self._modes, self._cells.fast[cells[0]], self._cells.slow[cells[-1]]
-        of_use = modes.cycle >= fast if self._pinned else modes.outlasted_at > fast
+        of_use = modes.cycle >= fast if self._has_cam else modes.outlasted_at > fast
         self._modes = modes.where(np.flatnonzero(of_use & (modes.cycle <= slow)))
         self._totals: dict[int, Totals] = {}
         self.unit = self._modes.unit
@@ -55,17 +60,22 @@ class ModeRelaxation(Relaxation):
     def _totals_from(self, first_stop: int) -> Totals:
         if first_stop not in self._totals:
             among = np.flatnonzero(self._modes.lowest >= first_stop)
-            self._totals[first_stop] = Totals(self._modes, among, self._slide_counts, self._pinned)
+            self._totals[first_stop] = Totals(self._modes, among, self._slide_counts, self._has_cam)
         return self._totals[first_stop]
 
     def least(self, values: Floats, cells: Ints, first_stop: int | None = None) -> Floats:
+        """From [row, mode] to the units' least sum as [row, cell], over the modes that last `first_stop`."""
         totals, some = self._totals_from(first_stop or 0), self._cells.where(cells)
         pieces = 1 + len(values) * (values.shape[1] + self._units.count * len(cells)) // _NUMBERS_AT_ONCE
         parts = np.array_split(values, min(pieces, len(values)))
         return np.concatenate([totals.least(totals.at_points(part), some).sum(axis=1) for part in parts])
 
     def _path_terms(self) -> PathTerms:
-        """Each unit takes its best modes for each level apart, so no one setting saves more."""
+        """Each unit takes its best modes for each level apart, so no one setting saves more.
+
+        Both arrays are by cell and level: `lasting` is the most weight that can last the level, and
+        `can_open` says whether some setting lets all tools last it, so that it can be the first stop.
+        """
         goal, modes, cells = self._goal, self._modes, np.arange(len(self._cells.slow))
         count = len(self._per_part)
         lasting, can_open = (
@@ -76,27 +86,29 @@ class ModeRelaxation(Relaxation):
         for start in range(0, int(modes.level.max(initial=-1)) + 1, size):
             self._tick()
             levels = range(start, min(start + size, count))
-            weights = np.tensordot(goal.mix, [modes.lasting(each, levels) for each in goal.criteria_tools], 1)
+            weights = np.tensordot(
+                goal.mix, [modes.lasting(each, levels) for each in goal.criteria_changes], 1
+            )
             most = -self.least(-weights.reshape(-1, len(modes.unit)), cells).reshape(
                 len(goal.mix), len(levels), -1
             )
             lasting[:, :, start : levels.stop] = np.where(np.isfinite(most), most, 0.0).swapaxes(1, 2)
             falls_short = modes.lowest < np.array(levels)[:, None]
             can_open[:, start : levels.stop] = self.least(falls_short.astype(float), cells).T < 0.5
-        one_stop = goal.tools[:, self._units.tools].sum(axis=1)[:, None, None] * self._per_part
+        one_stop = goal.changes[:, self._units.cuts].sum(axis=1)[:, None, None] * self._per_part
         return PathTerms(self._per_part, np.where(can_open, one_stop, np.inf), lasting)
 
     def _values(self, stops: Ints) -> Floats:
         """[criterion, mode]"""
         per_level = self._per_part[floor_to(stops, np.arange(len(self._per_part)))]
-        return self._modes.values(self._goal.criteria_tools, per_level)
+        return self._modes.values(self._goal.criteria_changes, per_level)
 
     def lower_bound(self, stops: Ints, cells: Ints) -> Floats:
         return self.least(self._goal.mix @ self._values(stops), cells, stops[0])
 
     def coupled(self, cells: Ints) -> PathTerms:
         lasting = [
-            self._modes.lasting(each, range(len(self._per_part))) for each in self._goal.criteria_tools
+            self._modes.lasting(each, range(len(self._per_part))) for each in self._goal.criteria_changes
         ]
         return CoupledTerms(
             self,
@@ -108,8 +120,8 @@ class ModeRelaxation(Relaxation):
 
     @cached_property
     def _position(self) -> Ints:
-        """Of each tool in `Units.tools`."""
-        return np.searchsorted(self._units.tools, np.arange(len(self._units.table.high)))
+        """Of each tool in `Units.cuts`."""
+        return np.searchsorted(self._units.cuts, np.arange(len(self._units.table.high)))
 
     def _offer(self, stops: Ints, unit: Ints, cycle: Floats, values: Floats, picks: Ints) -> Offer:
         """`picks` are the modes of each option, padded with -1."""
@@ -117,16 +129,21 @@ class ModeRelaxation(Relaxation):
 
         def decode(options: Ints) -> tuple[Ints, float]:
             entries = modes.entries(picks[options][picks[options] >= 0])
-            levels = np.empty(len(self._units.tools), dtype=np.intp)
-            levels[self._position[modes.tool[entries]]] = floor_to(stops, modes.level[entries])
+            levels = np.empty(len(self._units.cuts), dtype=np.intp)
+            levels[self._position[modes.cut[entries]]] = floor_to(stops, modes.level[entries])
             return levels, cycle[options].max()
 
         return Offer(Menu(self._first_slides[unit], cycle, values), decode)
 
     def offers(self, stops: Ints, cells: Ints, allowance: Allowance, quick: bool) -> Iterator[Offer]:
+        """A lone slide's options are its modes. Linked slides combine theirs, in the hopeful variants.
+
+        A variant is hopeful if at some cycle time its least total keeps the unit's allowance in every
+        row. No combination of its modes is below that total, so the other variants hold no better plan.
+        """
         modes, values, some = self._modes, self._values(stops), self._cells.where(cells)
         usable = (modes.lowest >= stops[0]) & (modes.cycle <= some.slow[-1])
-        if self._pinned:
+        if self._has_cam:
             usable &= modes.cycle == some.slow[-1]
             some = Cells(some.slow, some.slow)
         if (self._slide_counts == 1).all():
@@ -139,7 +156,7 @@ class ModeRelaxation(Relaxation):
         for guessing in (True,) if quick else (True, False):
             allowances = unit_allowances(allowance(), bounds)
             hopeful = within_allowance(totals.unit, totals.cycle, at_points, allowances, some.slow)
-            if self._pinned:
+            if self._has_cam:
                 hopeful &= totals.cycle == some.slow[-1]
             if guessing and hopeful.any():
                 # First only the variants that are best in the most promising cell, for a good cutoff.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.solver.arrays import Floats, Ints, distinct
-from tevg.solver.cutting.gearing import Trials, joined
+from tevg.solver.cutting.gearing import Candidates, joined
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.steps import log_steps, step_above
 from tevg.solver.cutting.window_table import WindowTable
@@ -16,11 +16,11 @@ _RATES_BETWEEN = 9
 _STRICTER = 1 + 1e-6  # limits held without their tolerance can lengthen the cycle by less than this
 
 
-class _Candidates(NamedTuple):
+class _Lasting(NamedTuple):
     """One slide's settings at which every tool lasts its interval."""
 
     slide: int
-    trials: Trials
+    candidates: Candidates
     needs: Floats
     spare: Floats  # ln of the life to spare: the tightest tool's, and a trace of the others'
 
@@ -28,7 +28,7 @@ class _Candidates(NamedTuple):
 class GearedSetter:
     """Each unit takes the setting that leaves its tightest tool the most life to spare.
 
-    `known` holds, for some slides, the only trials to choose from, with their unit's variants.
+    `known` holds, for some slides, the only candidates to choose from, with their unit's variants.
     """
 
     def __init__(
@@ -38,28 +38,28 @@ class GearedSetter:
         linkages: list[Linkage],
         levels: Ints,
         cycle: Floats | float,
-        known: dict[int, tuple[Variants, Trials]],
+        known: dict[int, tuple[Variants, Candidates]],
     ) -> None:
         self._table, self._slides = table, slides
         self._own = own = np.sort([number for linkage in linkages for number in linkage.slides])
         self._members = members = slides.members(own)
         self._needed = table.log_intervals[levels]
-        low, self._high = slides.region.windows(members.tools, self._needed)
+        low, self._high = slides.region.windows(members.cuts, self._needed)
         bottom, self._top = slides.rate_range(own, members, low, self._high)
         self._keeping_up = table.rate_for(own, cycle)
         self._bottom = np.maximum(bottom, table.rate_for(own, cycle * _STRICTER))
-        self._units = [self._candidates(linkage, cycle, known) for linkage in linkages]
+        self._units = [self._lasting_candidates(linkage, cycle, known) for linkage in linkages]
         self.needs = np.zeros(len(own))
         for unit in self._units:
             quickest = _by_variant(unit, [each.needs for each in unit])
             self.needs[self._positions(unit)] = quickest[:, quickest.max(axis=0).argmin()]
 
-    def _positions(self, unit: list[_Candidates]) -> Ints:
+    def _positions(self, unit: list[_Lasting]) -> Ints:
         return np.searchsorted(self._own, [each.slide for each in unit])
 
-    def _candidates(
-        self, linkage: Linkage, cycle: Floats | float, known: dict[int, tuple[Variants, Trials]]
-    ) -> list[_Candidates]:
+    def _lasting_candidates(
+        self, linkage: Linkage, cycle: Floats | float, known: dict[int, tuple[Variants, Candidates]]
+    ) -> list[_Lasting]:
         table, slides, members = self._table, self._slides, self._members
         positions, steps = np.searchsorted(self._own, linkage.slides), None
         if table.cycle_steps is not None and any(slides.heads[number].cam for number in linkage.slides):
@@ -68,37 +68,37 @@ class GearedSetter:
         variants = Variants(table, slides, linkage, ranges, steps, lambda: None)
         unit = []
         for stage, (number, position) in enumerate(zip(linkage.slides, positions, strict=True)):
-            tools = members.first[position] + np.arange(slides.sizes[number])
+            cuts = members.first[position] + np.arange(slides.sizes[number])
             if number in known:
-                trials = _renumbered(*known[number], variants)
+                candidates = _renumbered(*known[number], variants)
             else:
-                batches = variants.trials(
+                batches = variants.candidates(
                     stage,
                     np.arange(len(variants)),
-                    distinct(self._needed[tools]),
+                    distinct(self._needed[cuts]),
                     self._rates(number, position),
                 )
-                trials = joined(list(batches))
-            spare = trials.life - self._needed[tools]
+                candidates = joined(list(batches))
+            spare = candidates.life - self._needed[cuts]
             lasts = spare.min(axis=1) >= -LIFE_ROUNDING
-            trials, spare = trials.where(lasts), spare[lasts]
+            candidates, spare = candidates.where(lasts), spare[lasts]
             needs = (
-                variants.cycle(stage, trials)
+                variants.cycle(stage, candidates)
                 if slides.heads[number].cam
-                else table.cycle(np.array(number), trials.rate)
+                else table.cycle(np.array(number), candidates.rate)
             )
-            unit.append(_Candidates(number, trials, needs, spare.min(axis=1) + 1e-6 * spare.mean(axis=1)))
+            unit.append(_Lasting(number, candidates, needs, spare.min(axis=1) + 1e-6 * spare.mean(axis=1)))
         return unit
 
     def _rates(self, number: int, position: int) -> Floats:
         """Beside the window tops: the rate that just keeps up, and some between, where life may peak."""
         slowest, top = max(self._keeping_up[position], self._bottom[position]), self._top[position]
         rates = np.linspace(slowest, top, _RATES_BETWEEN) if slowest <= top else np.zeros(0)
-        steps = self._slides.heads[number].rate_steps
+        steps = self._slides.each[number].rate_steps
         return step_above(log_steps(steps), rates) if steps else rates
 
     def settings(self, cycle: Floats | float) -> tuple[Floats, Floats]:
-        rates, speeds = np.zeros(len(self._own)), np.zeros(len(self._members.tools))
+        rates, speeds = np.zeros(len(self._own)), np.zeros(len(self._members.cuts))
         longest = np.maximum(cycle, self.needs) * (1 + 1e-12)
         for unit in self._units:
             positions = self._positions(unit)
@@ -109,27 +109,27 @@ class GearedSetter:
             by_variant = _by_variant(unit, shortfalls)
             variant = (by_variant.max(axis=0) + 1e-6 * by_variant.mean(axis=0)).argmin()
             for each, shortfall, position in zip(unit, shortfalls, positions, strict=True):
-                best = np.where(each.trials.variant == variant, shortfall, np.inf).argmin()
+                best = np.where(each.candidates.variant == variant, shortfall, np.inf).argmin()
                 start = self._members.first[position]
-                rates[position] = each.trials.rate[best]
-                speeds[start : start + each.trials.speeds.shape[1]] = each.trials.speeds[best]
+                rates[position] = each.candidates.rate[best]
+                speeds[start : start + each.candidates.speeds.shape[1]] = each.candidates.speeds[best]
         return rates, speeds
 
 
-def _by_variant(unit: list[_Candidates], values: list[Floats]) -> Floats:
+def _by_variant(unit: list[_Lasting], values: list[Floats]) -> Floats:
     """[slide, variant]: the least value of the slide's candidates."""
-    least = np.full((len(unit), 1 + max(each.trials.variant.max(initial=0) for each in unit)), np.inf)
+    least = np.full((len(unit), 1 + max(each.candidates.variant.max(initial=0) for each in unit)), np.inf)
     for row, each, own in zip(least, unit, values, strict=True):
-        np.minimum.at(row, each.trials.variant, own)
+        np.minimum.at(row, each.candidates.variant, own)
     return least
 
 
-def _renumbered(old: Variants, trials: Trials, new: Variants) -> Trials:
-    """The trials whose variant is among the new ones. Those are of one cycle step, and ascend in rpm."""
+def _renumbered(old: Variants, candidates: Candidates, new: Variants) -> Candidates:
+    """The candidates whose variant is among the new ones. Those are of one cycle step, and ascend in rpm."""
     if not len(new):
-        return trials.where(np.zeros(0, dtype=np.intp))
-    variant = np.searchsorted(new.log_rpm, old.log_rpm[trials.variant]).clip(max=len(new) - 1)
-    same = new.log_rpm[variant] == old.log_rpm[trials.variant]
+        return candidates.where(np.zeros(0, dtype=np.intp))
+    variant = np.searchsorted(new.log_rpm, old.log_rpm[candidates.variant]).clip(max=len(new) - 1)
+    same = new.log_rpm[variant] == old.log_rpm[candidates.variant]
     if old.step is not None and new.step is not None:
-        same &= old.step[trials.variant] == new.step[variant]
-    return trials._replace(variant=variant).where(same)
+        same &= old.step[candidates.variant] == new.step[variant]
+    return candidates._replace(variant=variant).where(same)

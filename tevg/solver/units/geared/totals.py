@@ -15,11 +15,11 @@ from tevg.solver.units.interface import Cells
 class Totals:
     """Of the modes numbered `among`. `unit`, `variant` and `cycle` describe the points, by unit and time.
 
-    `slide_counts` has an entry for each unit. If `pinned`, a mode holds at its own cycle time only.
+    `slide_counts` has an entry for each unit. With `has_cam`, a mode holds at its own cycle time only.
     """
 
-    def __init__(self, modes: Modes, among: Ints, slide_counts: Ints, pinned: bool) -> None:
-        self._among, self._unit_count, self._pinned = among, len(slide_counts), pinned
+    def __init__(self, modes: Modes, among: Ints, slide_counts: Ints, has_cam: bool) -> None:
+        self._among, self._unit_count, self._has_cam = among, len(slide_counts), has_cam
         unit, variant, cycle = modes.unit[among], modes.variant[among], modes.cycle[among]
         self._slide_starts = run_starts(variant) | run_starts(modes.stage[among])
         self._alone = bool((slide_counts == 1).all())
@@ -53,7 +53,7 @@ class Totals:
         count = len(cells.slow)
         cell = np.searchsorted(cells.slow, self.cycle)
         inside = cell < count
-        if self._pinned:
+        if self._has_cam:
             inside &= self.cycle >= cells.fast[cell.clip(max=count - 1)]
         bins = (self.unit * count + cell)[inside]
         least = np.full((len(totals), self._unit_count * count), np.inf)
@@ -61,4 +61,4 @@ class Totals:
             first = np.flatnonzero(run_starts(bins))
             least[:, bins[first]] = np.minimum.reduceat(totals[:, inside], first, axis=1)
         by_cell = least.reshape(len(totals), self._unit_count, count)
-        return by_cell if self._pinned else np.minimum.accumulate(by_cell, axis=2)
+        return by_cell if self._has_cam else np.minimum.accumulate(by_cell, axis=2)

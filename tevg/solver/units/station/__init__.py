@@ -25,26 +25,26 @@ class Stations(Units):
 
     def __init__(self, table: WindowTable, slides: Ints, tick: Tick) -> None:
         super().__init__(table, slides, tick)
-        times = table.least_cycle[self.tools]
+        minutes = table.least_cycle[self.cuts]
         if len(geared := slides[table.slides.geared[slides]]):
             modes, own = GearedUnits(table, geared, tick).modes, table.slides.geared[slides]
             # A cut's modes are its quickest way to last each level.
             quickest = np.full((len(geared), len(table.intervals)), np.inf)
             np.minimum.at(quickest, (modes.unit, modes.level), modes.cycle)
-            times[own] = np.minimum.accumulate(quickest[:, ::-1], axis=1)[:, ::-1]
+            minutes[own] = np.minimum.accumulate(quickest[:, ::-1], axis=1)[:, ::-1]
         aux = table.slides.aux_time[slides]
         starts = run_starts(table.slides.head_of[slides])
-        self.cuts = cuts = ToolTimes(
-            np.where(np.isfinite(times), times - aux[:, None], UNREACHED),
+        self.times = times = ToolTimes(
+            np.where(np.isfinite(minutes), minutes - aux[:, None], UNREACHED),
             np.flatnonzero(starts),
             np.cumsum(starts) - 1,
             aux[starts],
         )
-        self.count, self.most_cells = len(cuts.first), 5_200_000 // times.size
-        quickest_cycle = float(cuts.cycles(cuts.time[:, 0]).max())
+        self.count, self.most_cells = len(times.first), 5_200_000 // minutes.size
+        quickest_cycle = float(times.cycles(times.time[:, 0]).max())
         self.fastest_cycle = quickest_cycle if quickest_cycle < UNREACHED else np.inf
         self.slowest_cycle = float(
-            cuts.cycles(np.where(cuts.time < UNREACHED, cuts.time, 0.0).max(axis=1)).max()
+            times.cycles(np.where(times.time < UNREACHED, times.time, 0.0).max(axis=1)).max()
         )
 
     @staticmethod
@@ -52,7 +52,7 @@ class Stations(Units):
         return np.array([head.sequence for head in table.slides.heads])
 
     def relax(self, goal: Goal, cells: Cells, likely: Ints) -> Relaxation:
-        return StationRelaxation(self, self.cuts, goal, cells)
+        return StationRelaxation(self, self.times, goal, cells)
 
     def setter(self, slides: Slides, levels: Ints, cycle: float) -> Setter:
-        return StationSetter(self.table, slides, self.slides, self.cuts, levels, cycle)
+        return StationSetter(self.table, slides, self.slides, self.times, levels, cycle)

@@ -20,9 +20,9 @@ class ToolTimes(NamedTuple):
     station: Ints
     aux_time: Floats
 
-    def cycles(self, times: Floats) -> Floats:
+    def cycles(self, minutes: Floats) -> Floats:
         """For each station, given a time for each cut."""
-        return np.add.reduceat(times, self.first, axis=-1) + self.aux_time
+        return np.add.reduceat(minutes, self.first, axis=-1) + self.aux_time
 
     def capacity(self, cycles: Floats) -> Floats:
         """[station, cycle]: the time left for its cuts, rounded up."""
@@ -36,37 +36,37 @@ class LinearRelaxation:
     along the lower convex hull of each tool's (time, cost) points, until the cuts fit.
     """
 
-    def __init__(self, cuts: ToolTimes, stops: Ints, per_part: Floats, weights: Floats) -> None:
+    def __init__(self, times: ToolTimes, stops: Ints, per_part: Floats, weights: Floats) -> None:
         """`weights` is [row, cut]."""
-        self._cuts, time = cuts, cuts.time[:, stops]
+        self._times, time = times, times.time[:, stops]
         reached = time < UNREACHED
         self._top = np.maximum(reached.sum(axis=1) - 1, 0)
-        self._possible = np.logical_and.reduceat(reached[:, 0], cuts.first)
+        self._possible = np.logical_and.reduceat(reached[:, 0], times.first)
         # The stops out of reach repeat the last one within it.
         column = np.minimum(np.arange(len(stops)), self._top[:, None])
         time, cost = np.take_along_axis(np.where(reached, time, 0.0), column, axis=1), per_part[stops][column]
         self._shed = np.diff(time, axis=1)
         self._slopes = weights[:, :, None] * np.where(self._shed > 0, _hull_slopes(time, cost), 0.0)
-        self._longest = np.add.reduceat(time[:, -1], cuts.first)
-        self._shortest = np.add.reduceat(time[:, 0], cuts.first)
-        self._cheapest = np.add.reduceat(weights * cost[:, -1], cuts.first, axis=1)
+        self._longest = np.add.reduceat(time[:, -1], times.first)
+        self._shortest = np.add.reduceat(time[:, 0], times.first)
+        self._cheapest = np.add.reduceat(weights * cost[:, -1], times.first, axis=1)
 
     def solve(self, capacity: Floats) -> tuple[Floats, Floats]:
         """The least cost, and the price of time that proves it, each as [row, station, cell]."""
-        cuts, rows = self._cuts, len(self._slopes)
+        times, rows = self._times, len(self._slopes)
         bounds, prices = np.zeros((2, rows, *capacity.shape))
         excess = self._longest[:, None] - capacity
-        ends = np.append(cuts.first[1:], len(cuts.station))
+        ends = np.append(times.first[1:], len(times.station))
         for station in np.flatnonzero(excess.max(axis=1) > 0) if self._shed.size else ():
-            own = slice(cuts.first[station], ends[station])
+            own = slice(times.first[station], ends[station])
             slopes = self._slopes[:, own].reshape(rows, -1)
             order = slopes.argsort(axis=1, kind="stable")
             slopes, shed = np.take_along_axis(slopes, order, axis=1), self._shed[own].ravel()[order]
-            times, costs = shed.cumsum(axis=1), (slopes * shed).cumsum(axis=1)
+            minutes, costs = shed.cumsum(axis=1), (slopes * shed).cumsum(axis=1)
             for row in range(rows):
-                last = np.searchsorted(times[row], excess[station]).clip(max=times.shape[1] - 1)
+                last = np.searchsorted(minutes[row], excess[station]).clip(max=minutes.shape[1] - 1)
                 prices[row, station] = np.where(excess[station] > 0, slopes[row, last], 0.0)
-                added = costs[row, last] - slopes[row, last] * (times[row, last] - excess[station])
+                added = costs[row, last] - slopes[row, last] * (minutes[row, last] - excess[station])
                 bounds[row, station] = np.where(excess[station] > 0, added, 0.0)
         fits = self._possible[:, None] & (self._shortest[:, None] <= capacity)
         return np.where(fits, bounds + self._cheapest[:, :, None], np.inf), prices

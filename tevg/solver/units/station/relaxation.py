@@ -16,22 +16,22 @@ _QUICK_MARGIN = 0.01  # how far past its bound a station's options are listed fo
 
 
 class StationRelaxation(Relaxation):
-    def __init__(self, units: Units, cuts: ToolTimes, goal: Goal, cells: Cells) -> None:
-        self._units, self._cuts, self._goal, self._slow = units, cuts, goal, cells.slow
+    def __init__(self, units: Units, times: ToolTimes, goal: Goal, cells: Cells) -> None:
+        self._units, self._times, self._goal, self._slow = units, times, goal, cells.slow
         self._fast = cells.fast
-        self._per_part, self._weights = 1 / units.table.intervals, goal.tools[:, units.tools]
-        self._capacity = capacity = cuts.capacity(cells.slow)
+        self._per_part, self._weights = 1 / units.table.intervals, goal.changes[:, units.cuts]
+        self._capacity = capacity = times.capacity(cells.slow)
         # Prices that are set for a few stops are far off for any others, so they are set for all.
         prices = self._linear(np.arange(len(self._per_part)), slice(None))[1]
-        use = np.broadcast_to(cuts.time, (len(cells.slow), *cuts.time.shape))
+        use = np.broadcast_to(times.time, (len(cells.slow), *times.time.shape))
         credit = (prices * capacity).sum(axis=1)
-        by_cut = prices[:, cuts.station].swapaxes(1, 2)
+        by_cut = prices[:, times.station].swapaxes(1, 2)
         self.terms = priced_terms(self._weights, use, by_cut, credit, self._per_part, units.tick)
-        too_slow = np.add.reduceat(cuts.time, cuts.first)[:, None] > capacity[:, :, None]
+        too_slow = np.add.reduceat(times.time, times.first)[:, None] > capacity[:, :, None]
         self.terms.first[:, too_slow.any(axis=0)] = np.inf
 
     def _linear(self, stops: Ints, cells: Ints | slice) -> tuple[Floats, Floats]:
-        return LinearRelaxation(self._cuts, stops, self._per_part, self._weights).solve(
+        return LinearRelaxation(self._times, stops, self._per_part, self._weights).solve(
             self._capacity[:, cells]
         )
 
@@ -69,7 +69,7 @@ class StationRelaxation(Relaxation):
             most = (allowances[:, :, hopeful] + price[:, :, None] * capacity).max(axis=2)
             budget = Budget(goal.mix, price, most, capacity[:, -1])
             labels, levels = self._labels(stops, budget, np.eye(2) if stage == "all" else goal.mix[row, None])
-            cycle = labels.time + self._cuts.aux_time[labels.problem]
+            cycle = labels.time + self._times.aux_time[labels.problem]
             if len(goal.criteria) == 1:
                 known = self._least_known(labels, cycle, cells)
             keep = np.flatnonzero(
@@ -89,20 +89,20 @@ class StationRelaxation(Relaxation):
         With one criterion, no plan in the cell needs a more expensive one. That matters on a long line, where
         each station would else be allowed the gaps of all the others' bounds.
         """
-        least = np.full((len(self._cuts.first), len(cells) + 1), np.inf)
+        least = np.full((len(self._times.first), len(cells) + 1), np.inf)
         cell = np.searchsorted(self._fast[cells], cycle)
         np.minimum.at(least, (labels.problem, cell), (self._goal.mix @ labels.values)[0])
         return np.minimum.accumulate(least, axis=1)[None, :, :-1]
 
     def _labels(self, stops: Ints, budget: Budget, judged_by: Floats) -> tuple[Labels, Ints]:
         """With the level of each item that they pick from."""
-        cuts = self._cuts
-        time = cuts.time[:, stops]
+        times = self._times
+        time = times.time[:, stops]
         # A stop is passed over if the next one takes no longer.
         worth = (time < UNREACHED) & (np.diff(time, axis=1, append=np.inf) > 0)
         cut, column = np.nonzero(worth)
-        values = self._goal.criteria_tools[:, self._units.tools[cut]] * self._per_part[stops[column]]
-        items = Items(cuts.station[cut], cut - cuts.first[cuts.station[cut]], time[worth], values)
+        values = self._goal.criteria_changes[:, self._units.cuts[cut]] * self._per_part[stops[column]]
+        items = Items(times.station[cut], cut - times.first[times.station[cut]], time[worth], values)
         return best_labels(items, True, budget, judged_by, self._units.tick), stops[column]
 
     def _offer(self, labels: Labels, cycle: Floats, levels: Ints) -> Offer:
@@ -110,4 +110,6 @@ class StationRelaxation(Relaxation):
             picks = labels.picks[options]
             return levels[picks[picks >= 0]], cycle[options].max()
 
-        return Offer(Menu(self._units.slides[self._cuts.first][labels.problem], cycle, labels.values), decode)
+        return Offer(
+            Menu(self._units.slides[self._times.first][labels.problem], cycle, labels.values), decode
+        )
