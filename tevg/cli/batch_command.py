@@ -12,7 +12,7 @@ from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report
 from tevg.cli.streams import complain, say, session, warn
 from tevg.cli.writing import claim, claimed, is_stream, protect, write_file
-from tevg.model.exits import Exit
+from tevg.cli.exits import Exit
 from tevg.text.errors import Notice, Place, printable, refusal
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from tevg.cli import options
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report
 from tevg.cli.streams import Session, complain, session
-from tevg.model.exits import Exit
+from tevg.cli.exits import Exit
 from tevg.text.errors import Notice
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report, picture_form, save
 from tevg.cli.plan_commands import result_report, tell_reasons
 from tevg.cli.streams import complain, session
-from tevg.model.exits import Exit
+from tevg.cli.exits import Exit
 
 if TYPE_CHECKING:
     from tevg.job.loader import Job

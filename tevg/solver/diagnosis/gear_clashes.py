@@ -12,8 +12,8 @@ from tevg.model.gearing import stepped_settings
 from tevg.model.line import Line
 from tevg.model.result import Reason
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.diagnosis.gear_cures import Cure, new_number, new_step, numbers_of
-from tevg.solver.diagnosis.gear_story import gear_story, slow_story
+from tevg.solver.diagnosis.gear_fixes import Cure, new_number, new_step, numbers_of
+from tevg.solver.diagnosis.gear_messages import gear_story, slow_story
 from tevg.solver.diagnosis.probes import has_plan, with_only
 from tevg.solver.units.geared.linkage import linkages
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from tevg.model.line import TOLERANCE, Line
 from tevg.model.plan import BINDS_WITHIN, HeadPlan, Plan
 from tevg.model.result import Fix, Reason
-from tevg.solver.diagnosis.clashes import rounded_outward, with_interval
-from tevg.solver.diagnosis.gear_story import seconds
+from tevg.solver.diagnosis.limit_clashes import rounded_outward, with_interval
+from tevg.solver.diagnosis.gear_messages import seconds
 from tevg.text import quantities
 
 Fastest = Callable[[Line], float | None]  # a line's least time per part, as far as it can be found

@@ -12,7 +12,7 @@ from tevg.model.line import Head, Line
 from tevg.model.result import Fix, Reason
 from tevg.solver.cutting.region import EASED
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.diagnosis.clashes import explain_slide, with_interval
+from tevg.solver.diagnosis.limit_clashes import explain_slide, with_interval
 from tevg.solver.diagnosis.gear_clashes import explain_gearing, failing_part
 from tevg.solver.watch import Watch
 

@@ -15,7 +15,7 @@ from tevg.model.line import LOADS, Line, Load
 from tevg.model.plan import HeadPlan, Plan
 from tevg.model.result import Fix
 from tevg.solver.cutting.steps import log_steps
-from tevg.solver.diagnosis.clashes import fix_value, rounded_outward
+from tevg.solver.diagnosis.limit_clashes import fix_value, rounded_outward
 from tevg.solver.diagnosis.probes import has_plan, quickest_plan
 from tevg.text import quantities
 from tevg.text.numbers import split_quantity
