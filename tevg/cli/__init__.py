@@ -9,8 +9,8 @@ import click
 
 from tevg import __version__
 from tevg.cli import batch_command, fit_command, job_commands, plan_commands, study_commands
-from tevg.cli.streams import complain, guard_streams
 from tevg.cli.exits import Exit
+from tevg.cli.streams import complain, guard_streams
 from tevg.text.errors import JobError
 
 

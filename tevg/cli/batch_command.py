@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import click
 
 from tevg.cli import options
+from tevg.cli.exits import Exit, exit_for
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report
 from tevg.cli.streams import complain, say, session, warn
 from tevg.cli.writing import claim, claimed, is_stream, protect, write_file
-from tevg.cli.exits import Exit
 from tevg.text.errors import Notice, Place, printable, refusal
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def _tell_faults(entries: "list[JobOutcome]") -> None:
         about = f"{printable(entry.path)}: "
         warn((Notice(**warning) for warning in entry.result["warnings"]), about)
         for error in entry.result.get("errors", ()):
-            complain(f"error: {'' if entry.exit == Exit.BAD_INPUT else about}{error}")
+            complain(f"error: {'' if entry.failure == 'bad_input' else about}{error}")
 
 
 def _cores() -> int:
@@ -136,15 +136,14 @@ def batch(
         say(batch.junit(entries))
     elif junit and not work.interrupted:
         write_file(junit, batch.junit(entries))
+    exits = [exit_for(entry.failure) for entry in entries]
     report = Report(
         lambda: batch.batch_document(entries, compared),
-        lambda: batch.batch_dict(entries, compared),
-        lambda: batch.batch_rows(entries, compared),
+        lambda: batch.batch_dict(entries, exits, compared),
+        lambda: batch.batch_rows(entries, exits, compared),
     )
     if junit_has_stdout:
         complain(as_text(report.document()).rstrip())
     else:
         destination.send(report, work.interrupted)
-    return (
-        Exit.INTERRUPTED if work.interrupted else min((e.exit for e in entries if e.exit), default=Exit.DONE)
-    )
+    return Exit.INTERRUPTED if work.interrupted else min(filter(None, exits), default=Exit.DONE)

@@ -11,3 +11,8 @@ class Exit(IntEnum):
     OUT_OF_TIME = 4
     MOVED = 5
     INTERRUPTED = 130
+
+
+def exit_for(failure: str | None) -> Exit:
+    """For the `failure` of a result, or of a job in a batch."""
+    return Exit[failure.upper()] if failure else Exit.DONE

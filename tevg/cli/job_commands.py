@@ -39,6 +39,7 @@ def validate(jobs: tuple[str, ...], sets: Pairs) -> None:
     """Check jobs, or folders of them, without solving."""
     from tevg.model.oddities import oddities
     from tevg.model.reduce import line_of
+    from tevg.report.words import counted
     from tevg.text.files import job_files
 
     problems: list[Problem] = []
@@ -50,7 +51,7 @@ def validate(jobs: tuple[str, ...], sets: Pairs) -> None:
             continue
         warn([*line.warnings, *oddities(line)], about=f"{line.file}: ")
         counts = {"head": len(line.heads), "tool": len(list(line.tools())), "interval": len(line.intervals)}
-        size = ", ".join(f"{n} {noun}" + "s" * (n != 1) for noun, n in counts.items())
+        size = ", ".join(counted(n, noun) for noun, n in counts.items())
         say(f"{line.file}: valid; {size}\n")
     if problems:
         raise JobError(problems)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import click
 
 from tevg.cli import options
+from tevg.cli.exits import Exit, exit_for
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report
 from tevg.cli.streams import Session, complain, session
-from tevg.cli.exits import Exit
 from tevg.text.errors import Notice
 
 if TYPE_CHECKING:
@@ -149,7 +149,9 @@ def solve(
     destination.send(result_report(result, explanation), work.interrupted)
     if work.interrupted:
         return Exit.INTERRUPTED
-    return result.exit or (Exit.OUT_OF_TIME if explanation and explanation.cut_short else Exit.DONE)
+    return exit_for(result.failure) or (
+        Exit.OUT_OF_TIME if explanation and explanation.cut_short else Exit.DONE
+    )
 
 
 @click.command()

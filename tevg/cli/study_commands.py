@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import click
 
 from tevg.cli import options
+from tevg.cli.exits import Exit, exit_for
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report, picture_form, save
 from tevg.cli.plan_commands import result_report, tell_reasons
 from tevg.cli.streams import complain, session
-from tevg.cli.exits import Exit
 
 if TYPE_CHECKING:
     from tevg.job.loader import Job
@@ -56,7 +56,7 @@ def _run(
 
         save(plot, study_plot(study, picture))
     if chosen:
-        return chosen.exit
+        return exit_for(chosen.failure)
     return Exit.OUT_OF_TIME if study.cut_short else Exit.NO_PLAN if no_plan else Exit.DONE
 
 

@@ -12,7 +12,7 @@ from tevg.fit.life_table.records import FACTORS, LifeTable, LifeTests, WhatWasRe
 from tevg.fit.regression import Span, regress
 from tevg.job.schema.fields import MOST_EXPONENT
 from tevg.job.schema.job import FORMAT_VERSION
-from tevg.model.line import bounded_exp
+from tevg.model.laws import bounded_exp
 from tevg.solver.arrays import Floats
 from tevg.text import quantities
 from tevg.text.errors import JobError, Notice, Place, printable, quote, refusal

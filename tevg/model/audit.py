@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tevg.job.schema.steps import Steps
-from tevg.model.line import LOADS, Head, Line
-from tevg.model.plan import Plan, SlidePlan, ToolPlan
+from tevg.model.line import LOADS, Head, Tool
+from tevg.model.plan import HeadPlan, Plan, SlidePlan, ToolPlan
 from tevg.text import quantities
 from tevg.text.quantities import Quantity
 
@@ -15,16 +15,25 @@ _CLOSE_STEPS = 0.04
 _LEAST_TOLERANCE = 0.2  # of the tolerance, so that a speed rounded for print still hits its step
 
 
+class Cause(NamedTuple):
+    """The settings behind a violation."""
+
+    heads: tuple[Head, ...] = ()  # it remains as long as one of these keeps its feed rates and speeds
+    rpm_alone: bool = False  # or even just its speeds
+    tool: Tool | None = None  # whose interval is too long
+
+
 class Violation(NamedTuple):
     code: str
     where: str
     message: str
     value: float
     allowed: float
+    cause: Cause = Cause()
     source: str = ""  # of a missed step: the key of the line that sets those steps, if one does
 
     def to_dict(self) -> dict[str, object]:
-        return {key: value for key, value in self._asdict().items() if key != "source"}
+        return {key: getattr(self, key) for key in ("code", "where", "message", "value", "allowed")}
 
     def __str__(self) -> str:
         return f"{self.where}: {self.message}"
@@ -38,6 +47,7 @@ class _Measure(NamedTuple):
     allowed: float | None
     is_max: bool
     kind: Quantity
+    cause: Cause = Cause()
 
 
 def _whose(head: Head, slide: SlidePlan) -> str:
@@ -45,19 +55,16 @@ def _whose(head: Head, slide: SlidePlan) -> str:
 
 
 def _slide_measures(head: Head, slide: SlidePlan) -> Iterator[_Measure]:
-    whose = _whose(head, slide)
+    whose, cause = _whose(head, slide), Cause((head,))
     for side, allowed in (("min", head.min_rate), ("max", head.max_rate)):
-        where, noun = f"{head.path}.feed_rate.{side}", f"{whose}feed rate"
-        yield _Measure(
-            "feed-rate", where, noun, slide.feed_rate, allowed, side == "max", quantities.FEED_RATE
-        )
+        where, noun, kind = f"{head.path}.feed_rate.{side}", f"{whose}feed rate", quantities.FEED_RATE
+        yield _Measure("feed-rate", where, noun, slide.feed_rate, allowed, side == "max", kind, cause)
     for load, total in slide.loads.items():
-        yield _Measure(
-            "head-load", f"{head.path}.max_{load}", whose + load, total, head.cap(load), True, LOADS[load]
-        )
+        where = f"{head.path}.max_{load}"
+        yield _Measure("head-load", where, whose + load, total, head.cap(load), True, LOADS[load], cause)
 
 
-def _tool_measures(planned: ToolPlan) -> Iterator[_Measure]:
+def _tool_measures(head: Head, planned: ToolPlan) -> Iterator[_Measure]:
     """Only what is past its limit, as a line can have 50,000 limits."""
     tool, interval = planned.tool, planned.interval
     for code, key, most in (
@@ -65,50 +72,41 @@ def _tool_measures(planned: ToolPlan) -> Iterator[_Measure]:
         ("max-interval", "max_interval", tool.max_interval),
     ):
         if most is not None and not interval <= most:
-            yield _Measure(code, f"{tool.path}.{key}", "interval", interval, most, True, quantities.PARTS)
+            where = f"{tool.path}.{key}"
+            yield _Measure(code, where, "interval", interval, most, True, quantities.PARTS, Cause(tool=tool))
     for each in planned.cuts:
         for limit, value in zip(each.cut.limits, each.limit_values, strict=True):
             if not (value <= limit.value if limit.is_max else value >= limit.value):
-                where = f"{each.cut.path}.{limit.path}"
-                yield _Measure("limit", where, limit.kind.noun, value, limit.value, limit.is_max, limit.kind)
+                where, kind = f"{each.cut.path}.{limit.path}", limit.kind
+                cause = Cause((head,), rpm_alone=not limit.law.feed_exp)
+                yield _Measure("limit", where, kind.noun, value, limit.value, limit.is_max, kind, cause)
 
 
-def _measures(plan: Plan) -> Iterator[_Measure]:
+def _measures(plan: Plan, cams: Cause, with_output: bool) -> Iterator[_Measure]:
+    line, time = plan.line, quantities.TIME
     for planned in plan.heads:
         for slide in planned.slides:
             yield from _slide_measures(planned.head, slide)
-        if plan.line.cycle_steps:
-            noun = f"head {planned.head.name}'s time"
-            yield _Measure(
-                "cycle-time", "line.cycle_time", noun, planned.cycle, plan.cycle_time, True, quantities.TIME
-            )
+        if line.cycle_steps:
+            where, noun = "line.cycle_time", f"head {planned.head.name}'s time"
+            yield _Measure("cycle-time", where, noun, planned.cycle, plan.cycle_time, True, time, cams)
         for tool in planned.tools:
-            yield from _tool_measures(tool)
-
-
-def _output(plan: Plan) -> _Measure:
-    line, where = plan.line, f"line.{plan.line.output_key}"
-    if line.output_key == "min_parts_per_hour" and line.max_time_per_part:
-        return _Measure(
-            "output",
-            where,
-            "output",
-            plan.parts_per_hour,
-            60 / line.max_time_per_part,
-            False,
-            quantities.OUTPUT,
-        )
-    return _Measure(
-        "output", where, "time per part", plan.time_per_part, line.max_time_per_part, True, quantities.TIME
-    )
+            yield from _tool_measures(planned.head, tool)
+    if with_output and (most := line.max_time_per_part):
+        where = f"line.{line.output_key}"
+        if line.output_key == "min_parts_per_hour":
+            yield _Measure(
+                "output", where, "output", plan.parts_per_hour, 60 / most, False, quantities.OUTPUT
+            )
+        else:
+            yield _Measure("output", where, "time per part", plan.time_per_part, most, True, time)
 
 
 def violations(plan: Plan, tolerance: float, with_output: bool = True) -> list[Violation]:
     """The limits that the plan breaks by more than this share."""
-    found = []
-    system = plan.line.system
-    measures = [*_measures(plan), _output(plan)] if with_output else _measures(plan)
-    for code, where, noun, value, allowed, is_max, kind in measures:
+    line, system, found = plan.line, plan.line.system, []
+    cams = Cause(tuple(head for head in line.heads if head.cam))  # a cam's feed rate fixes the cycle time
+    for code, where, noun, value, allowed, is_max, kind, cause in _measures(plan, cams, with_output):
         if allowed is None:
             continue
         excess = (value - allowed if is_max else allowed - value) / allowed
@@ -118,56 +116,65 @@ def violations(plan: Plan, tolerance: float, with_output: bool = True) -> list[V
                 f"{noun} {kind.show(value, system)} is {float(f'{100 * excess:.3g}'):g}% "
                 f"{'above' if is_max else 'below'} {limit} {kind.show(allowed, system)}"
             )
-            found.append(Violation(code, where, message, value, allowed))
-    return [*found, *_gearing_violations(plan, tolerance), *_rule_violations(plan)]
-
-
-def _off_steps(
-    where: str, noun: str, value: float, steps: Steps | None, kind: Quantity, line: Line, tolerance: float
-) -> Iterator[Violation]:
-    if not steps:
-        return
-    around, nearest = steps.around(value), steps.nearest(value)
-    gap = (around[-1].value - around[0].value) / value or 1.0
-    if abs(value / nearest.value - 1) > tolerance * min(max(gap / _CLOSE_STEPS, _LEAST_TOLERANCE), 1.0):
-        choices = " and ".join(step.text + (f" ({step.label})" if step.label else "") for step in around)
-        wanted = f"a multiple of {steps.source}" if steps.source else "one of the steps"
-        verb = "are" if len(around) > 1 else "is"
-        message = f"{noun} {kind.show(value, line.system, 5)} is not {wanted}; the nearest {verb} {choices}"
-        yield Violation("step", where, message, value, nearest.value, steps.source or "")
-
-
-def _gearing_violations(plan: Plan, tolerance: float) -> Iterator[Violation]:
-    line = plan.line
-
-    def off(where: str, noun: str, value: float, steps: Steps | None, kind: Quantity) -> Iterator[Violation]:
-        return _off_steps(where, noun, value, steps, kind, line, tolerance)
-
-    yield from off("line.cycle_time", "cycle time", plan.cycle_time, line.cycle_steps, quantities.TIME)
+            found.append(Violation(code, where, message, value, allowed, cause))
+    gearing = _GearingAudit(plan, tolerance)
+    found += gearing.off_steps(
+        "line.cycle_time", "cycle time", plan.cycle_time, line.cycle_steps, quantities.TIME, cams
+    )
     for drive in line.drives:
-        yield from off(f"{drive.path}.rpm", "speed", plan.drive_rpm[drive.name], drive.steps, quantities.RPM)
-    for planned in (each for each in plan.heads if each.head.is_geared):
-        head = planned.head
+        turned = tuple(head for head in line.heads if any(cut.drive == drive for cut in head.cuts))
+        rpm, cause = plan.drive_rpm[drive.name], Cause(turned, rpm_alone=True)
+        found += gearing.off_steps(f"{drive.path}.rpm", "speed", rpm, drive.steps, quantities.RPM, cause)
+    for planned in plan.heads:
+        if planned.head.is_geared:
+            found += [*gearing.feed_rates(planned), *gearing.speeds(planned)]
+    return [*found, *_rule_violations(plan)]
+
+
+class _GearingAudit(NamedTuple):
+    plan: Plan
+    tolerance: float
+
+    def off_steps(
+        self, where: str, noun: str, value: float, steps: Steps | None, kind: Quantity, cause: Cause
+    ) -> Iterator[Violation]:
+        if not steps:
+            return
+        around, nearest = steps.around(value), steps.nearest(value)
+        gap = (around[-1].value - around[0].value) / value or 1.0
+        if abs(value / nearest.value - 1) > self.tolerance * min(
+            max(gap / _CLOSE_STEPS, _LEAST_TOLERANCE), 1
+        ):
+            choices = " and ".join(step.text + (f" ({step.label})" if step.label else "") for step in around)
+            wanted = f"a multiple of {steps.source}" if steps.source else "one of the steps"
+            shown, verb = kind.show(value, self.plan.line.system, 5), "are" if len(around) > 1 else "is"
+            message = f"{noun} {shown} is not {wanted}; the nearest {verb} {choices}"
+            yield Violation("step", where, message, value, nearest.value, cause, steps.source)
+
+    def feed_rates(self, planned: HeadPlan) -> Iterator[Violation]:
+        head, kind, cause = planned.head, quantities.FEED_RATE, Cause((planned.head,))
         for slide in planned.slides:
-            where, noun = f"{head.path}.feed_rate", _whose(head, slide) + "feed rate"
-            yield from off(where, noun, slide.feed_rate, slide.slide.rate_steps, quantities.FEED_RATE)
-        rate = head.cam_rate(plan.cycle_time)
-        if rate and planned.feed_rate and abs(planned.feed_rate / rate - 1) > tolerance:
-            given, due = (quantities.FEED_RATE.show(each, line.system) for each in (planned.feed_rate, rate))
-            message = f"feed rate {given} is not the {due} that the cam gives at this cycle time"
-            yield Violation("cam", f"{head.path}.cam", message, planned.feed_rate, rate)
-        for each in (cut for slide in planned.slides for cut in slide.cuts):
-            cut = each.cut
-            yield from off(f"{cut.path}.rpm", "speed", each.rpm, cut.rpm_steps, quantities.RPM)
-            if (
-                cut.drive
-                and abs(each.rpm / (rpm := cut.ratio * plan.drive_rpm[cut.drive.name]) - 1) > tolerance
-            ):
+            where, noun, rate = f"{head.path}.feed_rate", _whose(head, slide) + "feed rate", slide.feed_rate
+            yield from self.off_steps(where, noun, rate, slide.slide.rate_steps, kind, cause)
+            if (due := head.cam_rate(self.plan.cycle_time)) and abs(rate / due - 1) > self.tolerance:
+                given, wanted = (kind.show(each, self.plan.line.system) for each in (rate, due))
+                message = f"feed rate {given} is not the {wanted} that the cam gives at this cycle time"
+                yield Violation("cam", f"{head.path}.cam", message, rate, due, cause)
+
+    def speeds(self, planned: HeadPlan) -> Iterator[Violation]:
+        cause = Cause((planned.head,), rpm_alone=True)
+        for each in planned.cuts:
+            cut, rpm = each.cut, each.rpm
+            yield from self.off_steps(f"{cut.path}.rpm", "speed", rpm, cut.rpm_steps, quantities.RPM, cause)
+            if not cut.drive:
+                continue
+            drive_rpm = self.plan.drive_rpm[cut.drive.name]
+            if abs(rpm / (due := cut.ratio * drive_rpm) - 1) > self.tolerance:
                 message = (
-                    f"{each.rpm:.5g} rpm is out of ratio: drive {cut.drive.name} at "
-                    f"{plan.drive_rpm[cut.drive.name]:.5g} rpm turns this spindle at {rpm:.5g}"
+                    f"{rpm:.5g} rpm is out of ratio: drive {cut.drive.name} at "
+                    f"{drive_rpm:.5g} rpm turns this spindle at {due:.5g}"
                 )
-                yield Violation("ratio", f"{cut.path}.ratio", message, each.rpm, rpm)
+                yield Violation("ratio", f"{cut.path}.ratio", message, rpm, due, cause)
 
 
 def _rule_violations(plan: Plan) -> Iterator[Violation]:

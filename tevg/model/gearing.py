@@ -35,6 +35,18 @@ class Stepped(NamedTuple):
         return Step(number * (first.value / typed), f"{number:.12g} {unit}".strip())
 
 
+def label_of(steps: Steps | None, value: float) -> str:
+    """Every label of the step, as several gear pairs may give one speed."""
+    if not steps:
+        return ""
+    return " or ".join(label for index in steps.between(value, value) if (label := steps.step(index).label))
+
+
+def with_label(shown: object, steps: Steps | None, value: float) -> str:
+    label = label_of(steps, value)
+    return f"{shown} ({label})" if label else str(shown)
+
+
 def freed(cut: Cut) -> Cut:
     return replace(cut, rpm_steps=None, drive=None, ratio=1.0)
 

@@ -63,6 +63,10 @@ class Limit(NamedTuple):
     fixed: bool = False  # the other side has the same value
     edge: str = ""  # the edge that it is on, if the tool has several
 
+    def excess(self, measured: float) -> float:
+        """The share by which that passes the limit; below 0 within it."""
+        return measured / self.value - 1 if self.is_max else 1 - measured / self.value
+
     @property
     def full_key(self) -> str:
         """As `binding` lists it."""

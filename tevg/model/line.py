@@ -88,6 +88,11 @@ class Cut:
         return self.rpm_steps is not None or self.drive is not None
 
     @property
+    def gears(self) -> Steps | None:
+        """The steps that set its speed: its drive's, or else its own."""
+        return self.drive.steps if self.drive else self.rpm_steps
+
+    @property
     def has_fixed_feed(self) -> bool:
         return any(limit.fixed and limit.law.feed_exp for limit in self.limits)
 
@@ -236,6 +241,11 @@ class Line:
             for head in self.heads
             for tool in head.tools
         }
+
+    def cut_labels(self) -> dict[str, str]:
+        """The same for each cut."""
+        tools = self.tool_labels()
+        return {cut.path: tools[cut.tool.path] + cut.label.removeprefix(cut.tool.name) for cut in self.cuts()}
 
     def with_time_limit(self, time_per_part: float) -> "Line":
         """Intervals that are given in time follow the required output."""

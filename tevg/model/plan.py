@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
@@ -28,30 +28,26 @@ class Setting(NamedTuple):
     interval: int
 
 
-@dataclass(frozen=True, slots=True)
+# Like tools and cuts, their plans are never changed, and are not frozen for the sake of speed.
+@dataclass(slots=True)
 class CutPlan:
     cut: Cut
+    slide: Slide
     feed_rate: float
     speed: float
     rpm: float
     feed: float
-    time: float  # of its slide's stroke
     life_minutes: float
     life_parts: float  # if the tool made no other cut
     limit_values: tuple[float, ...]  # what each of the cut's limits measures here
 
-    def load(self, load: Load) -> float | None:
-        law = self.cut.load_law(load)
-        return self.cut.tool.count * law.at(self.feed, self.speed) if law else None
-
     @property
-    def binding(self) -> list[str]:
-        """A fixed speed or feed is a given, not a limit that the plan ran into."""
-        limits = zip(self.cut.limits, self.limit_values, strict=True)
-        return [limit.full_key for limit, value in limits if not limit.fixed and _binds(value, limit.value)]
+    def time(self) -> float:
+        """Of its slide's stroke."""
+        return self.slide.stroke / self.feed_rate
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class ToolPlan:
     tool: Tool
     cuts: tuple[CutPlan, ...]
@@ -78,20 +74,17 @@ class ToolPlan:
     def changes_per_part(self) -> float:
         return self.tool.spindles / self.interval
 
-    @property
-    def binding(self) -> list[str]:
-        """With the limits of its first cut."""
-        keys = self.cuts[0].binding
-        if self.interval == self.tool.max_interval:
-            keys.append("max_interval")
-        return ["life", *keys] if _binds(self.interval, self.safe_life_parts) else keys
+    def needed_of(self, cut: CutPlan) -> float:
+        """The safe life in parts that this cut needs alone, given the wear of the tool's other cuts."""
+        others = sum(1 / each.life_parts for each in self.cuts if each is not cut) / self.tool.safe_share
+        return self.interval / max(1 - self.interval * others, 1e-9)
 
 
 @dataclass(frozen=True, slots=True)
 class SlidePlan:
     slide: Slide
     cuts: tuple[CutPlan, ...]
-    loads: dict[Load, float]  # those for which every cut has a law
+    loads: dict[Load, float]
 
     @property
     def feed_rate(self) -> float:
@@ -105,7 +98,10 @@ class HeadPlan:
     tools: tuple[ToolPlan, ...]
     time: float  # of one machine, without aux_time
     loads: dict[Load, float]  # the greatest of its slides'
-    binding: tuple[str, ...]
+
+    @property
+    def cuts(self) -> list[CutPlan]:
+        return [cut for slide in self.slides for cut in slide.cuts]
 
     @property
     def feed_rate(self) -> float | None:
@@ -186,7 +182,7 @@ class Plan:
         return [(head, tool, cut) for head, tool in self.tools() for cut in tool.cuts]
 
 
-def _binds(value: float, limit: float | None) -> bool:
+def is_met(value: float, limit: float | None) -> bool:
     return limit is not None and abs(value - limit) <= BINDS_WITHIN * limit
 
 
@@ -195,12 +191,8 @@ def evaluate(
 ) -> Plan:
     """`settings` are in the order of the line's cuts. With no `cycle_time`, the slowest head sets it."""
     remaining = iter(settings)
-    timed = [_head_plan(head, remaining) for head in line.heads]
-    cycle = cycle_time or max(head.cycle for head in timed)
-    heads = tuple(
-        replace(head, binding=("cycle", *head.binding)) if _binds(head.cycle, cycle) else head
-        for head in timed
-    )
+    heads = tuple(_head_plan(head, remaining) for head in line.heads)
+    cycle = cycle_time or max(head.cycle for head in heads)
     members: dict[int, list[tuple[Head, ToolPlan]]] = {}
     for head in heads:
         for tool in head.tools:
@@ -224,50 +216,48 @@ def evaluate(
 
 
 def _head_plan(head: Head, settings: Iterator[Setting]) -> HeadPlan:
-    slides = []
-    intervals: dict[str, int] = {}
+    slides, intervals = [], {}
     for slide in head.slides:
-        own = list(zip(slide.cuts, settings, strict=False))
-        intervals |= {cut.tool.path: setting.interval for cut, setting in own}
-        slides.append(_slide_plan(slide, tuple(_cut_plan(cut, slide, setting) for cut, setting in own)))
+        cuts = []
+        for cut, (feed_rate, speed, rpm, interval) in zip(slide.cuts, settings, strict=False):
+            cuts.append(cut_plan(cut, slide, feed_rate, speed, rpm))
+            intervals[cut.tool.path] = interval
+        slides.append(SlidePlan(slide, tuple(cuts), loads_of(cuts)))
     by_tool = groupby((cut for slide in slides for cut in slide.cuts), key=lambda each: each.cut.tool.path)
-    tools = tuple(_tool_plan(tuple(cuts), intervals[path]) for path, cuts in by_tool)
+    tools = tuple(tool_plan(tuple(cuts), intervals[path]) for path, cuts in by_tool)
     loads = {
         load: max(slide.loads[load] for slide in slides)
         for load in LOADS
         if all(load in slide.loads for slide in slides)
     }
-    rates, free = [slide.feed_rate for slide in slides], head.min_rate != head.max_rate
-    binds = {
-        "feed_rate.min": free and _binds(min(rates), head.min_rate),
-        "feed_rate.max": free and _binds(max(rates), head.max_rate),
-        **{f"max_{load}": _binds(total, head.cap(load)) for load, total in loads.items()},
-    }
     time = sum(each.cuts[0].time + each.slide.index_time for each in slides)
-    return HeadPlan(head, tuple(slides), tools, time, loads, tuple(key for key in binds if binds[key]))
+    return HeadPlan(head, tuple(slides), tools, time, loads)
 
 
-def _slide_plan(slide: Slide, cuts: tuple[CutPlan, ...]) -> SlidePlan:
+def loads_of(cuts: Sequence[CutPlan]) -> dict[Load, float]:
+    """Of cuts that run together: the loads for which every one has a law."""
     loads: dict[Load, float] = {}
     for load in LOADS:
-        each = [value for plan in cuts if (value := plan.load(load)) is not None]
+        each = [
+            plan.cut.tool.count * law.at(plan.feed, plan.speed)
+            for plan in cuts
+            if (law := plan.cut.load_law(load))
+        ]
         if len(each) == len(cuts):
             loads[load] = sum(each)
-    return SlidePlan(slide, cuts, loads)
+    return loads
 
 
-def _cut_plan(cut: Cut, slide: Slide, setting: Setting) -> CutPlan:
-    feed_rate, speed, rpm = map(tidy, setting[:3])
+def cut_plan(cut: Cut, slide: Slide, feed_rate: float, speed: float, rpm: float) -> CutPlan:
+    feed_rate, speed, rpm = tidy(feed_rate), tidy(speed), tidy(rpm)
     feed = tidy(feed_rate / rpm)
     minutes = cut.life_minutes(feed, speed)
     values = tuple(limit.law.at(feed, speed) for limit in cut.limits)
     parts = minutes * feed_rate / cut.cut_length * cut.tool.machines
-    return CutPlan(
-        cut, feed_rate, speed, rpm, feed, slide.stroke / feed_rate, tidy(minutes), tidy(parts), values
-    )
+    return CutPlan(cut, slide, feed_rate, speed, rpm, feed, tidy(minutes), tidy(parts), values)
 
 
-def _tool_plan(cuts: tuple[CutPlan, ...], interval: int) -> ToolPlan:
+def tool_plan(cuts: tuple[CutPlan, ...], interval: int) -> ToolPlan:
     """Wear adds up over a tool's cuts."""
     if len(cuts) == 1:
         return ToolPlan(cuts[0].cut.tool, cuts, interval, cuts[0].life_minutes, cuts[0].life_parts)

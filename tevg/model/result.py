@@ -5,7 +5,8 @@ from typing import Any, Literal, NamedTuple
 
 from tevg.job.schema.job import FORMAT_VERSION, Objective
 from tevg.job.schema.steps import Steps
-from tevg.model.line import Drive, Line
+from tevg.model.binding import binding_limits
+from tevg.model.line import Drive, Head, Line
 from tevg.model.plan import CutPlan, HeadPlan, Plan, ToolPlan
 from tevg.text.errors import Notice
 
@@ -60,6 +61,11 @@ class Result:
         return self.plan.value(self.objective) if self.plan else None
 
     @property
+    def failure(self) -> Literal["out_of_time", "no_plan"] | None:
+        """Why it is not a finished plan that meets the job."""
+        return "out_of_time" if self.cut_short else "no_plan" if self.reasons else None
+
+    @property
     def gap(self) -> float | None:
         """How far the value may be above the optimum, as a share of the value."""
         return (self.value - self.bound) / self.value if self.value and self.bound is not None else None
@@ -67,6 +73,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The JSON result: metric, at full precision, in the job's order."""
         plan = self.plan
+        binding = binding_limits(plan) if plan else {}
         return {
             "version": FORMAT_VERSION,
             "system": "metric",
@@ -92,7 +99,7 @@ class Result:
             },
             "bottlenecks": list(plan.bottlenecks) if plan else [],
             "drives": [_drive(drive, plan) for drive in self.line.drives] if plan else [],
-            "heads": [_head(head, self.line) for head in plan.heads] if plan else [],
+            "heads": [_head(head, binding, self.line) for head in plan.heads] if plan else [],
             "groups": [
                 {"interval": interval, "tools": [{"head": h.name, "name": t.tool.name} for h, t in members]}
                 for interval, members in (plan.groups if plan else ())
@@ -119,24 +126,23 @@ def _drive(drive: Drive, plan: Plan) -> dict[str, Any]:
     return {"name": drive.name, "rpm": rpm, "label": _label_at(drive.steps, rpm)}
 
 
-def _head(plan: HeadPlan, line: Line) -> dict[str, Any]:
-    # On a station, a feed rate's label stands with its cut.
-    rate_steps = {slide.cuts[0].path: slide.rate_steps for slide in plan.head.slides if plan.head.sequence}
+def _head(plan: HeadPlan, binding: dict[str, list[str]], line: Line) -> dict[str, Any]:
     return {
         "name": plan.head.name,
         "feed_rate": plan.feed_rate,
         **_label("feed_rate", plan.head.slides[0].rate_steps, plan.feed_rate),
         "time": plan.time,
         **{str(load): total for load, total in plan.loads.items()},
-        "binding": list(plan.binding),
-        "tools": [_tool(tool, rate_steps, line) for tool in plan.tools],
+        "binding": binding[plan.head.path],
+        "tools": [_tool(tool, plan.head, binding, line) for tool in plan.tools],
     }
 
 
-def _settings(plan: CutPlan, rate_steps: dict[str, Steps | None]) -> dict[str, Any]:
+def _settings(plan: CutPlan, head: Head) -> dict[str, Any]:
+    """A feed rate's label stands with its head, or on a station with its cut."""
     return {
         "feed_rate": plan.feed_rate,
-        **_label("feed_rate", rate_steps.get(plan.cut.path), plan.feed_rate),
+        **_label("feed_rate", plan.slide.rate_steps if head.sequence else None, plan.feed_rate),
         "speed": plan.speed,
         "rpm": plan.rpm,
         **_label("rpm", plan.cut.rpm_steps, plan.rpm),
@@ -144,14 +150,14 @@ def _settings(plan: CutPlan, rate_steps: dict[str, Steps | None]) -> dict[str, A
     }
 
 
-def _tool(plan: ToolPlan, rate_steps: dict[str, Steps | None], line: Line) -> dict[str, Any]:
+def _tool(plan: ToolPlan, head: Head, binding: dict[str, list[str]], line: Line) -> dict[str, Any]:
     return {
         "name": plan.tool.name,
         **({"id": plan.tool.id} if plan.tool.id else {}),
-        **_settings(plan.cuts[0], rate_steps),
+        **_settings(plan.cuts[0], head),
         "interval": plan.interval,
         "life_minutes": plan.life_minutes,
         "life_parts": plan.life_parts,
         **({"safe_life_parts": plan.safe_life_parts, "risk": plan.risk} if line.has_scatter else {}),
-        "binding": plan.binding,
+        "binding": binding[plan.cuts[0].cut.path],
     }

@@ -1,6 +1,7 @@
 """A report as blocks, so that the terminal, Markdown, xlsx and HTML show the same tables."""
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -67,6 +68,21 @@ class Listing:
         kept = [index for index, column in enumerate(self.columns) if not column.wide_only]
         columns, rows = [self.columns[i] for i in kept], [[row[i] for i in kept] for row in self.rows]
         return Listing(self.title, columns, rows, self.note, self.sectioned, self.headless)
+
+
+Cells = Mapping[Column, Cell | None]  # one row; None where the column does not apply
+
+
+def listing(title: str, rows: Iterable[Cells], note: str = "", sectioned: bool = False) -> Listing:
+    """Every row names the same columns. One that applies to no row is left out."""
+    rows = list(rows)
+    columns = [each for each in (rows[0] if rows else ()) if any(row[each] is not None for row in rows)]
+    cells = [["" if (cell := row[each]) is None else cell for each in columns] for row in rows]
+    return Listing(title, columns, cells, note, sectioned)
+
+
+def filled(*tables: Listing) -> list[Listing]:
+    return [table for table in tables if table.rows]
 
 
 class Paragraph(NamedTuple):

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from tevg.job.schema.job import Objective
 from tevg.job.schema.steps import Steps
-from tevg.model.line import TOLERANCE, LifeLaw, Line, PowerLaw, Tool
+from tevg.model.laws import LifeLaw, PowerLaw
+from tevg.model.line import TOLERANCE, Cut, Line
 from tevg.model.plan import Plan
 from tevg.report.document import Bullets, Figure, figure
 from tevg.text import quantities
@@ -26,10 +27,10 @@ def unit_of_measure(objective: Objective, line: Line) -> str:
     return "min" if objective == "time" else line.currency
 
 
-def steepness(tool: Tool) -> float:
-    """The most by which rounding a feed rate or a speed is magnified in the tool's life or limits."""
-    laws: list[LifeLaw | PowerLaw | None] = [*tool.life, tool.power, tool.thrust]
-    laws += [limit.law for limit in tool.limits]
+def steepness(cut: Cut) -> float:
+    """The most by which rounding a feed rate or a speed is magnified in the cut's life or limits."""
+    laws: list[LifeLaw | PowerLaw | None] = [*cut.life, cut.power, cut.thrust]
+    laws += [limit.law for limit in cut.limits]
     return max(max(abs(law.feed_exp) + 1, abs(law.speed_exp - law.feed_exp)) for law in laws if law)
 
 
@@ -49,6 +50,14 @@ def setting(value: float, kind: Quantity, line: Line, steep: float, steps: Steps
 
 def quantity(value: float, kind: Quantity, line: Line) -> Figure:
     return figure(kind.from_metric(value, line.system))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def times(name: str, count: int) -> str:
+    return f"{name} x{count}" if count > 1 else name
 
 
 def group_name(index: int) -> str:

@@ -2,126 +2,124 @@
 
 import re
 
+from tevg.model.binding import binding_limits
 from tevg.model.calendar import coinciding, stop_minutes
-from tevg.model.line import LOADS, Head, Line
-from tevg.model.plan import Group, HeadPlan, Plan, ToolPlan, with_shared_stops
-from tevg.report.document import Cell, Column, Figure, Listing, decimals_for, figure
-from tevg.report.words import group_name, quantity, setting, steepness, time_scale
+from tevg.model.line import LOADS, Cut, Line
+from tevg.model.plan import CutPlan, Group, HeadPlan, Plan, with_shared_stops
+from tevg.report.document import Cell, Cells, Column, Figure, Listing, decimals_for, figure, listing
+from tevg.report.words import group_name, quantity, setting, steepness, time_scale, times
 from tevg.text import quantities
 
 _MOST_MEETINGS = 4
+HEAD, TOOL, INTERVAL = Column("head"), Column("tool"), Column("interval", "parts")
 BREAKDOWN_PARTS = {"cycle": "cycle", "stops": "line stops", "changes": "tool swaps", "tools": "tools used up"}
 
 
-def feed_rate_figure(line: Line, head: Head, tool: ToolPlan) -> Figure:
-    """The feed rate that this tool cuts at."""
-    steep = max(map(steepness, [tool.tool] if head.sequence else head.tools))
-    return setting(tool.feed_rate, quantities.FEED_RATE, line, steep, head.rate_steps_of(tool.tool))
+def feed_rate_figures(plan: Plan) -> dict[str, Figure]:
+    """By the PATH of each cut."""
+    figures: dict[str, Figure] = {}
+    for each in (slide for head in plan.heads for slide in head.slides):
+        steep = max(map(steepness, each.slide.cuts))
+        shown = setting(each.feed_rate, quantities.FEED_RATE, plan.line, steep, each.slide.rate_steps)
+        figures |= {cut.path: shown for cut in each.slide.cuts}
+    return figures
 
 
-def rpm_figure(line: Line, tool: ToolPlan) -> Figure:
-    own = tool.tool
-    steps = own.drive.steps if own.drive and own.ratio == 1 else own.rpm_steps
-    return setting(tool.rpm, quantities.RPM, line, steepness(own), steps)
+def rpm_figure(line: Line, planned: CutPlan) -> Figure:
+    cut = planned.cut
+    steps = cut.gears if cut.ratio == 1 else cut.rpm_steps
+    return setting(planned.rpm, quantities.RPM, line, steepness(cut), steps)
 
 
-def speed_figures(plan: Plan, tool: ToolPlan) -> tuple[Figure, Figure, Figure]:
+def speed_figures(line: Line, planned: CutPlan) -> tuple[Figure, Figure, Figure]:
     """Speed, rpm and feed."""
-    line = plan.line
-    speed = setting(tool.speed, quantities.SPEED, line, steepness(tool.tool))
-    return speed, rpm_figure(line, tool), setting(tool.feed, quantities.FEED, line, 1)
+    speed = setting(planned.speed, quantities.SPEED, line, steepness(planned.cut))
+    return speed, rpm_figure(line, planned), setting(planned.feed, quantities.FEED, line, 1)
 
 
-def limited_by(plan: ToolPlan) -> tuple[str, ...]:
-    tool = plan.tool
-    fixed = [limit.key.partition(".")[0] for limit in tool.limits if limit.fixed and limit.is_max]
+def limited_by(cut: Cut, binding: list[str]) -> tuple[str, ...]:
+    fixed = [limit.key.partition(".")[0] for limit in cut.limits if limit.fixed and limit.is_max]
     given = [key if key in ("pitch", "tpi") else f"fixed {key}" for key in fixed]
-    given += ["drive"] if tool.drive else ["steps"] if tool.rpm_steps and not tool.rpm_steps.source else []
-    binding = (re.sub(r"^edges\.|(^|(?<=\.))limits\.", "", key) for key in plan.binding)
-    return tuple(dict.fromkeys((*binding, *given)))
+    given += ["drive"] if cut.drive else ["steps"] if cut.rpm_steps and not cut.rpm_steps.source else []
+    names = (re.sub(r"^edges\.|(^|(?<=\.))limits\.", "", key) for key in binding)
+    return tuple(dict.fromkeys((*names, *given)))
 
 
-def _head_limits(plan: Plan, planned: HeadPlan) -> tuple[str, ...]:
+def _head_limits(plan: Plan, planned: HeadPlan, binding: list[str]) -> tuple[str, ...]:
     """A head with time in hand also takes the whole cycle, if that spares its tools."""
-    others = tuple(key for key in planned.binding if key != "cycle")
+    others = tuple(key for key in binding if key != "cycle")
     if planned.head.cam:
         return ("cam", *others)
-    if "cycle" not in planned.binding:
+    if "cycle" not in binding:
         return others
     return ("sets the cycle" if planned.head.name in plan.bottlenecks else "slowed to spare tools", *others)
 
 
 def heads_table(plan: Plan) -> Listing:
-    line = plan.line
+    line, rates, binding = plan.line, feed_rate_figures(plan), binding_limits(plan)
     capped = [load for load in LOADS if any(head.cap(load) for head in line.heads)]
     scale, clock = time_scale(plan.time_per_part)
     doubled = any(head.machines > 1 for head in line.heads)
-    columns = [Column("head"), *[Column("machines")] * doubled]
-    columns += [Column("feed rate", quantities.FEED_RATE.label(line.system)), Column("time", clock)]
-    for load in capped:
-        columns += [Column(title, LOADS[load].label(line.system)) for title in (load, f"{load} cap")]
-    rows = []
-    for head in plan.heads:
-        rate = "" if head.head.sequence else feed_rate_figure(line, head.head, head.tools[0])
-        row: list[Cell] = [
-            head.head.name,
-            *[Figure(head.head.machines)] * doubled,
-            rate,
-            figure(scale * head.time),
-        ]
-        for load in capped:
-            values = (head.loads.get(load), head.head.cap(load))
-            row += ["" if value is None else quantity(value, LOADS[load], line) for value in values]
-        rows.append([*row, _head_limits(plan, head)])
-    note = "Time is that of one machine. Lives and intervals count the line's parts." * doubled
-    columns.append(Column("limited by"))
-    if all(head.sequence for head in line.heads):  # each cut has its own feed rate
-        del columns[1 + doubled]
-        rows = [[*row[: 1 + doubled], *row[2 + doubled :]] for row in rows]
-    return Listing("Heads", columns, rows, note)
+
+    def row(planned: HeadPlan) -> Cells:
+        head = planned.head
+        rate = rates[head.cuts[0].path] if planned.feed_rate else None
+        return {
+            HEAD: head.name,
+            Column("machines"): Figure(head.machines) if doubled else None,
+            Column("feed rate", quantities.FEED_RATE.label(line.system)): rate,
+            Column("time", clock): figure(scale * planned.time),
+            **{
+                Column(title, LOADS[load].label(line.system)): quantity(value, LOADS[load], line)
+                if value
+                else ""
+                for load in capped
+                for title, value in ((load, planned.loads.get(load)), (f"{load} cap", head.cap(load)))
+            },
+            Column("limited by"): _head_limits(plan, planned, binding[head.path]),
+        }
+
+    note = "Time is that of one machine. Lives and intervals count the line's parts." if doubled else ""
+    return listing("Heads", map(row, plan.heads), note)
 
 
 def tools_table(plan: Plan) -> Listing:
-    system = plan.line.system
-    columns = [
-        Column("head"),
-        Column("tool"),
-        Column("count", wide_only=True),
-        Column("feed rate", quantities.FEED_RATE.label(system), wide_only=True),
-        Column("speed", quantities.SPEED.label(system)),
-        Column("rpm"),
-        Column("feed", quantities.FEED.label(system)),
-        Column("life", "min"),
-        Column("life", "parts"),
-        Column("interval", "parts"),
-        Column("limited by"),
+    """A row for each cut. It holds every setting, so that a workbook can be read as a plan."""
+    line, system, rates, binding = plan.line, plan.line.system, feed_rate_figures(plan), binding_limits(plan)
+    cycle = setting(plan.cycle_time, quantities.TIME, line, 1, line.cycle_steps) if line.cycle_steps else None
+    rows: list[Cells] = [
+        {
+            HEAD: head.name,
+            TOOL: each.cut.label,
+            Column("count", wide_only=True): Figure(tool.tool.count),
+            Column("feed rate", quantities.FEED_RATE.label(system), wide_only=True): rates[each.cut.path],
+            Column("speed", quantities.SPEED.label(system)): speed,
+            Column("rpm"): rpm,
+            Column("feed", quantities.FEED.label(system)): feed,
+            Column("life", "min"): figure(tool.life_minutes, 3),
+            Column("life", "parts"): figure(tool.life_parts, 3),
+            INTERVAL: Figure(tool.interval),
+            Column("limited by"): limited_by(each.cut, binding[each.cut.path]),
+            Column("id", wide_only=True): tool.tool.id or None,
+            Column("cycle time", "min", wide_only=True): cycle,
+        }
+        for head, tool, each in plan.cuts()
+        for speed, rpm, feed in [speed_figures(line, each)]
     ]
-    rows: list[list[Cell]] = []
-    for head in plan.heads:
-        rate = feed_rate_figure(plan.line, head.head, head.tools[0])
-        for tool in head.tools:
-            rate = feed_rate_figure(plan.line, head.head, tool) if head.head.sequence else rate
-            lives = figure(tool.life_minutes, 3), figure(tool.life_parts, 3)
-            names = head.head.name, tool.tool.name, Figure(tool.tool.count), rate
-            rows.append([*names, *speed_figures(plan, tool), *lives, Figure(tool.interval), limited_by(tool)])
-    if any(tool.id for tool in plan.line.tools()):
-        columns.append(Column("id", wide_only=True))
-        rows = [[*row, tool.id or ""] for row, tool in zip(rows, plan.line.tools(), strict=True)]
-    if steps := plan.line.cycle_steps:  # so that a workbook, read as a plan, holds every setting
-        columns.append(Column("cycle time", "min", wide_only=True))
-        rows = [[*row, setting(plan.cycle_time, quantities.TIME, plan.line, 1, steps)] for row in rows]
-    return Listing("Tools", columns, rows, sectioned=True)
+    return listing("Tools", rows, sectioned=True)
 
 
 def risk_table(plan: Plan) -> Listing:
-    columns = [Column("head"), Column("tool"), Column("scatter"), Column("median life", "parts")]
-    columns += [Column("safe life", "parts"), Column("interval", "parts"), Column("risk", "%")]
-    rows: list[list[Cell]] = [
-        [
-            *(head.name, each.tool.name, Figure(each.tool.scatter, 2)),
-            *(figure(each.life_parts, 3), figure(each.safe_life_parts, 3)),
-            *(Figure(each.interval), Figure(100 * each.risk, 2)),
-        ]
+    rows: list[Cells] = [
+        {
+            HEAD: head.name,
+            TOOL: each.tool.name,
+            Column("scatter"): Figure(each.tool.scatter, 2),
+            Column("median life", "parts"): figure(each.life_parts, 3),
+            Column("safe life", "parts"): figure(each.safe_life_parts, 3),
+            INTERVAL: Figure(each.interval),
+            Column("risk", "%"): Figure(100 * each.risk, 2),
+        }
         for head, each in plan.tools()
         if each.tool.scatter
     ]
@@ -130,7 +128,7 @@ def risk_table(plan: Plan) -> Listing:
     )
     allowed = " to ".join(dict.fromkeys(f"{risk:.6g}%" for risk in (*risks[:1], *risks[-1:])))
     note = f"Risk is one spindle's chance of wearing out before its change; the job allows {allowed}."
-    return Listing("Wear-out risk", columns, rows, note, sectioned=True)
+    return listing("Wear-out risk", rows, note, sectioned=True)
 
 
 def group_names(plan: Plan) -> dict[int, str]:
@@ -162,24 +160,23 @@ def _sharing_note(plan: Plan) -> str:
 
 def member_names(group: Group, labels: dict[str, str]) -> tuple[str, ...]:
     """Each tool by its label in `Line.tool_labels`, with the number of spindles to change."""
-    tools = (each.tool for _, each in group.members)
-    return tuple(labels[tool.path] + f" x{tool.spindles}" * (tool.spindles > 1) for tool in tools)
+    return tuple(times(labels[each.tool.path], each.tool.spindles) for _, each in group.members)
 
 
 def groups_table(plan: Plan) -> Listing:
-    labels, names, shared = plan.line.tool_labels(), group_names(plan), plan.line.shared_stops
-    columns = [Column("group"), Column("interval", "parts"), Column("every", "h"), Column("stop", "min")]
-    rows: list[list[Cell]] = [
-        [
-            *(names[group.interval], Figure(group.interval), figure(plan.hours(group.interval), 3)),
-            Figure(stop_minutes(plan, [group]), 1),
-            *[_shares_with(plan, group, names)] * shared,
-            member_names(group, labels),
-        ]
+    labels, names = plan.line.tool_labels(), group_names(plan)
+    rows: list[Cells] = [
+        {
+            Column("group"): names[group.interval],
+            INTERVAL: Figure(group.interval),
+            Column("every", "h"): figure(plan.hours(group.interval), 3),
+            Column("stop", "min"): Figure(stop_minutes(plan, [group]), 1),
+            Column("coincides with"): _shares_with(plan, group, names) if plan.line.shared_stops else None,
+            Column("tools"): member_names(group, labels),
+        }
         for group in plan.groups
     ]
-    columns += [*[Column("coincides with")] * shared, Column("tools")]
-    return Listing("Tool groups", columns, rows, _sharing_note(plan))
+    return listing("Tool groups", rows, _sharing_note(plan))
 
 
 def breakdown_table(plan: Plan) -> Listing:
@@ -192,9 +189,9 @@ def breakdown_table(plan: Plan) -> Listing:
 
     columns = [Column("per part"), Column("cost", plan.line.currency), Column("share", "%")]
     scale, clock = time_scale(plan.time_per_part)
-    times = {key: scale * minutes for key, minutes in plan.time.items()}
+    clocked = {key: scale * minutes for key, minutes in plan.time.items()}
     rows = [
-        [title, *pair(plan.cost, key), *pair(times, key)]
+        [title, *pair(plan.cost, key), *pair(clocked, key)]
         for key, title in (BREAKDOWN_PARTS | {"total": "total"}).items()
     ]
     return Listing("Breakdown", [*columns, Column("time", clock), Column("share", "%")], rows)

@@ -2,8 +2,8 @@
 
 from tevg.model.calendar import first_stops, period
 from tevg.model.plan import Plan
-from tevg.report.blocks.plan_tables import group_names, member_names
-from tevg.report.document import Cell, Column, Figure, Listing, decimals_for, figure
+from tevg.report.blocks.plan_tables import HEAD, TOOL, group_names, member_names
+from tevg.report.document import Cells, Column, Figure, Listing, decimals_for, figure, listing
 
 _MOST_STOPS = 24
 _MOST_NAMED = 8
@@ -11,12 +11,19 @@ _MOST_NAMED = 8
 
 def calendar_table(plan: Plan) -> Listing:
     names, labels, stops = group_names(plan), plan.line.tool_labels(), first_stops(plan, _MOST_STOPS)
-    rows: list[list[Cell]] = []
+    rows: list[Cells] = []
     for stop in stops:
         tools = tuple(name for group in stop.groups for name in member_names(group, labels))
         named = tools if len(tools) <= _MOST_NAMED else (f"{len(tools)} tools: see the groups",)
-        groups = tuple(names[group.interval] for group in stop.groups)
-        rows.append([Figure(stop.parts), Figure(stop.hours, 1), Figure(stop.minutes, 1), groups, named])
+        rows.append(
+            {
+                Column("at", "parts"): Figure(stop.parts),
+                Column("after", "h"): Figure(stop.hours, 1),
+                Column("stop", "min"): Figure(stop.minutes, 1),
+                Column("groups"): tuple(names[group.interval] for group in stop.groups),
+                Column("tools"): named,
+            }
+        )
     repeats = period(plan)
     if stops[-1].parts == repeats:
         note = f"Counted from fresh tools. The pattern then repeats, every {repeats:,} parts."
@@ -27,26 +34,20 @@ def calendar_table(plan: Plan) -> Listing:
             "from here on, change each group at every multiple of its interval."
         )
     note += " These hours count each stop where it falls; the groups' hours are averages."
-    columns = [
-        Column("at", "parts"),
-        Column("after", "h"),
-        Column("stop", "min"),
-        Column("groups"),
-        Column("tools"),
-    ]
-    return Listing("Change calendar", columns, rows, note)
+    return listing("Change calendar", rows, note)
 
 
 def usage_table(plan: Plan) -> Listing:
     decimals = decimals_for(1000 * plan.tool_cost_per_part, 5)
-    rows: list[list[Cell]] = [
-        [
-            *(head.name, each.tool.name, Figure(each.tool.spindles), figure(1000 * each.changes_per_part, 3)),
-            Figure(1000 * each.changes_per_part * each.tool.edge_cost, decimals),
-            Figure(100 * each.life_used),
-        ]
+    rows: list[Cells] = [
+        {
+            HEAD: head.name,
+            TOOL: each.tool.name,
+            Column("spindles"): Figure(each.tool.spindles),
+            Column("tools used"): figure(used := 1000 * each.changes_per_part, 3),
+            Column("cost", plan.line.currency): Figure(used * each.tool.edge_cost, decimals),
+            Column("life used", "%"): Figure(100 * each.life_used),
+        }
         for head, each in plan.tools()
     ]
-    columns = [Column("head"), Column("tool"), Column("spindles"), Column("tools used")]
-    columns += [Column("cost", plan.line.currency), Column("life used", "%")]
-    return Listing("Tools per 1,000 parts", columns, rows, sectioned=True)
+    return listing("Tools per 1,000 parts", rows, sectioned=True)

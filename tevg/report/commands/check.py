@@ -1,15 +1,17 @@
 """The report of `check`."""
 
 from tevg.job.plan_file import SETTING_KINDS
+from tevg.model.gearing import with_label
 from tevg.model.plan import Plan
 from tevg.model.result import Result
 from tevg.model.trust import named
-from tevg.report.blocks.machine_tables import gear_settings, with_label
-from tevg.report.blocks.plan_tables import feed_rate_figure, rpm_figure
+from tevg.report.blocks.machine_tables import gear_settings
+from tevg.report.blocks.plan_tables import HEAD, TOOL, feed_rate_figures, rpm_figure
 from tevg.report.document import (
     Block,
     Bullets,
     Cell,
+    Cells,
     Column,
     Document,
     Figure,
@@ -17,20 +19,20 @@ from tevg.report.document import (
     Paragraph,
     decimals_for,
     figure,
+    filled,
+    listing,
 )
 from tevg.report.formats.plain import CsvRows
-from tevg.report.words import MEASURES, assumptions, measure_scale, time_scale, unit_of_measure
+from tevg.report.words import MEASURES, assumptions, counted, measure_scale, time_scale, unit_of_measure
 from tevg.studies.check.comparison import Check, difference
 from tevg.text import quantities
 
 _NO_SAVING = 1e-3  # of the value: what rounding the settings for print can move
-_ROUNDINGS = ("line.rpm_step", "line.feed_rate_step")
 _RUNGS = {"settings": "new intervals only", "rpm": "new feed rates too", None: "everything"}
 
 
 def _cannot_be_had(check: Check, today: Plan) -> Paragraph | None:
-    lives = {each.where for each in check.violations if each.code == "life"}
-    worn = [tool for tool in today.line.tools() if f"{tool.path}.life" in lives]
+    worn = [tool for each in check.violations if each.code == "life" and (tool := each.cause.tool)]
     if not worn:
         return None
     return Paragraph(
@@ -50,7 +52,7 @@ def _saving(check: Check, today: Plan) -> Paragraph:
         return Paragraph(f"{name} offers no saving in {measure}.")
     each, thousand = (f"{figure(abs(saving) * parts, 3)} {unit}".strip() for parts in (1, 1000))
     output = Figure(best.plan.parts_per_hour - today.parts_per_hour, decimals_for(today.parts_per_hour, 4))
-    effect = f"Output changes by {'+' * (output.value > 0)}{output} parts/h."
+    effect = f"Output changes by {'+' if output.value > 0 else ''}{output} parts/h."
     if saving > 0:
         return Paragraph(f"{name} saves {each} a part, or {thousand} per 1,000 parts. {effect}", "good")
     if _cannot_be_had(check, today):
@@ -67,10 +69,8 @@ def _saving(check: Check, today: Plan) -> Paragraph:
 def _remark(result: Result) -> str:
     if not result.plan:
         return "no plan: " + ("out of time" if result.cut_short else f"see {result.reasons[0].where}")
-    remarks = ["misses the output"] * (not result.plan.meets_output) + ["not proven"] * (
-        result.status != "optimal"
-    )
-    return ", ".join(remarks)
+    remarks = {"misses the output": not result.plan.meets_output, "not proven": result.status != "optimal"}
+    return ", ".join(remark for remark, applies in remarks.items() if applies)
 
 
 def _ladder(check: Check, today: Plan) -> Listing:
@@ -81,45 +81,33 @@ def _ladder(check: Check, today: Plan) -> Listing:
     rungs = [] if sound or (check.saving or 0.0) > 0 else check.ladder.values()
     base = next((each for each in rungs if each.plan), check.today)
     decimals = decimals_for(scale * today.value(objective), 4)
-    rows: list[list[Cell]] = []
-    for name, result in [
-        ("today", check.today),
-        *((_RUNGS[hold], each) for hold, each in check.ladder.items()),
-    ]:
-        plan, is_today = result.plan, result is check.today
-        saving = None if is_today or result is base else difference(base, result)
-        figures: list[Cell] = ["", "", ""]
-        if plan:
-            figures = [
-                Figure(scale * plan.value(objective), decimals),
-                "" if saving is None or (saving < 0 and not sound) else Figure(scale * saving, decimals),
-                figure(plan.parts_per_hour),
-            ]
-        remark = (
-            ("cannot be had" if not sound else "misses the output" * (not today.meets_output))
-            if is_today
-            else _remark(result)
-        )
+
+    def row(name: str, result: Result, remark: str) -> Cells:
+        plan, saving = result.plan, difference(base, result)
+        if result is check.today or result is base or (not sound and (saving or 0.0) < 0):
+            saving = None
         if plan and line.cycle_steps and abs(plan.cycle_time / today.cycle_time - 1) > _NO_SAVING:
             cycle = line.cycle_steps.nearest(plan.cycle_time).shown(quantities.TIME, line.system)
             remark = ", ".join(filter(None, [f"at a cycle of {cycle}", remark]))
-        rows.append([name, *figures, remark])
-    columns = [
-        Column("step"),
-        Column(MEASURES[objective], unit),
-        Column("saving", unit),
-        Column("output", "parts/h"),
-        Column(""),
-    ]
-    note = "Savings are against the first step that has a plan. " * (base is not check.today)
+        return {
+            Column("step"): name,
+            Column(MEASURES[objective], unit): Figure(scale * plan.value(objective), decimals)
+            if plan
+            else "",
+            Column("saving", unit): "" if saving is None else Figure(scale * saving, decimals),
+            Column("output", "parts/h"): figure(plan.parts_per_hour) if plan else "",
+            Column(""): remark,
+        }
+
+    remark = "cannot be had" if not sound else "" if today.meets_output else "misses the output"
+    rows = [row("today", check.today, remark)]
+    rows += [row(_RUNGS[hold], each, _remark(each)) for hold, each in check.ladder.items()]
+    note = "" if base is check.today else "Savings are against the first step that has a plan. "
     note += f"For a step's plan: tevg solve {line.file} --from {check.plan_file} --hold settings (or rpm)."
-    off_grid = {
-        key for key in _ROUNDINGS for each in check.violations if f"multiple of {key}" in each.message
-    }
-    if off_grid:
+    if off_grid := {each.source for each in check.violations if each.source}:
         flags = " ".join(f"--set {key}=none" for key in sorted(off_grid))
         note += f" If the machine can be set between the job's round numbers, add {flags}."
-    return Listing("The way to the optimum", columns, rows, note)
+    return listing("The way to the optimum", rows, note)
 
 
 def _losses(check: Check, today: Plan) -> Listing:
@@ -159,7 +147,7 @@ def _comparison(today: Plan, best: Plan | None) -> Listing:
 
 def _gear_changes(today: Plan, best: Plan) -> Listing:
     now, new = (
-        {what: with_label(value, label) for what, value, label in gear_settings(plan)}
+        {what: with_label(shown, steps, value) for what, shown, steps, value in gear_settings(plan)}
         for plan in (today, best)
     )
     rows: list[list[Cell]] = [
@@ -169,28 +157,30 @@ def _gear_changes(today: Plan, best: Plan) -> Listing:
 
 
 def _changes(check: Check, today: Plan, best: Plan) -> Listing:
-    """One row for each tool that changes. A setting that stays has no new value."""
+    """One row for each cut that changes. A setting that stays has no new value."""
     line, changed = today.line, {change[:3] for change in check.changes()}
     rank = {each.head: index for index, each in enumerate(check.losses)}
-    rows: list[list[Cell]] = []
-    for (head, old), (_, new) in sorted(
-        zip(today.tools(), best.tools(), strict=True), key=lambda pair: rank.get(pair[0][0].name, len(rank))
+    old_rates, new_rates = feed_rate_figures(today), feed_rate_figures(best)
+    units = {"feed_rate": quantities.FEED_RATE.label(line.system), "rpm": "", "interval": "parts"}
+    rows: list[Cells] = []
+    for (head, old_tool, old), (_, new_tool, new) in sorted(
+        zip(today.cuts(), best.cuts(), strict=True), key=lambda pair: rank.get(pair[0][0].name, len(rank))
     ):
+        cut = old.cut
         pairs = {
-            "feed_rate": (feed_rate_figure(line, head, old), feed_rate_figure(line, head, new)),
+            "feed_rate": (old_rates[cut.path], new_rates[cut.path]),
             "rpm": (rpm_figure(line, old), rpm_figure(line, new)),
-            "interval": (Figure(old.interval), Figure(new.interval)),
+            "interval": (Figure(old_tool.interval), Figure(new_tool.interval)),
         }
-        moves = [key for key in pairs if changed & {(head.name, old.tool.name, key), (head.name, None, key)}]
-        cells: list[Cell] = [
-            cell for key, (now, then) in pairs.items() for cell in (now, then if key in moves else "")
-        ]
-        rows += [[head.name, old.tool.name, *cells]] * bool(moves)
-    kinds = {"feed rate": quantities.FEED_RATE.label(line.system), "rpm": "", "interval": "parts"}
-    columns = [
-        Column(f"{when}{title}", unit) for title, unit in kinds.items() for when in ("today's ", "new ")
-    ]
-    return Listing("What to change", [Column("head"), Column("tool"), *columns], rows, sectioned=True)
+        owners = (None, cut.tool.name, cut.label)
+        moves = [key for key in pairs if any((head.name, owner, key) in changed for owner in owners)]
+        row: dict[Column, Cell] = {HEAD: head.name, TOOL: cut.label}
+        for key, (now, then) in pairs.items():
+            row[Column(f"today's {key.replace('_', ' ')}", units[key])] = now
+            row[Column(f"new {key.replace('_', ' ')}", units[key])] = then if key in moves else ""
+        if moves:
+            rows.append(row)
+    return listing("What to change", rows, sectioned=True)
 
 
 def check_document(check: Check) -> Document:
@@ -198,9 +188,7 @@ def check_document(check: Check) -> Document:
     assert today
     share = f"{100 * check.tolerance:.6g}%"
     if broken:
-        verdict = Paragraph(
-            f"The plan breaks {len(broken)} limit{'s' * (len(broken) > 1)} by more than {share}.", "bad"
-        )
+        verdict = Paragraph(f"The plan breaks {counted(len(broken), 'limit')} by more than {share}.", "bad")
     elif best and not best.meets_output and not today.meets_output:
         verdict = Paragraph(
             f"The plan misses the required output, as every plan does. "
@@ -211,25 +199,23 @@ def check_document(check: Check) -> Document:
         verdict = Paragraph(f"The plan keeps every limit, to within {share}.", "good")
     moves = any(check.changes())
     blocks: list[Block] = [verdict, *filter(None, [_cannot_be_had(check, today)]), _saving(check, today)]
-    blocks += [_ladder(check, today)] * (moves or not best)
-    blocks += [_losses(check, today)] * bool(moves and check.losses and len(today.heads) > 1)
+    if moves or not best:
+        blocks.append(_ladder(check, today))
+    if moves and check.losses and len(today.heads) > 1:
+        blocks.append(_losses(check, today))
     if broken:
         blocks.append(Bullets("Limits broken", [str(each) for each in broken]))
     if unlisted := [str(each) for each in check.today.warnings if each.code == "interval-not-listed"]:
         blocks.append(Bullets("Intervals outside the job's list", unlisted))
     blocks.append(_comparison(today, best))
     if best and moves:
-        blocks += [
-            table for table in (_gear_changes(today, best), _changes(check, today, best)) if table.rows
-        ]
-        blocks += [
-            Bullets("Where the optimum leaves the data", [each.message for each in check.doubts])
-        ] * bool(check.doubts)
-    return Document(
-        today.line.name,
-        f"{today.line.file}, plan {check.plan_file}",
-        [*blocks, *assumptions(check.today.warnings)],
-    )
+        blocks += filled(_gear_changes(today, best), _changes(check, today, best))
+        if check.doubts:
+            blocks.append(
+                Bullets("Where the optimum leaves the data", [each.message for each in check.doubts])
+            )
+    blocks += assumptions(check.today.warnings)
+    return Document(today.line.name, f"{today.line.file}, plan {check.plan_file}", blocks)
 
 
 def check_rows(check: Check) -> CsvRows:

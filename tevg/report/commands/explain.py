@@ -23,9 +23,8 @@ def _savings(savings: list[Saving], unit: str) -> Bullets:
     if not items and len(idle) == proven == 1:
         items.append(f"nothing that was tried saves anything, not even to {idle[0].change}")
     elif proven:
-        items.append(
-            f"{proven} {'other ' * bool(items)}binding limit(s) save nothing when eased by {EASING:.0%} alone"
-        )
+        other = "other " if items else ""
+        items.append(f"{proven} {other}binding limit(s) save nothing when eased by {EASING:.0%} alone")
     if len(idle) > proven:
         items.append(f"{len(idle) - proven} limit(s) could not be judged")
     return Bullets(
@@ -59,14 +58,13 @@ def explanation_blocks(explanation: Explanation | None, result: Result) -> list[
             f"{each.tool} on {each.head}: {each.life_parts:.0f} parts for an interval of {each.interval}"
             for each in margin.short
         ]
-        lives[_MOST_SAVINGS:] = [f"{len(lives) - _MOST_SAVINGS} more; the JSON lists them"] * (
-            len(lives) > _MOST_SAVINGS
-        )
+        if len(lives) > _MOST_SAVINGS:
+            lives[_MOST_SAVINGS:] = [f"{len(lives) - _MOST_SAVINGS} more; the JSON lists them"]
         title = f"If the exponents are {MARGIN:.0%} out"
         outcome = (
             "without it, these tools could fall short, so their lives are worth testing:"
             if lives
             else "without it, every tool would still last its interval"
         )
-        blocks.append(Bullets(title, [f"{_priced(margin.price, value, unit)}", outcome, *lives]))
+        blocks.append(Bullets(title, [_priced(margin.price, value, unit), outcome, *lives]))
     return blocks

@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from tevg.job.schema.steps import Steps
+from tevg.model.binding import binding_limits
+from tevg.model.gearing import label_of
 from tevg.model.line import Head
-from tevg.model.plan import Plan, ToolPlan
+from tevg.model.plan import CutPlan, Plan, ToolPlan
 from tevg.model.result import Result
 from tevg.report.blocks import plan_tables
-from tevg.report.blocks.machine_tables import counters_table, cuts_table, gears_table, label_of
-from tevg.report.document import Block, Bullets, Cell, Column, Document, Listing, Paragraph, figure
+from tevg.report.blocks.machine_tables import counters_table, cuts_table, gears_table
+from tevg.report.document import Block, Bullets, Cell, Column, Document, Listing, Paragraph, figure, filled
 from tevg.report.formats.plain import CsvRows
 from tevg.report.words import MEASURES, assumptions, time_scale, unit_of_measure
 from tevg.text import quantities
@@ -22,18 +24,19 @@ _MOST_BOTTLENECKS = 6
 
 def verdict(result: Result) -> Paragraph:
     measure = MEASURES[result.objective]
-    by = ", by the paper's method" if result.method == "paper" else ""
-    if result.held:
-        kept = {"settings": "today's feed rates and speeds", "rpm": "today's spindle speeds"}
-        by = f", keeping {' and '.join(kept.get(name) or f'the settings of {name}' for name in result.held)}"
+    kept = {"settings": "today's feed rates and speeds", "rpm": "today's spindle speeds"}
+    held = " and ".join(kept.get(name) or f"the settings of {name}" for name in result.held)
+    keeping = f", keeping {held}" if held else ""
+    by = ", by the paper's method" if result.method == "paper" else keeping
     if result.status == "infeasible":
-        return Paragraph(f"No plan meets this job{by * bool(result.held)}.", "bad")
+        return Paragraph(f"No plan meets this job{keeping}.", "bad")
     if result.plan is None:
         ended = "The search ended before it found a plan."
         return Paragraph(ended if result.cut_short else "No plan was found, though one may exist.", "bad")
     if result.standing:
-        missed = " It misses the required output." * (not result.plan.meets_output)
-        return Paragraph(result.standing + missed, "bad" if missed else "plain")
+        if result.plan.meets_output:
+            return Paragraph(result.standing)
+        return Paragraph(f"{result.standing} It misses the required output.", "bad")
     if result.status == "optimal" and not result.plan.meets_output and result.objective != "time":
         return Paragraph(
             f"The required output is out of reach{by}. Without it, this is the least {measure}, proven.",
@@ -41,8 +44,7 @@ def verdict(result: Result) -> Paragraph:
         )
     if result.status == "optimal" and not result.plan.meets_output:
         return Paragraph(
-            f"This is the fastest plan{by * bool(result.held)}, proven, and it misses the required output.",
-            "bad",
+            f"This is the fastest plan{keeping}, proven, and it misses the required output.", "bad"
         )
     if result.status == "optimal":
         return Paragraph(f"Proven optimal: the least {measure}{by}.", "good")
@@ -60,7 +62,7 @@ def summary_table(plan: Plan) -> Listing:
         required = f"{quantities.OUTPUT.show(60 / line.max_time_per_part, line.system)} required"
         required += "" if plan.meets_output else ": not met"
     slowest = plan.bottlenecks
-    names = (*slowest[:_MOST_BOTTLENECKS], *["others"] * (len(slowest) > _MOST_BOTTLENECKS))
+    names = (*slowest[:_MOST_BOTTLENECKS], "others") if len(slowest) > _MOST_BOTTLENECKS else slowest
     scale, clock = time_scale(plan.time_per_part)
     if all(head.cam for head in line.heads if head.name in slowest):
         names = ("the cams",)
@@ -90,21 +92,16 @@ def opening(result: Result) -> list[Block]:
 def result_document(result: Result, explanation: "Explanation | None" = None) -> Document:
     blocks = [*opening(result), *assumptions(result.warnings)]
     if plan := result.plan:
-        blocks += [
-            table
-            for table in (
-                gears_table(plan),
-                plan_tables.heads_table(plan),
-                plan_tables.tools_table(plan),
-                cuts_table(plan),
-                plan_tables.groups_table(plan),
-                counters_table(plan),
-            )
-            if table.rows
-        ]
-        if any(tool.scatter for tool in plan.line.tools()):
-            blocks.append(plan_tables.risk_table(plan))
-        blocks.append(plan_tables.breakdown_table(plan))
+        blocks += filled(
+            gears_table(plan),
+            plan_tables.heads_table(plan),
+            plan_tables.tools_table(plan),
+            cuts_table(plan),
+            plan_tables.groups_table(plan),
+            counters_table(plan),
+            plan_tables.risk_table(plan),
+            plan_tables.breakdown_table(plan),
+        )
     if explanation:
         from tevg.report.commands.explain import explanation_blocks  # most solves start without it
 
@@ -113,54 +110,44 @@ def result_document(result: Result, explanation: "Explanation | None" = None) ->
 
 
 def result_rows(result: Result) -> CsvRows:
-    """One tool a row, in metric, so that the file is also a plan."""
+    """One cut a row, in metric, so that the file is also a plan. The job decides which columns apply."""
     line, plan = result.line, result.plan
-    tools, rate_steps = list(line.tools()), [head.rate_steps for head in line.heads]
+    binding, speeds = (binding_limits(plan), plan.drive_rpm) if plan else ({}, {})
 
     def labelled(steps: Iterable[Steps | None]) -> bool:
         return any(each and each.step(0).label for each in steps)
 
-    def drive_rpm(each: ToolPlan) -> float | None:
-        return plan.drive_rpm[each.tool.drive.name] if plan and each.tool.drive else None
+    def drive_rpm(each: CutPlan) -> float | None:
+        return speeds[each.cut.drive.name] if each.cut.drive else None
 
-    def label(each: ToolPlan) -> str:
-        drive = each.tool.drive
-        return (
-            label_of(drive.steps, drive_rpm(each) or 0.0)
-            if drive
-            else label_of(each.tool.rpm_steps, each.rpm)
-        )
-
-    columns: list[tuple[str, object, Callable[[Head, ToolPlan], object]]] = [
-        ("head", True, lambda head, each: head.name),
-        ("tool", True, lambda head, each: each.tool.name),
-        ("count", True, lambda head, each: each.tool.count),
-        ("feed_rate (mm/min)", True, lambda head, each: each.feed_rate),
-        ("speed (m/min)", True, lambda head, each: each.speed),
-        ("rpm", True, lambda head, each: each.rpm),
-        ("feed (mm/rev)", True, lambda head, each: each.feed),
-        ("interval", True, lambda head, each: each.interval),
-        ("life_parts", True, lambda head, each: each.life_parts),
-        ("life_minutes", True, lambda head, each: each.life_minutes),
-        ("binding", True, lambda head, each: "; ".join(each.binding)),
-        ("safe_life_parts", line.has_scatter, lambda head, each: each.safe_life_parts),
-        ("risk", line.has_scatter, lambda head, each: each.risk),
-        ("id", any(tool.id for tool in tools), lambda head, each: each.tool.id),
-        ("drive", line.drives, lambda head, each: each.tool.drive and each.tool.drive.name),
-        ("drive_rpm", line.drives, lambda head, each: drive_rpm(each)),
-        ("label", line.drives or labelled(tool.rpm_steps for tool in tools), lambda head, each: label(each)),
+    geared = line.drives or labelled(cut.rpm_steps for cut in line.cuts())
+    feed_gears = labelled(slide.rate_steps for head in line.heads for slide in head.slides)
+    stations = any(head.sequence for head in line.heads)
+    columns: list[tuple[str, object, Callable[[Head, ToolPlan, CutPlan], object]]] = [
+        ("head", True, lambda head, tool, each: head.name),
+        ("tool", True, lambda head, tool, each: each.cut.label),
+        ("count", True, lambda head, tool, each: tool.tool.count),
+        ("feed_rate (mm/min)", True, lambda head, tool, each: each.feed_rate),
+        ("speed (m/min)", True, lambda head, tool, each: each.speed),
+        ("rpm", True, lambda head, tool, each: each.rpm),
+        ("feed (mm/rev)", True, lambda head, tool, each: each.feed),
+        ("interval", True, lambda head, tool, each: tool.interval),
+        ("life_parts", True, lambda head, tool, each: tool.life_parts),
+        ("life_minutes", True, lambda head, tool, each: tool.life_minutes),
+        ("binding", True, lambda head, tool, each: "; ".join(binding[each.cut.path])),
+        ("safe_life_parts", line.has_scatter, lambda head, tool, each: tool.safe_life_parts),
+        ("risk", line.has_scatter, lambda head, tool, each: tool.risk),
+        ("id", any(tool.id for tool in line.tools()), lambda head, tool, each: tool.tool.id),
+        ("drive", line.drives, lambda head, tool, each: each.cut.drive and each.cut.drive.name),
+        ("drive_rpm", line.drives, lambda head, tool, each: drive_rpm(each)),
+        ("label", geared, lambda head, tool, each: label_of(each.cut.gears, drive_rpm(each) or each.rpm)),
         (
             "feed_rate_label",
-            labelled(rate_steps),
-            lambda head, each: label_of(head.rate_steps, each.feed_rate),
+            feed_gears,
+            lambda head, tool, each: label_of(each.slide.rate_steps, each.feed_rate),
         ),
-        (
-            "cut_time (min)",
-            any(head.sequence for head in line.heads),
-            lambda head, each: each.cut_time if head.sequence else None,
-        ),
-        ("cycle_time (min)", line.cycle_steps, lambda head, each: plan and plan.cycle_time),
+        ("cut_time (min)", stations, lambda head, tool, each: each.time if head.sequence else None),
+        ("cycle_time (min)", line.cycle_steps, lambda head, tool, each: plan and plan.cycle_time),
     ]
-    shown = [(title, value) for title, applies, value in columns if applies]
-    rows = ([value(head, each) for _, value in shown] for head, each in (plan.tools() if plan else ()))
-    return [[title for title, _ in shown], *rows]
+    shown = {title: cell for title, applies, cell in columns if applies}
+    return [list(shown), *([cell(*row) for cell in shown.values()] for row in (plan.cuts() if plan else ()))]

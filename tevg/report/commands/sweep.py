@@ -1,6 +1,8 @@
 """The reports of `sweep` and `front`."""
 
 import re
+from collections.abc import Callable
+from itertools import count
 
 from tevg.job.paths import unit_of
 from tevg.job.schema.job import Objective
@@ -29,9 +31,13 @@ def input_unit(path: str, study: Study) -> str:
     if any(isinstance((row.inputs or {})[path], str) for row in study.rows):
         return ""
     kind, line = unit_of(path), study.line
-    if kind in (quantities.MONEY, quantities.MONEY_RATE):
-        return line.currency and line.currency + "/min" * (kind == quantities.MONEY_RATE)
-    return kind.label(line.system)
+    if kind == quantities.MONEY_RATE:
+        return line.currency and f"{line.currency}/min"
+    return line.currency if kind == quantities.MONEY else kind.label(line.system)
+
+
+def _has_scatter(study: Study) -> bool:
+    return any(row.result.line.has_scatter for row in study.rows)
 
 
 def _grouping(plan: Plan | None) -> list[int] | None:
@@ -60,7 +66,7 @@ def _legend(study: Study, marks: str) -> str:
     parts = [f"{mark} {meaning}." for mark, meaning in meanings.items() if mark in marks]
     if study.kind == "front":
         parts.append("Price is the extra money per part for each extra part per hour, against the row below.")
-    if any(row.result.line.has_scatter for row in study.rows):
+    if _has_scatter(study):
         parts.append("Early failures are the tools expected to wear out before their change, in 1,000 parts.")
     if study.risks_differ:
         parts.append(
@@ -120,26 +126,20 @@ def _table(study: Study) -> Listing:
     if any(plan.line.has_scatter for plan in plans):
         measures["early_failures"] = Column("early failures", "/1,000")
         decimals["early_failures"] = min(decimals_for(max(plan.early_failures for plan in plans), 3), 6)
-    rows: list[list[Cell]] = []
-    for number, (row, before) in enumerate(zip(study.rows, [None, *study.rows], strict=False), 1):
-        plan = row.result.plan
-        cells: list[Cell] = [
-            _marks(row, before, study),
-            Figure(number),
-            *map(_input_cell, (row.inputs or {}).values()),
-        ]
-        cells += [Figure(shown(plan, key), decimals[key]) if plan else "" for key in measures]
-        if study.kind == "front":
-            cells.append("" if row.price is None else figure(row.price, 3))
-        why = row.result.reasons[0].code.replace("-", " ") if row.result.reasons else "out of time"
-        rows.append(
-            [*cells, tuple(str(group.interval) for group in plan.groups) if plan else f"no plan: {why}"]
-        )
     inputs = [
         Column(title, input_unit(path, study))
         for title, path in zip(_input_titles(paths), paths, strict=True)
     ]
-    price = [Column("price", f"{line.currency or 'money'}/part per part/h")] * (study.kind == "front")
+    price = [Column("price", f"{line.currency or 'money'}/part per part/h")] if study.kind == "front" else []
+    rows: list[list[Cell]] = []
+    for number, (row, before) in enumerate(zip(study.rows, [None, *study.rows], strict=False), 1):
+        plan, cells = row.result.plan, [_input_cell(value) for value in (row.inputs or {}).values()]
+        cells += [Figure(shown(plan, key), decimals[key]) if plan else "" for key in measures]
+        if price:
+            cells.append("" if row.price is None else figure(row.price, 3))
+        why = row.result.reasons[0].code.replace("-", " ") if row.result.reasons else "out of time"
+        cells.append(tuple(str(group.interval) for group in plan.groups) if plan else f"no plan: {why}")
+        rows.append([_marks(row, before, study), Figure(number), *cells])
     columns = [Column(""), Column("row"), *inputs, *measures.values(), *price, Column("intervals", "parts")]
     return Listing("Plans", columns, rows, _legend(study, "".join(str(row[0]) for row in rows)))
 
@@ -187,45 +187,24 @@ def study_document(study: Study) -> Document:
 
 
 def study_rows(study: Study) -> CsvRows:
-    paths, front = list(study.rows[0].inputs or ()), study.kind == "front"
-    scatter = any(row.result.line.has_scatter for row in study.rows)
-    header = [
-        "status",
-        "best",
-        "value",
-        "cycle_time (min)",
-        "cost_per_part",
-        "tool_cost_per_part",
-        "time_per_part (min)",
+    numbers = count(1)
+    columns: list[tuple[str, bool, Callable[[StudyRow, Plan | None], object]]] = [
+        ("status", True, lambda row, plan: row.result.status),
+        ("best", True, lambda row, plan: row.best),
+        ("value", True, lambda row, plan: row.result.value),
+        ("cycle_time (min)", True, lambda row, plan: plan and plan.cycle_time),
+        ("cost_per_part", True, lambda row, plan: plan and plan.cost_per_part),
+        ("tool_cost_per_part", True, lambda row, plan: plan and plan.tool_cost_per_part),
+        ("time_per_part (min)", True, lambda row, plan: plan and plan.time_per_part),
+        ("parts_per_hour", True, lambda row, plan: plan and plan.parts_per_hour),
+        ("meets_output", True, lambda row, plan: plan and plan.meets_output),
+        ("price_of_output", study.kind == "front", lambda row, plan: row.price),
+        ("intervals", True, lambda row, plan: plan and " ".join(str(each.interval) for each in plan.groups)),
+        ("reason", True, lambda row, plan: "; ".join(map(str, row.result.reasons))),
+        ("row", True, lambda row, plan: next(numbers)),
+        ("early_failures", _has_scatter(study), lambda row, plan: plan and plan.early_failures),
     ]
-    yield [
-        *paths,
-        *header,
-        "parts_per_hour",
-        "meets_output",
-        *["price_of_output"] * front,
-        "intervals",
-        "reason",
-        "row",
-        *["early_failures"] * scatter,
-    ]
-    keys = (
-        "cycle_time",
-        "cost_per_part",
-        "tool_cost_per_part",
-        "time_per_part",
-        "parts_per_hour",
-        "meets_output",
-    )
-    for number, row in enumerate(study.rows, 1):
-        result, plan = row.result, row.result.plan
-        yield [
-            *(row.inputs or {}).values(),
-            *(result.status, row.best, result.value),
-            *(plan and getattr(plan, key) for key in keys),
-            *[row.price] * front,
-            plan and " ".join(str(group.interval) for group in plan.groups),
-            "; ".join(map(str, result.reasons)),
-            number,
-            *[plan and plan.early_failures] * scatter,
-        ]
+    shown = {title: cell for title, applies, cell in columns if applies}
+    yield [*(study.rows[0].inputs or ()), *shown]
+    for row in study.rows:
+        yield [*(row.inputs or {}).values(), *(cell(row, row.result.plan) for cell in shown.values())]

@@ -58,7 +58,9 @@ def _markdown_table(table: Listing) -> Iterator[str]:
 
 
 def as_markdown(document: Document) -> str:
-    parts = [f"# {_escaped(document.title)}"] + [f"From {_escaped(document.source)}"] * bool(document.source)
+    parts = [f"# {_escaped(document.title)}"]
+    if document.source:
+        parts.append(f"From {_escaped(document.source)}")
     for block in document.blocks:
         if isinstance(block, Paragraph):
             parts.append(_escaped(block.text) if block.tone == "plain" else f"**{_escaped(block.text)}**")

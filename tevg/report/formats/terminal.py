@@ -112,7 +112,9 @@ def _table(table: Listing, width: int) -> Iterator[Styled]:
 
 
 def styled_lines(document: Document, width: int = 80) -> Iterator[Styled]:
-    for line in _filled([document.title, *[f"({document.source})"] * bool(document.source)], width):
+    for line in _filled(
+        [document.title, f"({document.source})"] if document.source else [document.title], width
+    ):
         yield line, "bold"
     for number, block in enumerate(document.blocks):
         if number or not isinstance(block, Paragraph):

@@ -58,7 +58,8 @@ def as_workbook(document: Document) -> bytes:
     for block in document.blocks:
         if isinstance(block, Listing):
             _add_sheet(book, block)
-            notes += [[block.title, block.note]] * bool(block.note)
+            if block.note:
+                notes.append([block.title, block.note])
         elif isinstance(block, Bullets):
             notes += [[block.title, item] for item in block.items]
         elif isinstance(block, Paragraph | Code):

@@ -66,7 +66,8 @@ def _fonts_for(letters: set[str]) -> tuple[list[str], set[str]]:
             with suppress(ValueError):
                 face = font_manager.FontProperties(family=[name], style="normal", weight="normal")
                 left = _lacking(letters, font_manager.findfont(face, fallback_to_default=False))
-                fonts += [name] * (left != letters)
+                if left != letters:
+                    fonts.append(name)
                 letters = left
     return fonts, letters
 

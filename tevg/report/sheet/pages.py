@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 
+from tevg.model.binding import binding_limits
+from tevg.model.gearing import with_label
 from tevg.model.plan import Plan
 from tevg.model.result import Result
 from tevg.model.trust import TRUST_CODES
 from tevg.report.blocks import plan_tables
-from tevg.report.blocks.machine_tables import counters_table, cuts_table, label_of, with_label
+from tevg.report.blocks.machine_tables import counters_table, cuts_table
 from tevg.report.blocks.shop_tables import calendar_table, usage_table
 from tevg.report.commands.explain import explanation_blocks
 from tevg.report.commands.solve import result_document, summary_table, verdict
-from tevg.report.document import Block, Bullets, Document, Paragraph, figure
+from tevg.report.document import Block, Bullets, Document, Paragraph, figure, filled
 from tevg.report.formats.html import as_page, templates
 from tevg.report.sheet import sheet_charts, sheet_windows
 from tevg.report.sheet.setter_tables import head_cards
@@ -50,7 +52,7 @@ def _pace(plan: Plan) -> Paragraph:
     cycle = f"{figure(scale * plan.cycle_time)} {unit}"
     if steps:
         step = steps.nearest(plan.cycle_time).shown(quantities.TIME, plan.line.system)
-        cycle = with_label(step, label_of(steps, plan.cycle_time))
+        cycle = with_label(step, steps, plan.cycle_time)
     return Paragraph(f"Cycle time {cycle}, for {figure(plan.parts_per_hour)} parts an hour with the stops.")
 
 
@@ -63,9 +65,11 @@ def setup_sheet(result: Result, explanation: Explanation | None = None) -> str:
         *map(str, result.reasons),
         *(each.message for each in result.warnings if each.code in TRUST_CODES),
     ]
-    top += [Bullets("Before you run it", cautions)] * bool(cautions)
+    if cautions:
+        top.append(Bullets("Before you run it", cautions))
     groups = plan_tables.groups_table(plan)
-    tables = (
+    sharing = [Paragraph(groups.note)] if groups.note else []
+    tables = filled(
         plan_tables.heads_table(plan),
         plan_tables.tools_table(plan).narrow(),
         cuts_table(plan),
@@ -80,17 +84,12 @@ def setup_sheet(result: Result, explanation: Explanation | None = None) -> str:
             document=Document(plan.line.name, plan.line.file, top),
             cards=head_cards(plan),
             changes=[replace(groups, note=""), calendar_table(plan)],
-            costs=[
-                summary_table(plan),
-                *[Paragraph(groups.note)] * bool(groups.note),
-                _basis(result),
-                *explanation_blocks(explanation, result),
-            ],
-            tables=[table for table in tables if table.rows],
+            costs=[summary_table(plan), *sharing, _basis(result), *explanation_blocks(explanation, result)],
+            tables=tables,
             breakdown=plan_tables.breakdown_table(plan),
             breakdown_chart=sheet_charts.breakdown_chart(plan),
             head_charts=sheet_charts.head_charts(plan),
-            life_binds=any("life" in each.binding for _, each in plan.tools()),
+            life_binds=any("life" in keys for keys in binding_limits(plan).values()),
             life_charts=sheet_charts.life_charts(plan),
             drawings=sheet_windows.drawings(plan),
             frame=sheet_windows,

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-from tevg.model.line import Line
-from tevg.model.plan import HeadPlan, Plan, ToolPlan
-from tevg.report.blocks.machine_tables import label_of, machine_counter, with_label
-from tevg.report.blocks.plan_tables import feed_rate_figure, group_names, rpm_figure
-from tevg.report.document import Cell, Column, Figure, Listing
-from tevg.report.words import length, setting
+from tevg.model.gearing import with_label
+from tevg.model.line import Head, Line
+from tevg.model.plan import CutPlan, HeadPlan, Plan, ToolPlan
+from tevg.report.blocks.machine_tables import machine_counter
+from tevg.report.blocks.plan_tables import TOOL, feed_rate_figures, group_names, rpm_figure
+from tevg.report.document import Cells, Column, Figure, Listing, listing
+from tevg.report.words import length, setting, times
 from tevg.text import quantities
 
 
@@ -16,81 +17,62 @@ class HeadCard(NamedTuple):
     tools: Listing
 
 
-def _facts(plan: Plan, planned: HeadPlan) -> list[tuple[str, str]]:
+def _facts(plan: Plan, planned: HeadPlan, rates: dict[str, Figure]) -> list[tuple[str, str]]:
     line, head, system = plan.line, planned.head, plan.line.system
-    facts = []
-    if planned.feed_rate:
-        steps = head.rate_steps
-        rate = steps.nearest(planned.feed_rate).shown(quantities.FEED_RATE, system) if steps else ""
-        rate = (
-            rate or f"{feed_rate_figure(line, head, planned.tools[0])} {quantities.FEED_RATE.label(system)}"
-        )
-        facts.append(("stroke", f"{length(head.stroke, line)} {quantities.LENGTH.label(system)}"))
-        facts.append(("feed rate", with_label(rate, label_of(steps, planned.feed_rate))))
-    facts.append(("cuts and indexing" if head.sequence else "feeds for", f"{60 * planned.time:.4g} s"))
-    facts += [("cam share", f"{head.cam:.6g}")] if head.cam else []
-    facts += [("machines", f"{head.machines}, set alike")] * (head.machines > 1)
-    for drive in {tool.drive.name: tool.drive for tool in head.tools if tool.drive}.values():
+    facts = {}
+    if rate := planned.feed_rate:
+        (slide,) = head.slides
+        shown = f"{rates[slide.cuts[0].path]} {quantities.FEED_RATE.label(system)}"
+        if slide.rate_steps:
+            shown = slide.rate_steps.nearest(rate).shown(quantities.FEED_RATE, system)
+        facts["stroke"] = f"{length(slide.stroke, line)} {quantities.LENGTH.label(system)}"
+        facts["feed rate"] = with_label(shown, slide.rate_steps, rate)
+    facts["feeds for" if rate else "cuts and indexing"] = f"{60 * planned.time:.4g} s"
+    if head.cam:
+        facts["cam share"] = f"{head.cam:.6g}"
+    if head.machines > 1:
+        facts["machines"] = f"{head.machines}, set alike"
+    for drive in (cut.drive for cut in head.cuts if cut.drive):
         rpm = plan.drive_rpm[drive.name]
-        facts.append(
-            (
-                f"drive {drive.name}",
-                with_label(
-                    drive.steps.nearest(rpm).shown(quantities.RPM, system), label_of(drive.steps, rpm)
-                ),
-            )
-        )
-    return facts
+        shown = drive.steps.nearest(rpm).shown(quantities.RPM, system)
+        facts[f"drive {drive.name}"] = with_label(shown, drive.steps, rpm)
+    return list(facts.items())
 
 
-def _feed(line: Line, plan: ToolPlan) -> str:
-    teeth = plan.tool.teeth
-    return f"{setting(plan.feed / (teeth or 1), quantities.FEED, line, 1)} /{'tooth' if teeth else 'rev'}"
-
-
-def _tools(plan: Plan, planned: HeadPlan, groups: dict[int, str], numbered: bool) -> Listing:
-    line, head = plan.line, planned.head
-    short, rate = quantities.LENGTH.label(line.system), quantities.FEED_RATE.label(line.system)
-    columns = [Column("no."), Column("tool"), Column("diameter", short)]
-    columns += [Column("stroke", short), Column("feed rate", rate), Column("cut", "s")] * head.sequence
-    columns += [
-        Column("rpm"),
-        Column("feed", short),
-        Column("counter", "per machine" if head.machines > 1 else "parts"),
-        Column("group"),
-    ]
-    rows = []
-    for each in planned.tools:
-        tool = each.tool
-        diameters = " / ".join(str(length(diameter, line)) for diameter in tool.edge_diameters)
-        row: list[Cell] = [
-            tool.id or "",
-            tool.name + f" x{tool.count}" * (tool.count > 1),
-            Figure(tool.diameter, typed=diameters),
-        ]
-        if head.sequence:
-            shown = with_label(feed_rate_figure(line, head, each), label_of(head.rate_steps, each.feed_rate))
-            row += [
-                length(tool.stroke, line),
-                Figure(each.feed_rate, typed=shown),
-                Figure(60 * each.cut_time, 1),
-            ]
-        rpm = with_label(rpm_figure(line, each), label_of(tool.rpm_steps, each.rpm))
-        rows.append(
-            [
-                *row,
-                Figure(each.rpm, typed=rpm),
-                Figure(each.feed, typed=_feed(line, each)),
-                machine_counter(each),
-                groups[each.interval],
-            ]
-        )
-    first = 0 if numbered else 1
-    return Listing(head.name, columns[first:], [row[first:] for row in rows])
+def _feed(line: Line, planned: CutPlan) -> str:
+    teeth = planned.cut.teeth
+    return f"{setting(planned.feed / (teeth or 1), quantities.FEED, line, 1)} /{'tooth' if teeth else 'rev'}"
 
 
 def head_cards(plan: Plan) -> list[HeadCard]:
-    groups, numbered = group_names(plan), any(tool.id for tool in plan.line.tools())
-    return [
-        HeadCard(_facts(plan, planned), _tools(plan, planned, groups, numbered)) for planned in plan.heads
-    ]
+    line, groups, rates = plan.line, group_names(plan), feed_rate_figures(plan)
+    short, per_minute = quantities.LENGTH.label(line.system), quantities.FEED_RATE.label(line.system)
+    numbered = any(tool.id for tool in line.tools())
+
+    def row(head: Head, tool: ToolPlan, each: CutPlan) -> Cells:
+        cut = each.cut
+        diameters = " / ".join(str(length(diameter, line)) for diameter in cut.edge_diameters)
+        rate = with_label(rates[cut.path], each.slide.rate_steps, each.feed_rate)
+        own_slide = {
+            Column("stroke", short): length(each.slide.stroke, line),
+            Column("feed rate", per_minute): Figure(each.feed_rate, typed=rate),
+            Column("cut", "s"): Figure(60 * each.time, 1),
+        }
+        return {
+            Column("no."): (tool.tool.id or "") if numbered else None,
+            TOOL: times(cut.label, tool.tool.count),
+            Column("diameter", short): Figure(cut.diameter, typed=diameters),
+            **(own_slide if head.sequence else {}),
+            Column("rpm"): Figure(
+                each.rpm, typed=with_label(rpm_figure(line, each), cut.rpm_steps, each.rpm)
+            ),
+            Column("feed", short): Figure(each.feed, typed=_feed(line, each)),
+            Column("counter", "per machine" if head.machines > 1 else "parts"): machine_counter(tool),
+            Column("group"): groups[tool.interval],
+        }
+
+    def card(planned: HeadPlan) -> HeadCard:
+        rows = (row(planned.head, tool, each) for tool in planned.tools for each in tool.cuts)
+        return HeadCard(_facts(plan, planned, rates), listing(planned.head.name, rows))
+
+    return [card(planned) for planned in plan.heads]

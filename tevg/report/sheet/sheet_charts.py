@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tevg.model.binding import binding_limits
 from tevg.model.plan import HeadPlan, Plan, ToolPlan
 from tevg.report.blocks.plan_tables import BREAKDOWN_PARTS
 from tevg.report.document import Column, figure
@@ -44,28 +45,21 @@ def breakdown_chart(plan: Plan) -> str:
         for axes, (parts, column) in zip(canvas.subplots(1, 2), sides, strict=True):
             total = sum(parts.values()) or 1.0
             labels = [f"{value / total:.0%}" for value in parts.values()]
-            _bars(
-                axes,
-                [BREAKDOWN_PARTS[key] for key in parts],
-                list(parts.values()),
-                (BLUE, RED, ORANGE, GREEN),
-                labels,
-            )
+            names = [BREAKDOWN_PARTS[key] for key in parts]
+            _bars(axes, names, list(parts.values()), (BLUE, RED, ORANGE, GREEN), labels)
             axes.set(xlabel=column.heading, xlim=(0, 1.15 * (max(parts.values()) or 1.0)))
 
     return _svg(draw, 1.5)
 
 
-def _stretches(planned: HeadPlan) -> list[tuple[float, str, str]]:
-    """One machine's cycle, as (minutes, what it does, the tool that cuts)."""
+def _phases(planned: HeadPlan) -> list[tuple[float, str, str]]:
+    """One machine's cycle, as (minutes, what it does, the cut that it makes)."""
     if not planned.head.sequence:
         return [(planned.time, "feeding", ""), (planned.head.aux_time, "aux", "")]
-    cuts = [
-        stretch
-        for each in planned.tools
-        for stretch in ((each.tool.index_time, "index", ""), (each.cut_time, "feeding", each.tool.name))
-    ]
-    return [*cuts, (planned.head.aux_time, "aux", "")]
+    phases = []
+    for each in planned.cuts:
+        phases += [(each.slide.index_time, "index", ""), (each.time, "feeding", each.cut.label)]
+    return [*phases, (planned.head.aux_time, "aux", "")]
 
 
 def head_charts(plan: Plan) -> list[str]:
@@ -74,25 +68,16 @@ def head_charts(plan: Plan) -> list[str]:
 
     def draw(heads: Sequence[HeadPlan], canvas: Figure) -> None:
         axes = canvas.subplots()
-        names = [each.head.name + f" (1/{each.head.machines})" * (each.head.machines > 1) for each in heads]
+        own = [each.head for each in heads]
+        names = [f"{head.name} (1/{head.machines})" if head.machines > 1 else head.name for head in own]
         _bars(axes, names, [0.0] * len(heads), [BLUE], [""] * len(heads))
         for row, planned in enumerate(heads):
-            minutes, kinds, tools = zip(*_stretches(planned), strict=True)
+            minutes, kinds, tools = zip(*_phases(planned), strict=True)
             widths = 60 * np.array(minutes) / planned.head.machines
-            colours = {
-                "feeding": ORANGE if planned.head.name in plan.bottlenecks else BLUE,
-                "aux": _PALE,
-                "index": GREY,
-            }
-            bars = axes.barh(
-                row,
-                widths,
-                0.7,
-                widths.cumsum() - widths,
-                color=[colours[kind] for kind in kinds],
-                edgecolor="white",
-                linewidth=0.5,
-            )
+            feeding = ORANGE if planned.head.name in plan.bottlenecks else BLUE
+            colours = [{"feeding": feeding, "aux": _PALE, "index": GREY}[kind] for kind in kinds]
+            starts = widths.cumsum() - widths
+            bars = axes.barh(row, widths, 0.7, starts, color=colours, edgecolor="white", linewidth=0.5)
             fitting = [
                 tool if len(tool) < _LETTERS_ACROSS * width / cycle else ""
                 for tool, width in zip(tools, widths, strict=True)
@@ -100,7 +85,8 @@ def head_charts(plan: Plan) -> list[str]:
             if any(fitting):
                 axes.bar_label(bars, fitting, label_type="center", fontsize=6.5, color="white")
         keys = {"feeding: bottleneck": ORANGE, "feeding: could go faster": BLUE, "aux time": _PALE}
-        keys |= {"index": GREY} if any(tool.index_time for tool in plan.line.tools()) else {}
+        if any(slide.index_time for head in plan.line.heads for slide in head.slides):
+            keys["index"] = GREY
         for label, colour in keys.items():
             axes.barh(0, 0, color=colour, label=label)
         axes.axvline(cycle, color=RED, linestyle="--", label=f"cycle: {figure(cycle)} s")
@@ -114,13 +100,15 @@ def head_charts(plan: Plan) -> list[str]:
 
 def life_charts(plan: Plan) -> list[str]:
     tools, labels = [each for _, each in plan.tools()], plan.line.tool_labels()
+    binding = binding_limits(plan)
+    spent = {cut.tool.path for cut in plan.line.cuts() if "life" in binding[cut.path]}
     rows = min(_BARS, (len(tools) + 1) // 2 if len(tools) > 12 else len(tools))
 
     def draw(some: Sequence[ToolPlan], canvas: Figure) -> None:
         columns = [some[start : start + rows] for start in range(0, len(some), rows)]
         for axes, column in zip(canvas.subplots(1, len(columns), squeeze=False)[0], columns, strict=True):
             used = [100 * each.life_used for each in column]
-            colours = [ORANGE if "life" in each.binding else BLUE for each in column]
+            colours = [ORANGE if each.tool.path in spent else BLUE for each in column]
             _bars(
                 axes, [labels[each.tool.path] for each in column], used, colours, [f"{u:.0f}" for u in used]
             )

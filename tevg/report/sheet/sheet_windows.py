@@ -1,4 +1,4 @@
-"""Each tool's speed-feed window, scaled for the sheet's own small SVG.
+"""Each cut's speed-feed window, scaled for the sheet's own small SVG.
 
 A matplotlib axes takes about 30 ms and 15 kB, too much for hundreds of tools.
 """
@@ -6,7 +6,9 @@ A matplotlib axes takes about 30 ms and 15 kB, too much for hundreds of tools.
 import math
 from typing import NamedTuple
 
-from tevg.model.plan import Plan, ToolPlan
+from tevg.model.binding import binding_limits
+from tevg.model.line import Line
+from tevg.model.plan import CutPlan, Plan
 from tevg.report.blocks.plan_tables import limited_by, speed_figures
 from tevg.report.sheet.window_maps import Point, WindowMap, window_maps
 from tevg.text import quantities
@@ -35,9 +37,11 @@ class Drawing(NamedTuple):
     feed_ticks: list[tuple[float, str]]
 
 
-def _drawing(plan: Plan, head: str, tool: ToolPlan, shapes: WindowMap) -> Drawing:
+def _drawing(
+    line: Line, head: str, interval: int, planned: CutPlan, binding: list[str], shapes: WindowMap
+) -> Drawing:
     (left, bottom), (right, top) = shapes.view
-    system, binding = plan.line.system, tool.binding
+    system, cut = line.system, planned.cut
 
     def scaled(point: Point) -> Point:
         x = LEFT + (RIGHT - LEFT) * (point[0] - left) / (right - left)
@@ -55,33 +59,27 @@ def _drawing(plan: Plan, head: str, tool: ToolPlan, shapes: WindowMap) -> Drawin
         return [(scaled(end)[axis], text) for text, end in ends.items()]
 
     strokes = []
-    for limit, line in shapes.limits:
+    for limit, ends in shapes.limits:
         # The ticks name the ranges; other limits are named where they lie.
         named = limit.key.startswith(("limits.", "rpm."))
-        x, y = scaled(((line[0][0] + line[-1][0]) / 2, (line[0][1] + line[-1][1]) / 2))
+        x, y = scaled(((ends[0][0] + ends[-1][0]) / 2, (ends[0][1] + ends[-1][1]) / 2))
         label = (min(max(x, LEFT + 22), RIGHT - 22), max(y - 2, TOP + 8)) if named else None
-        strokes.append(
-            Stroke(
-                path(line), limit.key.removeprefix("limits."), limit.full_key in binding or limit.fixed, label
-            )
-        )
-    speed, rpm, feed = speed_figures(plan, tool)
+        binds = limit.full_key in binding or limit.fixed
+        strokes.append(Stroke(path(ends), limit.key.removeprefix("limits."), binds, label))
+    speed, rpm, feed = speed_figures(line, planned)
     caption = f"{speed} {quantities.SPEED.label(system)}, {rpm} rpm, {feed} {quantities.FEED.label(system)}"
-    for limit, value in zip(tool.tool.limits, tool.limit_values, strict=True):
+    for limit, value in zip(cut.limits, planned.limit_values, strict=True):
         if limit.key == "feed_per_tooth.max":
             caption += f" ({limit.kind.show(value, system, 3)})"
-    why = f"every {tool.interval} parts; limited by {', '.join(limited_by(tool)) or 'the head alone'}"
-    return Drawing(
-        *(head, tool.tool.name, caption, why, path(shapes.allowed), path(shapes.lasting), strokes),
-        *(
-            path(shapes.feed_rate),
-            scaled(shapes.chosen),
-            ticks(0, quantities.SPEED),
-            ticks(1, quantities.FEED),
-        ),
-    )
+    why = f"every {interval} parts; limited by {', '.join(limited_by(cut, binding)) or 'the head alone'}"
+    outlines = path(shapes.allowed), path(shapes.lasting), strokes, path(shapes.feed_rate)
+    axes = ticks(0, quantities.SPEED), ticks(1, quantities.FEED)
+    return Drawing(head, cut.label, caption, why, *outlines, scaled(shapes.chosen), *axes)
 
 
 def drawings(plan: Plan) -> list[Drawing]:
-    pairs = zip(plan.tools(), window_maps(plan), strict=True)
-    return [_drawing(plan, head.name, tool, shapes) for (head, tool), shapes in pairs]
+    binding = binding_limits(plan)
+    return [
+        _drawing(plan.line, head.name, tool.interval, each, binding[each.cut.path], shapes)
+        for (head, tool, each), shapes in zip(plan.cuts(), window_maps(plan), strict=True)
+    ]

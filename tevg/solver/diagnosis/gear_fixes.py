@@ -10,27 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.job.schema.steps import ListedSteps, Step
-from tevg.model.gearing import Stepped, freed, head_at, tool_at
+from tevg.model.gearing import Stepped, cut_at, freed, head_at
 from tevg.model.line import LOADS, Line, Load
 from tevg.model.plan import HeadPlan, Plan
 from tevg.model.result import Fix
 from tevg.solver.cutting.steps import log_steps
-from tevg.solver.diagnosis.limit_clashes import fix_value, rounded_outward
+from tevg.solver.diagnosis.findings import Proposal, fix_value, rounded_outward
 from tevg.solver.diagnosis.probes import has_plan, quickest_plan
 from tevg.text import quantities
 from tevg.text.numbers import split_quantity
 
 _DECADES = 3  # a new step is sought so far beyond the known ones
 _FIRST_CANDIDATES = 64
-_UNROUND = 0.02  # added to the move of an exact value, so that a round one beside it comes first
-_BUILT_IN = 2  # a ratio or a cam is harder to change than a gear, so its move counts this many times
-
-
-class Cure(NamedTuple):
-    move: float  # ln of the factor by which a value changes
-    advice: str
-    fix: Fix
-    made: Callable[[Line], Line]
+_UNROUND = 0.02  # added to the distance of an exact value, so that a round one beside it comes first
+_BUILT_IN = 2  # a ratio or a cam is harder to change than a gear, so its distance counts this many times
 
 
 class Number(NamedTuple):
@@ -45,7 +38,10 @@ class Number(NamedTuple):
 
 
 def _candidates(stepped: Stepped, target: Line) -> list[tuple[float, Step]]:
-    """Values of three digits, and the exact ones that taps may need, by their distance from the steps."""
+    """Values of three digits, and the exact ones that taps may need, by their distance from the steps.
+
+    `known` and `logs` are ln of the steps and of the candidates. `distances` is each one's gap to a step.
+    """
     known, like = log_steps(stepped.steps), stepped.steps.step(0)
     one = stepped.in_typed_unit(1.0).value
     low, high = (math.floor(math.log10(math.exp(end) / one)) for end in (known[0], known[-1]))
@@ -59,15 +55,20 @@ def _candidates(stepped: Stepped, target: Line) -> list[tuple[float, Step]]:
         numbers += [float(f"{value / one:.12g}") for value in stepped.chosen(plan)]
     logs = np.log(np.array(numbers) * one)
     beside = np.searchsorted(known, logs)
-    moves = np.minimum(*(np.abs(logs - known[each.clip(0, len(known) - 1)]) for each in (beside - 1, beside)))
-    moves[rounded:] += _UNROUND
+    distances = np.minimum(
+        *(np.abs(logs - known[each.clip(0, len(known) - 1)]) for each in (beside - 1, beside))
+    )
+    distances[rounded:] += _UNROUND
     steps = (stepped.in_typed_unit(number) for number in numbers)
     labelled = (step._replace(label=f"new {step.text}") if like.label else step for step in steps)
-    return sorted(zip(moves.tolist(), labelled, strict=True), key=lambda each: each[0])
+    return sorted(zip(distances.tolist(), labelled, strict=True), key=lambda each: each[0])
 
 
-def new_step(stepped: Stepped, target: Line) -> Cure | None:
-    """A list of steps gains one. One value, or an even series, gives way to the new value."""
+def new_step(stepped: Stepped, target: Line) -> Proposal | None:
+    """A list of steps gains one. One value, or an even series, gives way to the new value.
+
+    More steps never take a plan away. So many candidates are offered at once, and then halved.
+    """
     steps, candidates = stepped.steps, _candidates(stepped, target)
     kept = steps.listed if isinstance(steps, ListedSteps) and (len(steps) > 1 or steps.step(0).label) else ()
 
@@ -85,7 +86,7 @@ def new_step(stepped: Stepped, target: Line) -> Cure | None:
         start, stop = (start, middle) if has_plan(with_new(target, start, middle)) else (middle, stop)
     if not has_plan(with_new(target, start, stop)):
         return None
-    (move, new), system = candidates[start], target.system
+    (distance, new), system = candidates[start], target.system
 
     def for_set(step: Step) -> float | str:
         bare = stepped.kind.factor(system) == 1 and not split_quantity(step.text)[1]
@@ -93,14 +94,11 @@ def new_step(stepped: Stepped, target: Line) -> Cure | None:
 
     shown, made = new.shown(stepped.kind, system), partial(with_new, start=start, stop=stop)
     if not kept:
-        return Cure(move, f"set {stepped.name} to {shown}", Fix(stepped.path, for_set(new)), made)
+        return Proposal(f"set {stepped.name} to {shown}", Fix(stepped.path, for_set(new)), made, distance)
     listed = ListedSteps.of([*kept, new]).listed
-    value = (
-        {step.label or "": for_set(step) for step in listed}
-        if new.label
-        else [for_set(step) for step in listed]
-    )
-    return Cure(move, f"add a step of {shown} to {stepped.name}", Fix(f"{stepped.path}.steps", value), made)
+    labelled = {step.label or "": for_set(step) for step in listed}
+    fix = Fix(f"{stepped.path}.steps", labelled if new.label else [for_set(step) for step in listed])
+    return Proposal(f"add a step of {shown} to {stepped.name}", fix, made, distance)
 
 
 def numbers_of(line: Line) -> Iterator[Number]:
@@ -111,8 +109,8 @@ def numbers_of(line: Line) -> Iterator[Number]:
         return line.with_head(replace(head_at(line, path), **{key: value}))  # type: ignore[arg-type]
 
     def with_ratio(path: str, line: Line, ratio: float | None) -> Line:
-        tool = tool_at(line, path)
-        return line.with_tool(replace(tool, ratio=ratio) if ratio else freed(tool))
+        cut = cut_at(line, path)
+        return line.with_cut(replace(cut, ratio=ratio) if ratio else freed(cut))
 
     def share(path: str, plan: Plan) -> float:
         return planned(path, plan).time / (plan.cycle_time - planned(path, plan).head.aux_time)
@@ -121,38 +119,26 @@ def numbers_of(line: Line) -> Iterator[Number]:
         return planned(path, plan).loads[load]
 
     def ratio(path: str, drive: str, plan: Plan) -> float:
-        return next(each.rpm for _, each in plan.tools() if each.tool.path == path) / plan.drive_rpm[drive]
+        return next(each.rpm for _, _, each in plan.cuts() if each.cut.path == path) / plan.drive_rpm[drive]
 
     for head in line.heads:
         path = head.path
         if head.cam:
-            yield Number(
-                f"{path}.cam",
-                head.cam,
-                quantities.SHARE,
-                partial(with_key, path, "cam"),
-                partial(share, path),
-            )
+            changed = partial(with_key, path, "cam")
+            yield Number(f"{path}.cam", head.cam, quantities.SHARE, changed, partial(share, path))
         for load, kind in LOADS.items():
             if cap := head.cap(load):
-                key = f"max_{load}"
+                changed = partial(with_key, path, f"max_{load}")
+                yield Number(f"{path}.max_{load}", cap, kind, changed, partial(total, path, load))
+        for cut in reversed(head.cuts):  # in a tie, the first spindle is the one that others follow
+            if drive := cut.drive:
+                changed, needed = partial(with_ratio, cut.path), partial(ratio, cut.path, drive.name)
                 yield Number(
-                    f"{path}.{key}", cap, kind, partial(with_key, path, key), partial(total, path, load)
-                )
-        for tool in reversed(head.tools):  # in a tie, the first spindle is the one that others follow
-            if tool.drive:
-                needed = partial(ratio, tool.path, tool.drive.name)
-                yield Number(
-                    f"{tool.path}.ratio",
-                    tool.ratio,
-                    quantities.NUMBER,
-                    partial(with_ratio, tool.path),
-                    needed,
-                    tool.drive.nominal_rpm,
+                    f"{cut.path}.ratio", cut.ratio, quantities.NUMBER, changed, needed, drive.nominal_rpm
                 )
 
 
-def new_number(number: Number, target: Line) -> Cure | None:
+def new_number(number: Number, target: Line) -> Proposal | None:
     """Bisects from a value that works, which a plan without this limit shows, towards the job's own."""
 
     def works(value: float) -> bool:
@@ -170,7 +156,7 @@ def new_number(number: Number, target: Line) -> Cure | None:
     ]
     # Two taps on one drive leave a single ratio, which as a rule is a simple fraction.
     fraction = Fraction(seen).limit_denominator(1000)
-    exact = [float(fraction)] * (number.kind is quantities.NUMBER and fraction > 0)
+    exact = [float(fraction)] if number.kind is quantities.NUMBER and fraction else []
     value = next(filter(works, [*rounded, *exact, float(f"{seen:.12g}")]), None)
     if value is None:
         return None
@@ -179,9 +165,5 @@ def new_number(number: Number, target: Line) -> Cure | None:
     fix = Fix(number.path, shown if as_fraction else fix_value(value, kind, target))
     if number.nominal_rpm:
         shown += f", which is geared_rpm = {value * number.nominal_rpm:.12g}"
-    return Cure(
-        _BUILT_IN * abs(math.log(value / number.value)),
-        f"{number.path} = {shown}",
-        fix,
-        lambda line: number.changed(line, value),
-    )
+    distance = _BUILT_IN * abs(math.log(value / number.value))
+    return Proposal(f"{number.path} = {shown}", fix, lambda line: number.changed(line, value), distance)

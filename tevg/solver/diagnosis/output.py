@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from tevg.model.line import TOLERANCE, Line
-from tevg.model.plan import BINDS_WITHIN, HeadPlan, Plan
+from tevg.model.binding import binding_limits
+from tevg.model.line import TOLERANCE, Head, Line
+from tevg.model.plan import BINDS_WITHIN, Plan
 from tevg.model.result import Fix, Reason
-from tevg.solver.diagnosis.limit_clashes import rounded_outward, with_interval
+from tevg.solver.diagnosis.findings import rounded_outward, with_interval
 from tevg.solver.diagnosis.gear_messages import seconds
 from tevg.text import quantities
 
@@ -22,7 +23,8 @@ def _in_own_key(line: Line, time: float, digits: int = 4) -> tuple[float, float]
     if line.output_key == "min_parts_per_hour":
         per_hour = rounded_outward(60 / time, False, digits)
         return per_hour, 60 / per_hour
-    return (rounded_outward(time, True, digits),) * 2
+    time = rounded_outward(time, True, digits)
+    return time, time
 
 
 def _nearest_output(fastest: Plan, asked: float, least_time: Fastest) -> float | None:
@@ -49,36 +51,36 @@ def _nearest_output(fastest: Plan, asked: float, least_time: Fastest) -> float |
 
 
 def _without_each_rule(line: Line) -> Iterator[tuple[list[str], Line]]:
-    limited = [tool.path for tool in line.tools() if tool.max_interval]
-    heads = tuple(
-        replace(head, tools=tuple(replace(t, max_interval=None) for t in head.tools)) for head in line.heads
-    )
-    rules = [
-        *[(["changeover.max_groups"], replace(line, max_groups=None))] * bool(line.max_groups),
-        *[(["changeover.nested"], replace(line, nested=False))] * line.nested,
-        *[([f"{path}.max_interval" for path in limited], replace(line, heads=heads))] * bool(limited),
-    ]
+    """The PATHs of each shop rule, and the line without it; last, without them all."""
+    rules: list[tuple[list[str], Line]] = []
+    if line.max_groups:
+        rules.append((["changeover.max_groups"], replace(line, max_groups=None)))
+    if line.nested:
+        rules.append((["changeover.nested"], replace(line, nested=False)))
+    unlimited = line.with_cuts(lambda cut: replace(cut, tool=replace(cut.tool, max_interval=None)))
+    if limited := [f"{tool.path}.max_interval" for tool in line.tools() if tool.max_interval]:
+        rules.append((limited, unlimited))
     yield from rules
     if len(rules) > 1:
         yield (
             [path for paths, _ in rules for path in paths],
-            replace(line, max_groups=None, nested=False, heads=heads),
+            replace(unlimited, max_groups=None, nested=False),
         )
 
 
-def _holding_back(bottleneck: HeadPlan) -> Iterator[str]:
-    yield from (f"{bottleneck.head.path}.{key}" for key in bottleneck.binding if key != "cycle")
-    for plan in bottleneck.tools:
-        # One limit alone sets a tool's speed; it takes two, or a given value, to hold back the head.
-        if len(plan.binding) + (plan.tool.is_geared or any(limit.fixed for limit in plan.tool.limits)) > 1:
-            paths = {limit.full_key: limit.path for limit in plan.tool.limits}
-            yield from (f"{plan.tool.path}.{paths.get(key, key)}" for key in plan.binding)
+def _holding_back(head: Head, binding: dict[str, list[str]]) -> Iterator[str]:
+    yield from (f"{head.path}.{key}" for key in binding[head.path] if key != "cycle")
+    for cut in head.cuts:
+        # One limit alone sets a cut's speed; it takes two, or a given value, to hold back the head.
+        if len(binding[cut.path]) > 1 or cut.is_geared or any(limit.fixed for limit in cut.limits):
+            paths = {limit.full_key: f"{cut.path}.{limit.path}" for limit in cut.limits}
+            yield from (paths.get(key, f"{cut.tool.path}.{key}") for key in binding[cut.path])
 
 
 def _culprit(fastest: Plan, limit: float) -> tuple[str, list[str]]:
     line = fastest.line
-    bottleneck = next(head for head in fastest.heads if head.head.name in fastest.bottlenecks)
-    head, limits = bottleneck.head, list(_holding_back(bottleneck))
+    head = next(head for head in line.heads if head.name in fastest.bottlenecks)
+    limits = list(_holding_back(head, binding_limits(fastest)))
     if line.cycle_steps and fastest.cycle_time <= line.cycle_steps[0] * (1 + BINDS_WITHIN):
         return f"line.cycle_time, which is at least {seconds(fastest.cycle_time)}", ["line.cycle_time"]
     if not head.sequence:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tevg.model.line import Line
+from tevg.model.line import Head, Line
 from tevg.model.plan import Plan
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.window_table import WindowTable
@@ -15,12 +15,15 @@ from tevg.solver.units.kinds import Decomposition
 from tevg.solver.watch import Watch
 
 
-def with_only(line: Line, tools: set[str]) -> Line:
-    """Without the tools at other PATHs, and the heads that this leaves empty."""
-    heads = (
-        replace(head, tools=tuple(tool for tool in head.tools if tool.path in tools)) for head in line.heads
-    )
-    return replace(line, heads=tuple(head for head in heads if head.tools))
+def head_with_only(head: Head, cuts: set[str]) -> Head:
+    """Without the cuts at other PATHs, and the slides that this leaves empty."""
+    slides = (replace(each, cuts=tuple(cut for cut in each.cuts if cut.path in cuts)) for each in head.slides)
+    return replace(head, slides=tuple(slide for slide in slides if slide.cuts))
+
+
+def with_only(line: Line, cuts: set[str]) -> Line:
+    heads = (head_with_only(head, cuts) for head in line.heads)
+    return replace(line, heads=tuple(head for head in heads if head.slides))
 
 
 def _units(line: Line) -> Decomposition | None:

@@ -5,12 +5,11 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from tevg.job.loader import load_job
 from tevg.job.paths import Override
 from tevg.job.schema.job import FORMAT_VERSION, Objective
-from tevg.model.exits import Exit
 from tevg.model.reduce import line_of
 from tevg.model.result import Method
 from tevg.solver.solve import solve_line
@@ -22,6 +21,8 @@ from tevg.text.errors import JobError, Place, Problem, refusal
 from tevg.text.files import STANDARD_INPUT, decode, read_bytes
 
 _TOOLS_FILE = re.compile(r"""tools_file["']?\s*:\s*(?:"(.*?)"|'(.*?)'|(.+?)(?= #|[,}]|$))""", re.MULTILINE)
+
+Failure = Literal["fault", "bad_input", "no_plan", "out_of_time", "moved"]
 
 
 class Order(NamedTuple):
@@ -35,7 +36,7 @@ class Order(NamedTuple):
 class JobOutcome(NamedTuple):
     path: str
     result: dict[str, Any]
-    exit: Exit
+    failure: Failure | None
     seconds: float = 0.0
     moved: tuple[str, ...] = ()
     is_new: bool = False  # the baseline has no result for it
@@ -93,9 +94,9 @@ def read_baselines(folder: Path, files: list[str]) -> dict[str, Summary]:
     return {file: read_baseline(path) for file, path in paths.items() if path.exists()}
 
 
-def _failure(path: str, exit: Exit, errors: list[str]) -> JobOutcome:
+def _failed(path: str, failure: Failure, errors: list[str]) -> JobOutcome:
     """Stands in for a result, so that an earlier run's file is never taken for this one's."""
-    status = "invalid" if exit == Exit.BAD_INPUT else "failed"
+    status = "invalid" if failure == "bad_input" else "failed"
     result = {
         "version": FORMAT_VERSION,
         "job": as_unicode(Path(path).stem),
@@ -104,7 +105,7 @@ def _failure(path: str, exit: Exit, errors: list[str]) -> JobOutcome:
         "status": status,
     }
     return JobOutcome(
-        path, result | {"value": None, "heads": [], "groups": [], "warnings": [], "errors": errors}, exit
+        path, result | {"value": None, "heads": [], "groups": [], "warnings": [], "errors": errors}, failure
     )
 
 
@@ -114,11 +115,11 @@ def solve_order(order: Order) -> JobOutcome:
         result = solve_line(
             line_of(load_job(order.path, order.overrides)), order.objective, order.method, watch
         )
-        entry = JobOutcome(order.path, result.to_dict(), result.exit)
+        entry = JobOutcome(order.path, result.to_dict(), result.failure)
     except JobError as error:
-        entry = _failure(order.path, Exit.BAD_INPUT, str(error).splitlines())
+        entry = _failed(order.path, "bad_input", str(error).splitlines())
     except Exception as error:  # one job's fault must not take the others with it
-        entry = _failure(order.path, Exit.FAULT, [f"a fault in tevg: {error!r}"])
+        entry = _failed(order.path, "fault", [f"a fault in tevg: {error!r}"])
     return entry._replace(seconds=time.monotonic() - started)
 
 
@@ -128,10 +129,10 @@ def run_batch(
     """Entries as they finish."""
     for done, (index, entry) in enumerate(in_workers(solve_order, orders, workers, runner.cancelled), 1):
         path = orders[index].path
-        entry = entry or _failure(path, Exit.FAULT, ["its worker process died, perhaps for lack of memory"])
+        entry = entry or _failed(path, "fault", ["its worker process died, perhaps for lack of memory"])
         if baselines is not None and path not in baselines:
             entry = entry._replace(is_new=True)
         elif baselines and (moved := differences(baselines[path], summary_of(entry.result))):
-            entry = entry._replace(moved=tuple(moved), exit=entry.exit or Exit.MOVED)
+            entry = entry._replace(moved=tuple(moved), failure=entry.failure or "moved")
         runner.progress(done, len(orders))
         yield entry

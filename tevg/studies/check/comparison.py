@@ -49,7 +49,7 @@ def difference(one: Result, other: Result) -> float | None:
 @dataclass(frozen=True)
 class Check:
     """`ladder` has the best plan for each `--hold`, and last for none. `losses` has it for each head held
-    alone, the dearest first; a head that the time limit left unsolved is missing.
+    alone, the most expensive first; a head that the time limit left unsolved is missing.
     """
 
     today: Result
@@ -85,7 +85,7 @@ class Check:
 
         optimum = {"value": self.optimum.value, "saving": self.saving, "status": self.optimum.status}
         return self.today.to_dict() | {
-            "violations": [violation._asdict() for violation in self.violations],
+            "violations": [violation.to_dict() for violation in self.violations],
             "optimum": optimum | {"warnings": [each._asdict() for each in self.doubts]},
             "changes": [change._asdict() for change in self.changes()],
             "ladder": [
@@ -104,14 +104,15 @@ def _changes(today: Plan, optimum: Plan) -> Iterator[Change]:
         name = now.head.name
         if now.feed_rate and best.feed_rate and differ(now.feed_rate, best.feed_rate):
             yield Change(name, None, "feed_rate", now.feed_rate, best.feed_rate)
-        for old, new in zip(now.tools, best.tools, strict=True):
-            if now.head.sequence and differ(old.feed_rate, new.feed_rate):
-                yield Change(name, old.tool.name, "feed_rate", old.feed_rate, new.feed_rate)
-            if differ(old.speed, new.speed):
-                yield Change(name, old.tool.name, "speed", old.speed, new.speed)
-                yield Change(name, old.tool.name, "rpm", old.rpm, new.rpm)
-            if old.interval != new.interval:
-                yield Change(name, old.tool.name, "interval", old.interval, new.interval)
+        for old_tool, new_tool in zip(now.tools, best.tools, strict=True):
+            for old, new in zip(old_tool.cuts, new_tool.cuts, strict=True):
+                if not now.feed_rate and differ(old.feed_rate, new.feed_rate):
+                    yield Change(name, old.cut.label, "feed_rate", old.feed_rate, new.feed_rate)
+                if differ(old.speed, new.speed):
+                    yield Change(name, old.cut.label, "speed", old.speed, new.speed)
+                    yield Change(name, old.cut.label, "rpm", old.rpm, new.rpm)
+            if old_tool.interval != new_tool.interval:
+                yield Change(name, old_tool.tool.name, "interval", old_tool.interval, new_tool.interval)
 
 
 def _losses(today: Plan, best: Result, tolerance: float, runner: Runner, cache: WindowCache) -> list[Loss]:

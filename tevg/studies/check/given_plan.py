@@ -4,11 +4,12 @@ from statistics import median_low
 from typing import Any
 
 from tevg.job.plan_file import PlanFile, PlannedTool, read_plan
-from tevg.model.line import Head, Line, Tool, rpm_at, speed_at
+from tevg.model.line import Cut, Head, Line
 from tevg.model.plan import Plan, Setting, evaluate
 from tevg.text import quantities
 from tevg.text.errors import JobError, Notice, Place, Problem, quote, suggestion
 from tevg.text.files import label_of
+from tevg.text.quantities import rpm_at, speed_at
 
 PRINT_ROUNDING = 0.002  # below this share, a difference is the rounding of printed settings
 
@@ -19,23 +20,24 @@ def _known_name(name: str, known: dict[str, Any]) -> str:
 
 
 def _matched(line: Line, planned: list[PlannedTool], problems: list[Problem]) -> dict[str, PlannedTool]:
-    heads = {head.name: {tool.name: tool for tool in head.tools} for head in line.heads}
+    """By the PATH of each cut."""
+    heads = {head.name: {cut.label: cut for cut in head.cuts} for head in line.heads}
     matched: dict[str, PlannedTool] = {}
     for entry in planned:
         head = _known_name(entry.head, heads)
-        tools = heads.get(head, {})
-        tool = tools.get(_known_name(entry.name, tools))
-        if not tools:
+        cuts = heads.get(head, {})
+        cut = cuts.get(_known_name(entry.name, cuts))
+        if not cuts:
             message = (
                 f"the job has no head {quote(head)}, for tool {quote(entry.name)}; {suggestion(head, heads)}"
             )
-        elif tool is None:
-            fix = suggestion(entry.name, tools)
+        elif cut is None:
+            fix = suggestion(entry.name, cuts)
             message = f"the job has no tool {quote(entry.name)} on head {quote(head)}; {fix}"
-        elif tool.path in matched:
-            message = f"tool {quote(tool.name)} is also set at {matched[tool.path].place}; keep one"
+        elif cut.path in matched:
+            message = f"tool {quote(cut.label)} is also set at {matched[cut.path].place}; keep one"
         else:
-            matched[tool.path] = entry
+            matched[cut.path] = entry
             continue
         problems.append(Problem(entry.place, "", message))
     return matched
@@ -49,10 +51,8 @@ def _shared_feed_rate(
     warnings: list[Notice],
 ) -> float | None:
     """The head's own, where the plan has one. JSON repeats it on each tool."""
-    path, stated = (
-        f"{head.path}.feed_rate",
-        next((entry.head_rate for entry in entries if entry.head_rate), None),
-    )
+    path = f"{head.path}.feed_rate"
+    stated = next((entry.head_rate for entry in entries if entry.head_rate), None)
     rates = [(entry, entry.settings["feed_rate"]) for entry in entries if "feed_rate" in entry.settings]
     if stated:
         if any(abs(rate / stated - 1) > PRINT_ROUNDING for _, rate in rates):
@@ -63,7 +63,7 @@ def _shared_feed_rate(
     if not rates and (cam_rate := head.cam_rate(cycle)):
         return cam_rate
     if entries and not rates:
-        fix = "add the head's feed rate" + ", or the cycle_time" * bool(head.cam)
+        fix = "add the head's feed rate" + (", or the cycle_time" if head.cam else "")
         problems.append(Problem(entries[0].place, path, f"is missing; {fix}"))
     for entry, rate in rates[1:]:
         if abs(rate / rates[0][1] - 1) > PRINT_ROUNDING:
@@ -72,22 +72,20 @@ def _shared_feed_rate(
     return rates[0][1] if rates else None
 
 
-def _setting(
-    tool: Tool, given: dict[str, float], rate: float | None, line: Line, tolerance: float
-) -> Setting:
-    """With no `rate`, the tool's feed gives it."""
+def _setting(cut: Cut, given: dict[str, float], rate: float | None, line: Line, tolerance: float) -> Setting:
+    """With no `rate`, the cut's feed gives it."""
     if "interval" not in given:
         raise ValueError("has no interval; add the number of parts between its changes")
-    if "speed" not in given and "rpm" not in given and not (tool.drive and "drive_rpm" in given):
+    if "speed" not in given and "rpm" not in given and not (cut.drive and "drive_rpm" in given):
         raise ValueError("has neither speed nor rpm; add one")
     # What was set on the machine comes first: the rpm of a geared spindle, and otherwise the speed.
-    source = "speed" if "speed" in given and not (tool.is_geared and "rpm" in given) else "rpm"
+    source = "speed" if "speed" in given and not (cut.is_geared and "rpm" in given) else "rpm"
     rpm = (
-        rpm_at(given["speed"], tool.diameter)
+        rpm_at(given["speed"], cut.diameter)
         if source == "speed"
-        else given.get("rpm") or given["drive_rpm"] * tool.ratio
+        else given.get("rpm") or given["drive_rpm"] * cut.ratio
     )
-    speed = given["speed"] if source == "speed" else speed_at(rpm, tool.diameter)
+    speed = given["speed"] if source == "speed" else speed_at(rpm, cut.diameter)
     if not rate and "feed" not in given:
         raise ValueError("has neither feed_rate nor feed; in a sequence each tool needs one")
     rate = rate or given["feed"] * rpm
@@ -111,10 +109,8 @@ def _drive_speeds(
     """What each drive's spindles say of it. Where they differ, the speed that the plan states settles it."""
     speeds = {}
     for drive in line.drives:
-        pairs = zip(line.tools(), settings, strict=True)
-        implied = [
-            each.rpm / tool.ratio for tool, each in pairs if tool.drive and tool.drive.name == drive.name
-        ]
+        pairs = zip(line.cuts(), settings, strict=True)
+        implied = [each.rpm / cut.ratio for cut, each in pairs if cut.drive and cut.drive.name == drive.name]
         given = stated.get(drive.name)
 
         def support(rpm: float, implied: list[float] = implied) -> int:
@@ -159,21 +155,21 @@ def _settings(
     steps = line.cycle_steps
     cycle = given.cycle_time or (steps[0] if steps and len(steps) == 1 else None)
     for head in line.heads:
-        entries = [matched[tool.path] for tool in head.tools if tool.path in matched]
+        entries = [matched[cut.path] for cut in head.cuts if cut.path in matched]
         shared = None if head.sequence else _shared_feed_rate(head, entries, cycle, problems, warnings)
-        for tool in head.tools:
-            if not (entry := matched.get(tool.path)):
-                problems.append(Problem(Place(file), tool.path, "is missing from the plan; add its settings"))
+        for cut in head.cuts:
+            if not (entry := matched.get(cut.path)):
+                problems.append(Problem(Place(file), cut.path, "is missing from the plan; add its settings"))
             elif shared or head.sequence:
                 own = entry.settings
-                if tool.drive and (rpm := own.get("drive_rpm") or stated.get(tool.drive.name)):
+                if cut.drive and (rpm := own.get("drive_rpm") or stated.get(cut.drive.name)):
                     own = own | {"drive_rpm": rpm}
-                    stated.setdefault(tool.drive.name, rpm)
+                    stated.setdefault(cut.drive.name, rpm)
                 rate = shared or own.get("feed_rate") or (None if "feed" in own else entry.head_rate)
                 try:
-                    settings.append(_setting(tool, own, rate, line, tolerance))
+                    settings.append(_setting(cut, own, rate, line, tolerance))
                 except ValueError as error:
-                    problems.append(Problem(entry.place, tool.path, str(error)))
+                    problems.append(Problem(entry.place, cut.path, str(error)))
     if problems:
         raise JobError(problems)
     return settings, stated

@@ -10,15 +10,16 @@ from typing import NamedTuple
 from tevg.job.schema.job import Objective
 from tevg.job.schema.steps import HELD, ListedSteps, Step, Steps
 from tevg.model.audit import Violation, violations
-from tevg.model.line import Head, Limit, Line, PowerLaw, Tool, speed_at
-from tevg.model.plan import HeadPlan, Plan, Setting, ToolPlan, evaluate
+from tevg.model.laws import Limit, PowerLaw
+from tevg.model.line import Cut, Head, Line
+from tevg.model.plan import CutPlan, HeadPlan, Plan, Setting, ToolPlan, evaluate
 from tevg.model.result import Reason, Result
 from tevg.solver.cutting.windows import WindowCache
 from tevg.solver.solve import solve_line
 from tevg.solver.watch import Watch
 from tevg.text import quantities
 from tevg.text.errors import Place, quote, refusal, suggestion
-from tevg.text.quantities import Quantity
+from tevg.text.quantities import Quantity, speed_at
 
 
 class Hold(NamedTuple):
@@ -27,6 +28,11 @@ class Hold(NamedTuple):
     names: tuple[str, ...]  # as `--hold` has them
     heads: frozenset[str]
     rpm: bool
+
+    def keeps(self, violation: Violation) -> bool:
+        """Whether the held values break that limit by themselves."""
+        heads, rpm_alone, _ = violation.cause
+        return any(head.name in self.heads or (self.rpm and rpm_alone) for head in heads)
 
 
 def hold_of(names: Sequence[str], line: Line) -> Hold:
@@ -47,17 +53,17 @@ def _as_set(today: Plan) -> Plan:
     cycle = line.cycle_steps.nearest(today.cycle_time).value if line.cycle_steps else None
     drive_rpm = {drive.name: drive.steps.nearest(today.drive_rpm[drive.name]).value for drive in line.drives}
     settings = []
-    for head, each in today.tools():
-        tool, rate, rpm = each.tool, each.feed_rate, each.rpm
+    for head, tool, each in today.cuts():
+        cut, rate, rpm = each.cut, each.feed_rate, each.rpm
         if cam_rate := head.cam_rate(cycle):
             rate = cam_rate
-        elif steps := head.rate_steps_of(tool):
+        elif steps := each.slide.rate_steps:
             rate = steps.nearest(rate).value
-        if tool.drive:
-            rpm = tool.ratio * drive_rpm[tool.drive.name]
-        elif tool.rpm_steps:
-            rpm = tool.rpm_steps.nearest(rpm).value
-        settings.append(Setting(rate, speed_at(rpm, tool.diameter), rpm, each.interval))
+        if cut.drive:
+            rpm = cut.ratio * drive_rpm[cut.drive.name]
+        elif cut.rpm_steps:
+            rpm = cut.rpm_steps.nearest(rpm).value
+        settings.append(Setting(rate, speed_at(rpm, cut.diameter), rpm, tool.interval))
     return evaluate(line, settings, drive_rpm, cycle)
 
 
@@ -65,79 +71,52 @@ def _only(value: float, kind: Quantity = quantities.RPM) -> Steps:
     return ListedSteps((Step(value, f"{value:.6g} {kind.metric}"),), HELD)
 
 
-def _is_of_speed(limit: Limit) -> bool:
-    return not limit.law.feed_exp
-
-
-def _broken(today: Plan, hold: Hold, tolerance: float) -> Iterator[Violation]:
-    """The limits that the held values break by themselves."""
-    paths = set()
-    for head, each in today.tools():
-        tool, whole = each.tool, head.name in hold.heads
-        if whole or hold.rpm:
-            paths |= {f"{tool.path}.{limit.path}" for limit in tool.limits if whole or _is_of_speed(limit)}
-            paths |= {
-                f"{tool.path}.rpm",
-                f"{tool.path}.ratio",
-                f"{tool.drive.path}.rpm" if tool.drive else "",
-            }
-        if whole:
-            keys = ("feed_rate", "feed_rate.min", "feed_rate.max", "max_power", "max_thrust", "cam")
-            paths |= {*(f"{head.path}.{key}" for key in keys), "line.cycle_time" if head.cam else ""}
-    return (each for each in violations(today, tolerance, with_output=False) if each.where in paths)
-
-
-def _held_tool(today: ToolPlan, whole: bool, tolerance: float) -> Tool:
-    tool = replace(today.tool, rpm_steps=None if today.tool.drive else _only(today.rpm))
+def _held_cut(planned: ToolPlan, today: CutPlan, whole: bool, tolerance: float) -> Cut:
+    cut = replace(today.cut, rpm_steps=None if today.cut.drive else _only(today.rpm))
     if whole:
         # Its limits have been checked, and nothing that they measure can change any more.
         feeds = (
             Limit("feed", "feed", PowerLaw(0.0, 1.0, 0.0), today.feed * by, by > 1, quantities.FEED)
             for by in (0.5, 2)
         )
-        over = today.interval / today.safe_life_parts
-        return replace(
-            tool, limits=tuple(feeds), safe_share=tool.safe_share * (over if 1 < over <= 1 + tolerance else 1)
-        )
+        tool, over = cut.tool, planned.interval / planned.safe_life_parts
+        if 1 < over <= 1 + tolerance:
+            tool = replace(tool, safe_share=tool.safe_share * over)
+        return replace(cut, tool=tool, limits=tuple(feeds))
 
     def eased(limit: Limit, value: float) -> Limit:
         # At a held rpm a fixed feed holds the feed rate too, and the taps of a head must still agree.
-        excess = (value / limit.value - 1) * (1 if limit.is_max else -1)
-        given = _is_of_speed(limit) or limit.fixed
-        return limit._replace(value=value) if given and 0 < excess <= tolerance else limit
+        given = not limit.law.feed_exp or limit.fixed
+        return limit._replace(value=value) if given and 0 < limit.excess(value) <= tolerance else limit
 
-    return replace(tool, limits=tuple(map(eased, tool.limits, today.limit_values)))
+    return replace(cut, limits=tuple(map(eased, cut.limits, today.limit_values)))
 
 
 def _held_head(today: HeadPlan, cycle: float, hold: Hold, tolerance: float) -> Head:
     head, whole = today.head, today.head.name in hold.heads
     if not (whole or hold.rpm):
         return head
-    tools = tuple(_held_tool(each, whole, tolerance) for each in today.tools)
+    cuts = {
+        each.cut.path: _held_cut(tool, each, whole, tolerance) for tool in today.tools for each in tool.cuts
+    }
+    head = head.with_cuts(lambda cut: cuts[cut.path])
     if not whole:
-        return replace(head, tools=tools)
-    rates = [None if head.cam else _only(each.feed_rate, quantities.FEED_RATE) for each in today.tools]
-    if head.sequence:
-        tools = tuple(replace(tool, rate_steps=rate) for tool, rate in zip(tools, rates, strict=True))
-    # A head that passes today's step of the cycle time by no more than the tolerance still fits it.
-    overrun = today.cycle - cycle if 0 < today.cycle - cycle <= tolerance * cycle else 0.0
-    return replace(
-        head,
-        tools=tools,
-        rate_steps=None if head.sequence else rates[0],
-        aux_time=head.aux_time - overrun * head.machines,
-        min_rate=None,
-        max_rate=None,
-        max_power=None,
-        max_thrust=None,
+        return head
+    slides = tuple(
+        replace(slide, rate_steps=None if head.cam else _only(planned.feed_rate, quantities.FEED_RATE))
+        for slide, planned in zip(head.slides, today.slides, strict=True)
     )
+    # A head that passes today's step of the cycle time by no more than the tolerance still fits it.
+    if 0 < (overrun := today.cycle - cycle) <= tolerance * cycle:
+        head = replace(head, aux_time=head.aux_time - overrun * head.machines)
+    return replace(head, slides=slides, min_rate=None, max_rate=None, max_power=None, max_thrust=None)
 
 
 def _held_line(today: Plan, hold: Hold, tolerance: float) -> Line:
     line = replace(
         today.line, heads=tuple(_held_head(each, today.cycle_time, hold, tolerance) for each in today.heads)
     )
-    turning = {each.tool.drive for head, each in today.tools() if hold.rpm or head.name in hold.heads}
+    turning = {each.cut.drive for head, _, each in today.cuts() if hold.rpm or head.name in hold.heads}
     for drive in (drive for drive in today.line.drives if drive in turning):
         line = line.with_drive(replace(drive, steps=_only(today.drive_rpm[drive.name])))
     if any(head.cam and head.name in hold.heads for head in line.heads):
@@ -182,21 +161,15 @@ def solve_holding(
 ) -> Result:
     """The plan is of today's own line, and keeps its limits to within `tolerance`."""
     line, as_set = today.line, _as_set(today)
-    broken = {each.where: each for plan in (as_set, today) for each in _broken(plan, hold, tolerance)}
+    found = (each for plan in (as_set, today) for each in violations(plan, tolerance, with_output=False))
+    broken = {each.where: each for each in found if hold.keeps(each)}
     reasons = [
         Reason("held", where, f"held at today's value, {each.message}", [where], None)
         for where, each in broken.items()
     ]
     if reasons := reasons or list(_too_short_lived(as_set, hold, tolerance)):
-        return Result(
-            line,
-            objective,
-            "exact",
-            "infeasible",
-            warnings=line.warnings,
-            reasons=tuple(reasons),
-            held=hold.names,
-        )
+        refused = Result(line, objective, "exact", "infeasible", warnings=line.warnings, held=hold.names)
+        return replace(refused, reasons=tuple(reasons))
     result = best_at_any_output(_held_line(as_set, hold, tolerance), objective, watch, cache, advise)
     if held := result.plan:
         plan = evaluate(line, held.settings, held.drive_rpm, held.cycle_time if line.cycle_steps else None)

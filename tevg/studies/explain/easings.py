@@ -10,8 +10,8 @@ from typing import NamedTuple
 from tevg.job.schema.job import Objective
 from tevg.job.schema.steps import ListedSteps
 from tevg.model.gearing import Stepped, stepped_settings
-from tevg.model.line import LOADS, Head, Line, Tool
-from tevg.model.plan import HeadPlan, Plan, ToolPlan
+from tevg.model.line import Cut, Head, Line
+from tevg.model.plan import BINDS_WITHIN, CutPlan, HeadPlan, Plan, ToolPlan, is_met
 from tevg.solver.interval_list import extended, extensions
 
 EASING = 0.05
@@ -37,40 +37,44 @@ class Easing(NamedTuple):
     where: str
     change: str | Callable[[Plan], str]
     line: Line
-    binds: bool = True
+    binds: bool = False
 
 
-def _eased_tools(plan: ToolPlan, loose: bool) -> Iterator[tuple[str, str, Tool, bool]]:
-    tool, binding = plan.tool, plan.binding
-    if "life" in binding or loose:
-        laws = tuple(law._replace(log_constant=law.log_constant + math.log1p(EASING)) for law in tool.life)
-        yield "life", "raise the life", replace(tool, life=laws), "life" in binding
-    for index, (limit, value) in enumerate(zip(tool.limits, plan.limit_values, strict=True)):
+def _eased_life(planned: ToolPlan, line: Line) -> Line:
+    def eased(cut: Cut) -> Cut:
+        laws = tuple(law._replace(log_constant=law.log_constant + math.log1p(EASING)) for law in cut.life)
+        return replace(cut, life=laws)
+
+    return line.with_cuts(lambda cut: eased(cut) if cut.tool.path == planned.tool.path else cut)
+
+
+def _eased_cuts(planned: CutPlan, near: float) -> Iterator[tuple[str, str, Cut, bool]]:
+    """For each limit that is `near`: its PATH in the cut, the change, the changed cut, and if it binds."""
+    cut = planned.cut
+    for index, (limit, value) in enumerate(zip(cut.limits, planned.limit_values, strict=True)):
         key, _, rest = limit.key.partition(".")
-        near = loose and not limit.fixed and abs(value / limit.value - 1) < _NEAR
-        if (limit.full_key in binding or near) and (key == "limits" or key in _NOUNS):
+        if not limit.fixed and abs(limit.excess(value)) < near and (key == "limits" or key in _NOUNS):
             side = "raise the top" if limit.is_max else "lower the least"
             change = f"raise the {rest} limit" if key == "limits" else f"{side} {_NOUNS[key]}"
+            if limit.edge:
+                change += f" of edge {limit.edge}"
             eased = limit._replace(value=limit.value * (1 + EASING if limit.is_max else 1 - EASING))
-            limits = (*tool.limits[:index], eased, *tool.limits[index + 1 :])
-            yield (
-                limit.path,
-                change + f" of edge {limit.edge}" * bool(limit.edge),
-                replace(tool, limits=limits),
-                limit.full_key in binding,
-            )
+            limits = (*cut.limits[:index], eased, *cut.limits[index + 1 :])
+            yield limit.path, change, replace(cut, limits=limits), is_met(value, limit.value)
 
 
-def _eased_heads(planned: HeadPlan, loose: bool) -> Iterator[tuple[str, str, Head, bool]]:
-    head, rates = planned.head, [each.feed_rate for each in planned.tools]
-    values = {"feed_rate.max": max(rates), "feed_rate.min": min(rates)}
-    values |= {f"max_{load}": planned.loads[load] for load in LOADS if load in planned.loads}
-    for key, (field, change) in _HEAD_LIMITS.items():
-        limit = getattr(head, field)
-        fixed = key.startswith("feed_rate") and head.min_rate == head.max_rate
-        if key in planned.binding or (loose and limit and not fixed and abs(values[key] / limit - 1) < _NEAR):
-            value = limit * (1 - EASING if field == "min_rate" else 1 + EASING)
-            yield key, change, replace(head, **{field: value}), key in planned.binding
+def _eased_heads(planned: HeadPlan, near: float) -> Iterator[tuple[str, str, Head, bool]]:
+    """The same for a head's own limits."""
+    head, rates = planned.head, [each.feed_rate for each in planned.slides]
+    values = (
+        {"feed_rate.max": max(rates), "feed_rate.min": min(rates)} if head.min_rate != head.max_rate else {}
+    )
+    values |= {f"max_{load}": total for load, total in planned.loads.items()}
+    for key, value in values.items():
+        field, change = _HEAD_LIMITS[key]
+        if (limit := getattr(head, field)) and abs(value / limit - 1) < near:
+            eased = limit * (1 - EASING if field == "min_rate" else 1 + EASING)
+            yield key, change, replace(head, **{field: eased}), is_met(value, limit)
 
 
 def _limits(plan: Plan) -> Iterator[Easing]:
@@ -78,23 +82,24 @@ def _limits(plan: Plan) -> Iterator[Easing]:
     uses = Counter(tool.name for tool in line.tools())
     for planned in plan.heads:
         head = planned.head
-        loose = bool(head.is_geared or head.sequence or line.cycle_steps)
-        for key, change, eased, binds in _eased_heads(planned, loose):
-            yield Easing(
-                f"{head.path}.{key}", f"{change} of head {head.name} {by}", line.with_head(eased), binds
-            )
+        loose = head.is_geared or head.sequence or line.cycle_steps
+        near = _NEAR if loose else BINDS_WITHIN
+        for key, change, eased, binds in _eased_heads(planned, near):
+            change += f" of head {head.name} {by}"
+            yield Easing(f"{head.path}.{key}", change, line.with_head(eased), binds)
         for each in planned.tools:
-            name = each.tool.name + (f" on {head.name}" if uses[each.tool.name] > 1 else "")
-            for key, change, tool, binds in _eased_tools(each, loose):
-                yield Easing(f"{tool.path}.{key}", f"{change} of {name} {by}", line.with_tool(tool), binds)
+            tool, on_head = each.tool, f" on {head.name}" if uses[each.tool.name] > 1 else ""
+            if (binds := is_met(each.interval, each.safe_life_parts)) or loose:
+                change = f"raise the life of {tool.name}{on_head} {by}"
+                yield Easing(f"{tool.path}.life", change, _eased_life(each, line), binds)
+            for key, change, cut, binds in (found for own in each.cuts for found in _eased_cuts(own, near)):
+                change += f" of {cut.label}{on_head} {by}"
+                yield Easing(f"{cut.path}.{key}", change, line.with_cut(cut), binds)
             longer = next((parts for parts in line.intervals if parts > each.interval), None)
-            if longer and each.interval <= (each.tool.max_interval or 0) < longer:
-                change = f"raise the max_interval of {name} to {longer}"
+            if longer and each.interval <= (tool.max_interval or 0) < longer:
+                change = f"raise the max_interval of {tool.name}{on_head} to {longer}"
                 yield Easing(
-                    f"{each.tool.path}.max_interval",
-                    change,
-                    line.with_tool(replace(each.tool, max_interval=longer)),
-                    False,
+                    f"{tool.path}.max_interval", change, line.with_tool(replace(tool, max_interval=longer))
                 )
 
 
@@ -113,9 +118,7 @@ def _missing_gear(stepped: Stepped, plan: Plan) -> Iterator[Easing]:
             numbers |= {float(f"{each / one:.3g}") for each in between}
     if numbers and isinstance(steps, ListedSteps):
         more = ListedSteps.of([*steps.listed, *map(stepped.in_typed_unit, numbers)])
-        yield Easing(
-            stepped.path, partial(_gear_taken, stepped, more), stepped.changed(plan.line, more), False
-        )
+        yield Easing(stepped.path, partial(_gear_taken, stepped, more), stepped.changed(plan.line, more))
 
 
 def _gear_taken(stepped: Stepped, offered: ListedSteps, plan: Plan) -> str:
@@ -131,26 +134,15 @@ def easings(plan: Plan, objective: Objective) -> Iterator[Easing]:
         per_hour = line.output_key == "min_parts_per_hour"
         time = line.max_time_per_part * (1 / (1 - EASING) if per_hour else 1 + EASING)
         change = "lower the required output" if per_hour else "raise the allowed time per part"
-        yield Easing(f"line.{line.output_key}", f"{change} by {EASING:.0%}", line.with_time_limit(time))
+        yield Easing(f"line.{line.output_key}", f"{change} by {EASING:.0%}", line.with_time_limit(time), True)
     yield from _limits(plan)
     for stepped in stepped_settings(line):
         yield from _missing_gear(stepped, plan)
-    shorter, longer = extensions(line.intervals)
-    wider = extended(line, shorter, longer)
-    yield Easing(
-        "changeover.intervals",
-        f"extend the intervals to run from {wider.intervals[0]} to {wider.intervals[-1]} parts",
-        wider,
-        False,
-    )
+    wider = extended(line, *extensions(line.intervals))
+    change = f"extend the intervals to run from {wider.intervals[0]} to {wider.intervals[-1]} parts"
+    yield Easing("changeover.intervals", change, wider)
     if line.max_groups == len(plan.groups):
-        yield Easing(
-            "changeover.max_groups",
-            "allow one more group",
-            replace(line, max_groups=len(plan.groups) + 1),
-            False,
-        )
+        one_more = replace(line, max_groups=len(plan.groups) + 1)
+        yield Easing("changeover.max_groups", "allow one more group", one_more)
     if line.nested:
-        yield Easing(
-            "changeover.nested", "allow intervals that are not nested", replace(line, nested=False), False
-        )
+        yield Easing("changeover.nested", "allow intervals that are not nested", replace(line, nested=False))

@@ -99,7 +99,7 @@ class _Experiments:
         value = solver.weights[objective].of(outcome.choice, solver.table)
         extra = value - self._value if abs(value - self._value) > OPTIMAL_WITHIN * self._value else 0.0
         plan = solver.plan(outcome.choice, with_output=False) if with_plan and extra else None
-        return _Answer(extra, outcome.lower_bound >= value * (1 - OPTIMAL_WITHIN) - 1e-7 * (not value), plan)
+        return _Answer(extra, outcome.lower_bound >= (value * (1 - OPTIMAL_WITHIN) if value else -1e-7), plan)
 
 
 def _simpler_rules(plan: Plan) -> Iterator[tuple[str, str, Line]]:
@@ -119,35 +119,37 @@ def _simpler_rules(plan: Plan) -> Iterator[tuple[str, str, Line]]:
         yield "changeover", f"both ({few}, {chain})", replace(line, max_groups=_SIMPLE_GROUPS, nested=True)
 
 
-def _margin(optimum: Plan, job: Job, trials: _Experiments) -> Margin | None:
+def _margin(optimum: Plan, job: Job, experiments: _Experiments) -> Margin | None:
     line = optimum.line
     if line.exponent_margin >= MARGIN:
         return None
     wary = line_of(job.with_overrides([Override("changeover.exponent_margin", str(MARGIN))]))
-    if all(new.life == old.life for new, old in zip(wary.tools(), line.tools(), strict=True)):
+    if all(new.life == old.life for new, old in zip(wary.cuts(), line.cuts(), strict=True)):
         return None
     short = [
         Shortfall(head.name, each.tool.name, each.interval, each.safe_life_parts)
         for head, each in evaluate(wary, optimum.settings, optimum.drive_rpm).tools()
         if each.safe_life_parts < each.interval * (1 - OPTIMAL_WITHIN)
     ]
-    price = trials.price("changeover.exponent_margin", f"exponent_margin: {MARGIN:.0%}", wary)
+    price = experiments.price("changeover.exponent_margin", f"exponent_margin: {MARGIN:.0%}", wary)
     return Margin(price, sorted(short, key=lambda each: each.life_parts / each.interval))
 
 
 def explain(optimum: Plan, job: Job, objective: Objective, runner: Runner) -> Explanation:
     """For a proven optimum of the job. Each binding limit is listed; other changes only where they save."""
     changes, rules = list(easings(optimum, objective)), list(_simpler_rules(optimum))
-    trials, savings = _Experiments(optimum, objective, runner, len(changes) + len(rules) + 1), []
+    experiments, savings = _Experiments(optimum, objective, runner, len(changes) + len(rules) + 1), []
     for where, change, line, binds in changes:
         if runner.cancelled():
             break
-        extra, proven, plan, _ = trials.solve(line, with_plan=callable(change))
+        extra, proven, plan, _ = experiments.solve(line, with_plan=callable(change))
         saving = max(-(extra or 0.0), 0.0) + 0.0
         if saving or binds:
             savings.append(
                 Saving(where, change if isinstance(change, str) else change(plan or optimum), saving, proven)
             )
-    simpler = [trials.price(where, change, line) for where, change, line in rules if not runner.cancelled()]
-    margin = None if runner.cancelled() else _margin(optimum, job, trials)
-    return Explanation(sorted(savings, key=lambda each: -each.saving), simpler, margin, trials.cut_short)
+    simpler = [
+        experiments.price(where, change, line) for where, change, line in rules if not runner.cancelled()
+    ]
+    margin = None if runner.cancelled() else _margin(optimum, job, experiments)
+    return Explanation(sorted(savings, key=lambda each: -each.saving), simpler, margin, experiments.cut_short)

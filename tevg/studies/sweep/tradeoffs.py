@@ -29,7 +29,7 @@ def trade_off(
     best = solver.result(objective)
     value, time = solver.weights[objective], solver.weights["time"]
     if kind == "cycle":
-        value, time = value._replace(cycle=0.0), Weights(1.0, 0.0, np.zeros_like(value.tools))
+        value, time = value._replace(cycle=0.0), Weights(1.0, 0.0, np.zeros_like(value.changes))
 
     def found(count: int) -> bool:
         runner.progress(min(count, points or count), points or None)
@@ -51,12 +51,15 @@ def trade_off(
         rows = _undominated(rows, best) if kind == "front" else rows
     shown = spread(rows, points, next((index for index, row in enumerate(rows) if row.best), None))
     cut_short = best.cut_short or not frontier.finished or runner.cancelled()
-    missed = [Notice(reason.code, reason.where, reason.message) for reason in best.reasons]
-    warnings = tuple(
-        dict.fromkeys(
-            (*best.warnings, *missed, *[CAPS_UNPROVEN] * (not frontier.proven), *[CUT_SHORT] * cut_short)
-        )
-    )
+    notices = [
+        *best.warnings,
+        *(Notice(reason.code, reason.where, reason.message) for reason in best.reasons),
+    ]
+    if not frontier.proven:
+        notices.append(CAPS_UNPROVEN)
+    if cut_short:
+        notices.append(CUT_SHORT)
+    warnings = tuple(dict.fromkeys(notices))
     thinned = not whole or len(shown) < len(rows)
     return Study(
         kind, line, objective, _priced(shown) if kind == "front" else shown, warnings, thinned, cut_short
