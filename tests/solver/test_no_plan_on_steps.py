@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.jobs import (
+    ROOT,
     SHORT_LIFE,
     TOOL,
     cli,
@@ -130,3 +131,20 @@ def test_a_new_step_is_a_round_number(tmp_path):
     path = write(tmp_path, one_head(line={"feed_rate_step": 1000}))
     (reason,) = cli_json("solve", path, status=3)["reasons"]
     assert reason["mend"]["value"] == float(f"{reason['mend']['value']:.3g}")
+
+
+def test_a_key_that_two_clashes_need_gets_one_value():
+    path = ROOT / "tests" / "solver" / "files" / "one-key-two-clashes.json"
+    result = cli_json("solve", path, status=3)
+    first, second = result["reasons"]
+    assert first["mend"] == second["mend"] == {"path": "heads.H8.tools.bore-4.ratio", "value": 1.991}
+    assert first["message"].endswith("The nearest that works: heads.H8.tools.bore-4.ratio = 1.991")
+    assert cli("solve", path, *fix_options(result)).exit_code == 0
+
+
+def test_a_fix_that_is_not_enough_is_called_partial(tmp_path):
+    tools = (drill(name=name, rpm={"steps": [200, 250]}) for name in "ab")
+    too_slow = one_head(drill(rpm={"steps": [200, 250]}), line={"min_parts_per_hour": 1000})
+    for job in (one_head(*tools), too_slow):
+        first = cli_json("solve", write(tmp_path, job), status=3)["reasons"][0]
+        assert "partial fix" in first["message"] and "that works" not in first["message"]

@@ -10,6 +10,8 @@ import pytest
 from pytest import approx
 
 from tests.support.jobs import (
+    AUTOMATIC,
+    AUTOMATIC_TODAY,
     FREE_LINE,
     JOBS,
     LINE,
@@ -189,3 +191,36 @@ def test_a_rung_says_that_its_cycle_time_moves(tmp_path):
         tmp_path, "head,tool,feed_rate,rpm,interval,cycle_time\nH1,drill,120,500,100,0.9\n", "plan.csv"
     )
     assert "at a cycle of 0.7 min" in " ".join(cli("check", job, plan).stdout.split())
+
+
+def test_no_loss_exceeds_the_saving_where_today_uses_the_tolerance():
+    checked = cli_json("check", AUTOMATIC, AUTOMATIC_TODAY)
+    assert checked["optimum"]["saving"] == approx(0.0215, abs=5e-5)
+    assert checked["losses"][0]["loss"] == approx(checked["optimum"]["saving"])
+    held = cli_json("solve", AUTOMATIC, "--from", AUTOMATIC_TODAY, "--hold=heads.cross-1")
+    assert (held["value"], held["held"]) == (approx(checked["value"]), ["heads.cross-1"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_today_is_a_candidate_in_each_rung_and_for_each_head(seed, tmp_path):
+    job = shop_line(seed, 3, 2, 8, 150)
+    today = solve(job, "time" if seed % 2 else "cost")
+    for head in today["heads"]:  # a little too fast, so that lives fall short within the tolerance
+        head["feed_rate"] *= 1.0005
+        head["tools"] = [
+            {"name": tool["name"], "rpm": tool["rpm"] * 1.0005, "interval": tool["interval"]}
+            for tool in head["tools"]
+        ]
+    checked = cli_json(
+        "check", write(tmp_path, job), write(tmp_path, {"heads": today["heads"]}, "today.json")
+    )
+    assert checked["value"] + 1e-7 >= checked["ladder"][0]["value"] >= checked["ladder"][1]["value"] - 1e-7
+    assert all(each["loss"] <= checked["optimum"]["saving"] + 1e-7 for each in checked["losses"])
+
+
+def test_check_seeks_no_fix_that_it_would_not_show(tmp_path, monkeypatch):
+    job = JOBS / "cnc-line.yaml"
+    today = write(tmp_path, cli("solve", job, "--format=csv").stdout, "today.csv")
+    monkeypatch.setattr("tevg.solver.diagnosis.output._nearest_output", lambda *_: 1 / 0)
+    checked = cli_json("check", job, today, "--set=line.min_parts_per_hour=41", status=3)
+    assert [rung["meets_output"] for rung in checked["ladder"]][::2] == [False, True]

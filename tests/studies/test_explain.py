@@ -72,3 +72,16 @@ def test_explain_prices_a_simpler_schedule():
             *(f"--set={rule}" for rule in rules[price["where"]]),
         )
         assert price["extra"] == approx(ruled["value"] - result["value"], abs=1e-6)
+
+
+def test_even_steps_get_the_same_gear_as_their_list(tmp_path):
+    def gears(make, steps):
+        found = cli_json("solve", write(tmp_path, make(steps)), "--explain")["explain"]
+        return [each for each in found if each["change"].startswith("add a step")]
+
+    for make in (lambda rpm: driven(rpm=rpm), lambda rpm: one_head(drill(rpm=rpm))):
+        assert (
+            gears(make, {"min": 300, "max": 900, "step": 300})
+            == gears(make, {"steps": [300, 600, 900]})
+            != []
+        )

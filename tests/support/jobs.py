@@ -20,6 +20,9 @@ CASES = ROOT / "tests" / "cases"
 LINE = JOBS / "line.yaml"
 # Free spindles and a productivity limit that binds. It never changes, so tests may know its figures.
 FREE_LINE = ROOT / "tests" / "stored" / "v1" / "line.yaml"
+# A cam automatic whose threading head has a die and no cam, and the plan that it runs today.
+AUTOMATIC = ROOT / "tests" / "studies" / "files" / "automatic.yaml"
+AUTOMATIC_TODAY = AUTOMATIC.with_name("automatic-today.csv")
 each_example = pytest.mark.parametrize(
     "job",
     [JOBS / f"{name}.yaml" for name in ("gearbox-heads", "cam-automatic", "cnc-line")],

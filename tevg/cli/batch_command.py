@@ -73,10 +73,7 @@ def _cores() -> int:
 @click.option("--workers", type=click.IntRange(min=1), metavar="N", help="[default: one for each core]")
 @options.objective()
 @options.method
-@options.sets
-@options.time_limit
-@options.form
-@options.output
+@options.solving
 def batch(
     paths: tuple[str, ...],
     out: Path | None,

@@ -97,3 +97,8 @@ points = click.option(
     metavar="N",
     help="At most N rows, the best among them; 0 for all.  [default: 25, or all with --vary]",
 )
+
+
+def solving(command: Any) -> Any:
+    """The last options of every command that solves."""
+    return sets(time_limit(form(output(command))))

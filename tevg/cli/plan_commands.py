@@ -71,11 +71,11 @@ def _solve_from(
     line: "Line", today: str, holds: tuple[str, ...], objective: "Objective | None", watch: "Watch"
 ) -> "Result":
     from tevg.studies.check.given_plan import given_plan
-    from tevg.studies.check.hold import hold_of, solve_holding
+    from tevg.studies.check.hold import best_holding, hold_of
 
     warnings: list[Notice] = []
     hold, plan = hold_of(holds, line), given_plan(line, today, options.TOLERANCE, warnings)
-    result = solve_holding(plan, hold, objective or line.objective, options.TOLERANCE, watch, advise=True)
+    result = best_holding(plan, hold, objective or line.objective, options.TOLERANCE, watch)
     return replace(result, warnings=(*warnings, *result.warnings))
 
 
@@ -93,10 +93,7 @@ def _solve_from(
     multiple=True,
     help="Keep these as they are in PLAN. Repeatable.",
 )
-@options.sets
-@options.time_limit
-@options.form
-@options.output
+@options.solving
 def solve(
     job: str,
     objective: "Objective | None",
@@ -166,10 +163,7 @@ def solve(
     callback=options.finite,
     help="The share by which a limit may be passed.",
 )
-@options.sets
-@options.time_limit
-@options.form
-@options.output
+@options.solving
 def check(
     job: str,
     plan: str,

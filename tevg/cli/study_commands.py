@@ -1,7 +1,7 @@
 """`sweep` and `front`."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -73,22 +73,8 @@ def _run(
 @options.points
 @options.row
 @options.plot
-@options.sets
-@options.time_limit
-@options.form
-@options.output
-def sweep(
-    job: str,
-    objective: "Objective | None",
-    vary: Pairs,
-    points: int | None,
-    row: int | None,
-    plot: str | None,
-    sets: Pairs,
-    time_limit: float,
-    form: str | None,
-    output: str | None,
-) -> Exit:
+@options.solving
+def sweep(objective: "Objective | None", vary: Pairs, points: int | None, **shared: Any) -> Exit:
     """Tabulate optima over cycle times, or over values of the job."""
 
     def make(loaded: "Job", runner: "Runner") -> "Study":
@@ -101,7 +87,7 @@ def sweep(
         line, most = line_of(loaded), _DEFAULT_POINTS if points is None else points
         return tradeoffs.trade_off("cycle", line, objective or line.objective, most, runner)
 
-    return _run(make, job, sets, time_limit, form, output, plot, row)
+    return _run(make, **shared)
 
 
 @click.command()
@@ -110,21 +96,8 @@ def sweep(
 @options.points
 @options.row
 @options.plot
-@options.sets
-@options.time_limit
-@options.form
-@options.output
-def front(
-    job: str,
-    objective: "Objective | None",
-    points: int | None,
-    row: int | None,
-    plot: str | None,
-    sets: Pairs,
-    time_limit: float,
-    form: str | None,
-    output: str | None,
-) -> Exit:
+@options.solving
+def front(objective: "Objective | None", points: int | None, **shared: Any) -> Exit:
     """Show the trade-off between money and time per part."""
 
     def make(loaded: "Job", runner: "Runner") -> "Study":
@@ -135,4 +108,4 @@ def front(
         money: Objective = objective or ("cost" if line.objective == "time" else line.objective)
         return trade_off("front", line, money, most, runner)
 
-    return _run(make, job, sets, time_limit, form, output, plot, row)
+    return _run(make, **shared)

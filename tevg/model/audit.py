@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tevg.job.schema.steps import Steps
+from tevg.model.gearing import with_label
 from tevg.model.line import LOADS, Head, Tool
 from tevg.model.plan import HeadPlan, Plan, SlidePlan, ToolPlan
 from tevg.text import quantities
@@ -145,7 +146,7 @@ class _GearingAudit(NamedTuple):
         if abs(value / nearest.value - 1) > self.tolerance * min(
             max(gap / _CLOSE_STEPS, _LEAST_TOLERANCE), 1
         ):
-            choices = " and ".join(step.text + (f" ({step.label})" if step.label else "") for step in around)
+            choices = " and ".join(with_label(step.text, steps, step.value) for step in around)
             wanted = f"a multiple of {steps.source}" if steps.source else "one of the steps"
             shown, verb = kind.show(value, self.plan.line.system, 5), "are" if len(around) > 1 else "is"
             message = f"{noun} {shown} is not {wanted}; the nearest {verb} {choices}"

@@ -1,34 +1,131 @@
-"""The limits that hold a plan where it is."""
+"""The limits that hold a plan where it is: those that it meets, and those that forbid a next step."""
 
-from tevg.model.plan import CutPlan, HeadPlan, Plan, ToolPlan, is_met
+from tevg.job.schema.steps import Steps
+from tevg.model.line import TOLERANCE
+from tevg.model.plan import (
+    CutPlan,
+    HeadPlan,
+    Plan,
+    SlidePlan,
+    ToolPlan,
+    cut_plan,
+    is_met,
+    loads_of,
+    tool_plan,
+)
+
+_PAST = 1 + TOLERANCE
 
 
-def binding_limits(plan: Plan) -> dict[str, list[str]]:
-    """The job's own keys, by the PATH of each head and each cut. A cut's include those of its tool."""
+def binding_limits(plan: Plan, faster_only: bool = False) -> dict[str, list[str]]:
+    """The job's own keys, by the PATH of each head and each cut. A cut's include those of its tool.
+
+    `faster_only` leaves out the steps to a slower spindle.
+    """
     found = {}
     for planned in plan.heads:
-        found[planned.head.path] = _of_head(planned, plan.cycle_time)
-        found |= {each.cut.path: _of_cut(tool, each) for tool in planned.tools for each in tool.cuts}
+        tools, faster = {each.tool.path: each for each in planned.tools}, []
+        for slide in planned.slides:
+            factor = _next_rate(plan, planned, slide)
+            for each in slide.cuts:
+                found[each.cut.path] = _of_cut(
+                    tools[each.cut.tool.path], each, _next_settings(each, factor, faster_only)
+                )
+            if factor:
+                faster.append(
+                    [_moved(each, factor, factor if each.cut.has_fixed_feed else 1) for each in slide.cuts]
+                )
+        found[planned.head.path] = _of_head(planned, plan.cycle_time, faster)
     return found
 
 
-def _of_head(planned: HeadPlan, cycle: float) -> list[str]:
+def _next_step(steps: Steps | None, value: float, up: bool) -> float | None:
+    """As a multiple of the value."""
+    if not steps:
+        return None
+    beyond = (
+        steps.between(value * (1 + 1e-6), steps[-1]) if up else steps.between(0, value * (1 - 1e-6))[::-1]
+    )
+    return steps[beyond[0]] / value if beyond else None
+
+
+def _next_rpm(planned: CutPlan, up: bool) -> float | None:
+    return _next_step(planned.cut.gears, planned.rpm / planned.cut.ratio, up)
+
+
+def _next_rate(plan: Plan, head: HeadPlan, slide: SlidePlan) -> float | None:
+    """The next faster feed rate, as a multiple of its own: by its cam, its steps, or its tap's speed."""
+    if head.head.cam:
+        shorter = _next_step(plan.line.cycle_steps, plan.cycle_time, up=False)
+        rate = head.head.cam_rate(shorter and shorter * plan.cycle_time)
+        return rate and rate / slide.feed_rate
+    if slide.slide.rate_steps:
+        return _next_step(slide.slide.rate_steps, slide.feed_rate, up=True)
+    taps = (each for each in slide.cuts if each.cut.is_geared and each.cut.has_fixed_feed)
+    return next((_next_rpm(tap, up=True) for tap in taps), None)
+
+
+def _moved(planned: CutPlan, rate: float, rpm: float) -> CutPlan:
+    return cut_plan(
+        planned.cut, planned.slide, planned.feed_rate * rate, planned.speed * rpm, planned.rpm * rpm
+    )
+
+
+def _next_settings(planned: CutPlan, faster: float | None, faster_only: bool) -> list[CutPlan]:
+    """The steps that could save time or wear: a faster feed rate, and a faster or a slower spindle.
+
+    A faster spindle keeps its feed, and a slower one its feed rate. Fixed speeds and feeds stay fixed.
+    """
+    cut = planned.cut
+    if not (faster or cut.is_geared):
+        return []
+    moves = []  # factors on the feed rate and on the rpm
+    if faster:
+        moves += [(faster, 1.0)] if cut.is_geared else [(faster, 1.0), (faster, faster)]
+    if up := _next_rpm(planned, up=True):
+        moves.append((up, up))
+    if not faster_only and (down := _next_rpm(planned, up=False)):
+        moves.append((down if cut.has_fixed_feed else 1.0, down))
+    return [
+        _moved(planned, rate, rpm)
+        for rate, rpm in moves
+        if (rate == rpm or not cut.has_fixed_feed) and (rpm == 1 or not cut.fixed_speed)
+    ]
+
+
+def _binds(now: float, then: list[float], limit: float | None, is_max: bool = True) -> bool:
+    """Whether the limit is met now, or is kept now and broken at one of the next steps."""
+    if limit and then and (now < limit < max(then) / _PAST if is_max else now > limit > min(then) * _PAST):
+        return True
+    return is_met(now, limit)
+
+
+def _of_head(planned: HeadPlan, cycle: float, faster: list[list[CutPlan]]) -> list[str]:
+    """`faster` has the cuts of each slide at its next feed rate."""
     head, rates = planned.head, [slide.feed_rate for slide in planned.slides]
     free = head.min_rate != head.max_rate
     binds = {
         "cycle": is_met(planned.cycle, cycle),
         "feed_rate.min": free and is_met(min(rates), head.min_rate),
-        "feed_rate.max": free and is_met(max(rates), head.max_rate),
-        **{f"max_{load}": is_met(total, head.cap(load)) for load, total in planned.loads.items()},
+        "feed_rate.max": free and _binds(max(rates), [cuts[0].feed_rate for cuts in faster], head.max_rate),
     }
+    for load, total in planned.loads.items():
+        binds[f"max_{load}"] = _binds(total, [loads_of(cuts)[load] for cuts in faster], head.cap(load))
     return [key for key in binds if binds[key]]
 
 
-def _of_cut(tool: ToolPlan, planned: CutPlan) -> list[str]:
+def _of_cut(tool: ToolPlan, planned: CutPlan, beside: list[CutPlan]) -> list[str]:
     """A fixed speed or feed is a given, not a limit that the plan ran into."""
-    keys = ["life"] if is_met(tool.interval, tool.safe_life_parts) else []
-    for limit, value in zip(planned.cut.limits, planned.limit_values, strict=True):
-        if not limit.fixed and is_met(value, limit.value):
+    lives = [
+        tool_plan(
+            tuple(moved if each is planned else each for each in tool.cuts), tool.interval
+        ).safe_life_parts
+        for moved in beside
+    ]
+    keys = ["life"] if _binds(tool.safe_life_parts, lives, tool.interval, is_max=False) else []
+    for index, (limit, value) in enumerate(zip(planned.cut.limits, planned.limit_values, strict=True)):
+        then = [each.limit_values[index] for each in beside]
+        if not limit.fixed and _binds(value, then, limit.value, limit.is_max):
             keys.append(limit.full_key)
     if tool.interval == tool.tool.max_interval:
         keys.append("max_interval")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from tevg.job.schema.steps import Step, Steps
@@ -65,63 +64,55 @@ def cut_at(line: Line, path: str) -> Cut:
     return next(cut for cut in line.cuts() if cut.path == path)
 
 
-def stepped_settings(line: Line) -> Iterator[Stepped]:
-    def with_drive(drive: Drive, line: Line, steps: Steps | None) -> Line:
+def _of_cycle(steps: Steps) -> Stepped:
+    def changed(line: Line, steps: Steps | None) -> Line:
+        return replace(line, cycle_steps=steps)
+
+    return Stepped(
+        "line.cycle_time", "the cycle time", quantities.TIME, steps, changed, lambda plan: {plan.cycle_time}
+    )
+
+
+def _of_drive(drive: Drive) -> Stepped:
+    def changed(line: Line, steps: Steps | None) -> Line:
         return line.with_drive(replace(drive, steps=steps or drive.steps))
 
-    def with_rates(path: str, line: Line, steps: Steps | None) -> Line:
-        head = head_at(line, path)
+    def chosen(plan: Plan) -> set[float]:
+        return {plan.drive_rpm[drive.name]}
+
+    return Stepped(f"{drive.path}.rpm", f"drive {drive.name}", quantities.RPM, drive.steps, changed, chosen)
+
+
+def _of_feed(head: Head, steps: Steps) -> Stepped:
+    def changed(line: Line, steps: Steps | None) -> Line:
+        own = head_at(line, head.path)
         return line.with_head(
-            head.with_slides(lambda each: replace(each, rate_steps=steps) if each.rate_steps else each)
+            own.with_slides(lambda each: replace(each, rate_steps=each.rate_steps and steps))
         )
 
-    def with_speeds(path: str, line: Line, steps: Steps | None) -> Line:
-        return line.with_cut(replace(cut_at(line, path), rpm_steps=steps))
+    def chosen(plan: Plan) -> set[float]:
+        return {each.feed_rate for own, _, each in plan.cuts() if own.path == head.path}
 
-    def drive_rpm(name: str, plan: Plan) -> set[float]:
-        return {plan.drive_rpm[name]}
+    name = f"the feed of head {head.name}"
+    return Stepped(f"{head.path}.feed_rate", name, quantities.FEED_RATE, steps, changed, chosen)
 
-    def rates(path: str, plan: Plan) -> set[float]:
-        return {each.feed_rate for head, _, each in plan.cuts() if head.path == path}
 
-    def speeds(path: str, plan: Plan) -> set[float]:
-        return {each.rpm for _, _, each in plan.cuts() if each.cut.path == path}
+def _of_spindle(head: Head, cut: Cut, steps: Steps) -> Stepped:
+    def changed(line: Line, steps: Steps | None) -> Line:
+        return line.with_cut(replace(cut_at(line, cut.path), rpm_steps=steps))
 
+    def chosen(plan: Plan) -> set[float]:
+        return {each.rpm for _, _, each in plan.cuts() if each.cut.path == cut.path}
+
+    name = f"the spindle of {cut.label} on {head.name}"
+    return Stepped(f"{cut.path}.rpm", name, quantities.RPM, steps, changed, chosen)
+
+
+def stepped_settings(line: Line) -> Iterator[Stepped]:
     if line.cycle_steps:
-        yield Stepped(
-            "line.cycle_time",
-            "the cycle time",
-            quantities.TIME,
-            line.cycle_steps,
-            lambda line, steps: replace(line, cycle_steps=steps),
-            lambda plan: {plan.cycle_time},
-        )
-    for drive in {cut.drive.name: cut.drive for cut in line.cuts() if cut.drive}.values():
-        yield Stepped(
-            f"{drive.path}.rpm",
-            f"drive {drive.name}",
-            quantities.RPM,
-            drive.steps,
-            partial(with_drive, drive),
-            partial(drive_rpm, drive.name),
-        )
+        yield _of_cycle(line.cycle_steps)
+    yield from map(_of_drive, {cut.drive.name: cut.drive for cut in line.cuts() if cut.drive}.values())
     for head in line.heads:
         if rate_steps := next((slide.rate_steps for slide in head.slides if slide.rate_steps), None):
-            yield Stepped(
-                f"{head.path}.feed_rate",
-                f"the feed of head {head.name}",
-                quantities.FEED_RATE,
-                rate_steps,
-                partial(with_rates, head.path),
-                partial(rates, head.path),
-            )
-        for cut in head.cuts:
-            if cut.rpm_steps:
-                yield Stepped(
-                    f"{cut.path}.rpm",
-                    f"the spindle of {cut.label} on {head.name}",
-                    quantities.RPM,
-                    cut.rpm_steps,
-                    partial(with_speeds, cut.path),
-                    partial(speeds, cut.path),
-                )
+            yield _of_feed(head, rate_steps)
+        yield from (_of_spindle(head, cut, cut.rpm_steps) for cut in head.cuts if cut.rpm_steps)

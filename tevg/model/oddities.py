@@ -13,31 +13,14 @@ USUAL_LIFE_MINUTES = (0.5, 1e4)
 MOST_NOTICES = 5
 
 
-def _notices(code: str, found: list[tuple[Cut, str]], line: Line) -> list[Notice]:
-    other = (
-        "add `system: inch` if the figures are in inches"
-        if line.system == "metric"
-        else "the job is in inches"
-    )
-    notices = [
-        Notice(code, cut.path, f"{fact}, far outside what shops see; check the units ({other})")
-        for cut, fact in found[:MOST_NOTICES]
-    ]
-    if len(found) > MOST_NOTICES:
-        notices.append(Notice(code, "heads", f"{len(found) - MOST_NOTICES} more tools have such figures"))
-    return notices
-
-
 def _odd_range(cut: Cut, slowest: float, top_feed: float, line: Line) -> str | None:
     if rpm_at(slowest, cut.diameter) > USUAL_RPM[1]:
         return f"even its lowest speed is {rpm_at(slowest, cut.diameter):,.0f} rpm"
     inch_as_metric = (top_feed < 0.02 and cut.diameter < 2) or top_feed > cut.diameter / 2
     per_tooth = (limit.key.startswith("feed_per_tooth") for limit in cut.limits)
     if inch_as_metric or (line.system == "inch" and top_feed > 6.5 and not any(per_tooth)):
-        feed, diameter = (
-            quantities.FEED.show(top_feed, line.system),
-            quantities.LENGTH.show(cut.diameter, line.system),
-        )
+        feed = quantities.FEED.show(top_feed, line.system)
+        diameter = quantities.LENGTH.show(cut.diameter, line.system)
         return f"it has a diameter of {diameter} and a feed of at most {feed}"
     return None
 
@@ -61,4 +44,17 @@ def oddities(line: Line, plan: Plan | None = None) -> list[Notice]:
         setting = _odd_setting(planned, top_speed, top_feed) if planned else None
         if fact := setting or _odd_range(cut, slowest, top_feed, line):
             found.append((cut, fact))
-    return _notices("unusual", found, line)
+    hint = (
+        "add `system: inch` if the figures are in inches"
+        if line.system == "metric"
+        else "the job is in inches"
+    )
+    notices = [
+        Notice("unusual", cut.path, f"{fact}, far outside what shops see; check the units ({hint})")
+        for cut, fact in found[:MOST_NOTICES]
+    ]
+    if len(found) > MOST_NOTICES:
+        notices.append(
+            Notice("unusual", "heads", f"{len(found) - MOST_NOTICES} more tools have such figures")
+        )
+    return notices

@@ -13,6 +13,7 @@ from tevg.job.schema.laws import PowerLawSpec, ReferenceLife
 from tevg.job.schema.steps import Steps
 from tevg.job.settable import drive_steps, feed_rate_steps, ratio_of, rpm_steps
 from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
+from tevg.model.leads import with_exact_cam
 from tevg.model.line import Cut, Drive, Head, Line, Slide, Tool
 from tevg.model.tool_laws import TYPICAL_EXPONENTS, ToolLaws, ranges
 from tevg.text import quantities
@@ -30,6 +31,8 @@ def line_of(job: Job) -> Line:
     }
     paths = [f"heads.{name}" for name in path_names([head.name for head in spec.heads])]
     heads = tuple(_head(head, path, spec, drives) for head, path in zip(spec.heads, paths, strict=True))
+    notices = [*job.warnings, *_conversion(spec), *_assumptions(spec, heads), *_without_cams(heads)]
+    heads = tuple(with_exact_cam(head, spec.line.cycle_time, notices) for head in heads)
     return Line(
         name=job.name,
         file=job.file,
@@ -47,7 +50,7 @@ def line_of(job: Job) -> Line:
         shared_stops=changeover.coinciding_stops == "shared",
         has_scatter=any(tool.scatter is not None for head in spec.heads for tool in head.tools),
         heads=heads,
-        warnings=(*job.warnings, *_conversion(spec), *_assumptions(spec, heads)),
+        warnings=tuple(notices),
         drives=tuple(drives.values()),
         cycle_steps=spec.line.cycle_time,
         max_groups=changeover.max_groups,
@@ -170,6 +173,16 @@ def _laws(tool: ToolSpec, job: JobSpec) -> tuple[list[LifeLaw], list[Limit], lis
         ]
         evidence += own_evidence
     return lives, limits, evidence
+
+
+def _without_cams(heads: tuple[Head, ...]) -> Iterator[Notice]:
+    for head in heads if any(head.cam for head in heads) else ():
+        if not head.cam:
+            message = (
+                f"other heads have a `cam`, but {head.name} has none, so the plan may change its share "
+                "of the cycle; if a cam feeds it, that takes a new cam, so give its `cam`"
+            )
+            yield Notice("no-cam", head.path, message)
 
 
 def _lost_multiple(minutes: tuple[float, ...], limit: float) -> str:

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from tevg.job.schema.job import FORMAT_VERSION, Objective
 from tevg.job.schema.steps import Steps
 from tevg.model.binding import binding_limits
+from tevg.model.gearing import label_of
 from tevg.model.line import Drive, Head, Line
 from tevg.model.plan import CutPlan, HeadPlan, Plan, ToolPlan
 from tevg.text.errors import Notice
@@ -112,7 +113,7 @@ class Result:
 def _label_at(steps: Steps, value: float) -> str | None:
     """A checked plan may lie between the steps."""
     step = steps.nearest(value)
-    return step.label if abs(value / step.value - 1) <= _ON_A_STEP else None
+    return (label_of(steps, step.value) or None) if abs(value / step.value - 1) <= _ON_A_STEP else None
 
 
 def _label(key: str, steps: Steps | None, value: float | None) -> dict[str, str]:

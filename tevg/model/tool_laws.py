@@ -51,12 +51,8 @@ def ranges(tool: ToolSpec) -> Iterator[Limit]:
     if tool.feed:
         yield from _ends("feed", tool.feed, _FEED, quantities.FEED)
     if tool.feed_per_tooth:
-        yield from _ends(
-            "feed_per_tooth",
-            tool.feed_per_tooth,
-            PowerLaw(-log(tool.teeth or 1), 1.0, 0.0),
-            quantities.TOOTH_FEED,
-        )
+        per_tooth = PowerLaw(-log(tool.teeth or 1), 1.0, 0.0)
+        yield from _ends("feed_per_tooth", tool.feed_per_tooth, per_tooth, quantities.TOOTH_FEED)
     if pitch := tool.thread_pitch:
         key = "float" if tool.float else "tpi" if tool.tpi else "pitch"
         for sign in (-1, 1):

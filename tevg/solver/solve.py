@@ -78,23 +78,29 @@ class Solver:
 
     def _least_time(self, line: Line) -> float | None:
         solver = prepare(line, "time", "exact", self.exact.watch, diagnose=False)
-        choice = solver.outcome("time").choice if isinstance(solver, Solver) else None
-        return (
-            solver.weights["time"].of(choice, solver.table) if choice and isinstance(solver, Solver) else None
-        )
+        if isinstance(solver, Solver) and (choice := solver.outcome("time").choice):
+            return solver.weights["time"].of(choice, solver.table)
+        return None
 
-    def _output_reason(self, fastest: Plan, proven: bool) -> Reason:
+    def _output_reason(self, fastest: Plan, proven: bool, diagnose: bool) -> Reason:
         from tevg.solver.diagnosis.output import output_reason  # most solves start without it
 
-        return output_reason(fastest, self._least_time, proven)
+        return output_reason(fastest, self._least_time if diagnose else None, proven)
 
-    def result(self, objective: Objective, method: Method = "exact", advise: bool = True) -> Result:
-        """With `advise`, it also looks whether the list of intervals holds the plan back."""
+    def result(
+        self, objective: Objective, method: Method = "exact", advise: bool = True, diagnose: bool = True
+    ) -> Result:
+        """With `advise`, it looks whether the list of intervals holds the plan back.
+
+        With `diagnose`, it looks for a fix where the required output is out of reach.
+        """
         line, outcome = self.line, self.outcome(objective, method)
         if outcome.choice is None:
             if not outcome.finished or outcome.nearest is None:
                 return _unfinished(line, objective, method)
-            reason = self._output_reason(self.plan(outcome.nearest, with_output=False), outcome.proven)
+            reason = self._output_reason(
+                self.plan(outcome.nearest, with_output=False), outcome.proven, diagnose
+            )
             return _without_plan(line, objective, method, [reason], outcome.proven)
         plan = self.plan(outcome.choice, with_output=objective != "time")
         value = plan.value(objective)
@@ -118,7 +124,7 @@ class Solver:
         result = Result(line, objective, method, status, plan, bound, warnings, cut_short=cut_short)
         if plan.meets_output:
             return result
-        reason = self._output_reason(plan, proven=status == "optimal")
+        reason = self._output_reason(plan, status == "optimal", diagnose)
         return replace(result, reasons=(reason,))
 
 
@@ -156,7 +162,7 @@ def prepare(
     cache: WindowCache | None = None,
     diagnose: bool = True,
 ) -> Solver | Result:
-    """A solver for the line, or the result that it has no plan; with `diagnose`, one that says why."""
+    """A solver for the line, or the result that it has no plan; with `diagnose`, every reason and its fix."""
     watch.deadline -= sum(
         len(head.cuts) * (_FINISHING_CAPPED if head.is_capped else _FINISHING) for head in line.heads
     )
@@ -170,16 +176,14 @@ def prepare(
         proven = not units or units.is_complete or not Enclosure(units, watch).may_have_plan
     except OutOfTime:
         return _unfinished(line, objective, method)
-    if not diagnose:
-        return _without_plan(line, objective, method, [], proven)
-    from tevg.solver.diagnosis.reasons import clash_reasons  # most solves start without it
+    from tevg.solver.diagnosis.reasons import clash_reasons, first_clash  # most solves start without it
 
-    reasons, fixed_up = clash_reasons(line, watch)
+    def missed_output(fixed: Line) -> list[Reason]:
+        return list(solve_line(fixed, "time", watch=watch, advise=False).reasons)
+
+    reasons = clash_reasons(line, watch, missed_output) if diagnose else first_clash(line)
     if not reasons:
         raise ArithmeticError("the line has no setting, but no clash was found")
-    if fixed_up and fixed_up.max_time_per_part:
-        after = solve_line(fixed_up, "time", watch=watch, advise=False).reasons
-        reasons += [reason._replace(message=f"with that fixed, {reason.message}") for reason in after]
     return _without_plan(line, objective, method, reasons, proven)
 
 
@@ -190,7 +194,8 @@ def solve_line(
     watch: Watch | None = None,
     cache: WindowCache | None = None,
     advise: bool = True,
+    diagnose: bool = True,
 ) -> Result:
     objective = objective or line.objective
-    solver = prepare(line, objective, method, watch or Watch(), cache)
-    return solver if isinstance(solver, Result) else solver.result(objective, method, advise)
+    solver = prepare(line, objective, method, watch or Watch(), cache, diagnose)
+    return solver if isinstance(solver, Result) else solver.result(objective, method, advise, diagnose)

@@ -24,7 +24,8 @@ from tevg.report.document import (
 )
 from tevg.report.formats.plain import CsvRows
 from tevg.report.words import MEASURES, assumptions, counted, measure_scale, time_scale, unit_of_measure
-from tevg.studies.check.comparison import Check, difference
+from tevg.studies.check.comparison import Check
+from tevg.studies.check.hold import difference
 from tevg.text import quantities
 
 _NO_SAVING = 1e-3  # of the value: what rounding the settings for print can move

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,17 +20,8 @@ _MOST_LABELLED = 10
 
 
 def _mark_best(axes: Axes, x: float | str, value: float, label: str) -> None:
-    axes.plot(
-        [x],
-        [value],
-        "*",
-        color=ORANGE,
-        markersize=15,
-        markeredgecolor="black",
-        markeredgewidth=0.5,
-        label=label,
-        zorder=5,
-    )
+    edge: dict[str, Any] = {"markeredgecolor": "black", "markeredgewidth": 0.5}
+    axes.plot([x], [value], "*", color=ORANGE, markersize=15, label=label, zorder=5, **edge)
 
 
 def _trade_off(canvas: Figure, study: Study) -> None:
@@ -47,38 +39,29 @@ def _trade_off(canvas: Figure, study: Study) -> None:
         [scale * plan.value(study.objective) for plan in plans],
         [plan.parts_per_hour for plan in plans],
     ]
-    xs, meets = (
-        np.array([x_of(plan) for plan in plans]),
-        np.array([plan.meets_output for plan in plans], dtype=bool),
-    )
+    xs = np.array([x_of(plan) for plan in plans])
+    meets = np.array([plan.meets_output for plan in plans], dtype=bool)
     for axes, values in zip(panels, map(np.array, curves), strict=False):
         axes.plot(xs, values, color=GREY, linewidth=0.8, drawstyle="steps-post" if front else "default")
-        size = 5 if len(xs) < 100 else 2.5
+        dots = partial(axes.plot, marker="o", linestyle="", markersize=5 if len(xs) < 100 else 2.5)
         if meets.any():
-            axes.plot(xs[meets], values[meets], "o", color=BLUE, markersize=size, label="plan")
+            dots(xs[meets], values[meets], color=BLUE, label="plan")
         if not meets.all():
-            axes.plot(
-                xs[~meets],
-                values[~meets],
-                "o",
-                color=GREY,
-                mfc="white",
-                markersize=size,
-                label="misses the required output",
-            )
+            dots(xs[~meets], values[~meets], color=GREY, mfc="white", label="misses the required output")
         for row, value in zip(study.rows, values, strict=False):
             if row.best and row.result.plan:
                 _mark_best(axes, x_of(row.result.plan), value, f"optimum: {figure(value)}")
         axes.grid()
-    if limit and front:
-        panels[0].axvline(
-            pace * limit, color=RED, linestyle="--", label=f"required: {60 / limit:.4g} parts/h"
-        )
-    elif limit:
-        line = panels[1].axhline(
-            60 / limit, color=RED, linestyle="--", label=f"required: {60 / limit:.4g} parts/h"
-        )
-        panels[1].legend(handles=[line])
+    if limit:
+        required: dict[str, Any] = {
+            "color": RED,
+            "linestyle": "--",
+            "label": f"required: {60 / limit:.4g} parts/h",
+        }
+        if front:
+            panels[0].axvline(pace * limit, **required)
+        else:
+            panels[1].legend(handles=[panels[1].axhline(60 / limit, **required)])
     if xs.max() > 3 * xs.min():
         plain_log(panels[0], "x")
     panels[0].set_ylabel(value_label)
@@ -113,12 +96,8 @@ def _varied(canvas: Figure, study: Study) -> None:
         plans, xs = [row.result.plan for row in rows], np.array([x_of(row) for row in rows])
         label = name if len(order) <= _MOST_LABELLED or order[name] in (0, len(order) - 1) else ""
         style: dict[str, Any] = {"marker": "o", "markersize": 3, "linewidth": 1, "color": colour}
-        top.plot(
-            xs,
-            [scale * plan.value(study.objective) if plan else math.nan for plan in plans],
-            label=label,
-            **style,
-        )
+        values = [scale * plan.value(study.objective) if plan else math.nan for plan in plans]
+        top.plot(xs, values, label=label, **style)
         bottom.plot(xs, [plan.parts_per_hour if plan else math.nan for plan in plans], **style)
         limits = [60 / (row.result.line.max_time_per_part or math.nan) for row in rows]
         if not np.isnan(limits).all():

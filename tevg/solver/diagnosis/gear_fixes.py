@@ -1,9 +1,8 @@
 """The nearest step, ratio, cam share or cap that gives a failing line a plan."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from tevg.job.schema.steps import ListedSteps, Step
 from tevg.model.gearing import Stepped, cut_at, freed, head_at
+from tevg.model.leads import as_fraction, lead_factors
 from tevg.model.line import LOADS, Line, Load
 from tevg.model.plan import HeadPlan, Plan
 from tevg.model.result import Fix
@@ -22,6 +22,7 @@ from tevg.text.numbers import split_quantity
 
 _DECADES = 3  # a new step is sought so far beyond the known ones
 _FIRST_CANDIDATES = 64
+_LEAD_STEPS, _MOST_LEADS = 12, 100  # for a tap on a cam: speeds on each side of its own, and values tried
 _UNROUND = 0.02  # added to the distance of an exact value, so that a round one beside it comes first
 _BUILT_IN = 2  # a ratio or a cam is harder to change than a gear, so its distance counts this many times
 
@@ -35,6 +36,7 @@ class Number(NamedTuple):
     changed: Callable[[Line, float | None], Line]
     needed: Callable[[Plan], float]
     nominal_rpm: float | None = None  # of a ratio's drive
+    exact: Sequence[float] = ()  # the factors on `value` that suit a tap on a cam, the nearest first
 
 
 def _candidates(stepped: Stepped, target: Line) -> list[tuple[float, Step]]:
@@ -122,10 +124,12 @@ def numbers_of(line: Line) -> Iterator[Number]:
         return next(each.rpm for _, _, each in plan.cuts() if each.cut.path == path) / plan.drive_rpm[drive]
 
     for head in line.heads:
-        path = head.path
+        path, leads = head.path, lead_factors(head, line.cycle_steps, _LEAD_STEPS)[:_MOST_LEADS]
         if head.cam:
             changed = partial(with_key, path, "cam")
-            yield Number(f"{path}.cam", head.cam, quantities.SHARE, changed, partial(share, path))
+            yield Number(
+                f"{path}.cam", head.cam, quantities.SHARE, changed, partial(share, path), exact=leads
+            )
         for load, kind in LOADS.items():
             if cap := head.cap(load):
                 changed = partial(with_key, path, f"max_{load}")
@@ -133,19 +137,27 @@ def numbers_of(line: Line) -> Iterator[Number]:
         for cut in reversed(head.cuts):  # in a tie, the first spindle is the one that others follow
             if drive := cut.drive:
                 changed, needed = partial(with_ratio, cut.path), partial(ratio, cut.path, drive.name)
+                nominal, exact = drive.nominal_rpm, leads if cut.has_fixed_feed else ()
                 yield Number(
-                    f"{cut.path}.ratio", cut.ratio, quantities.NUMBER, changed, needed, drive.nominal_rpm
+                    f"{cut.path}.ratio", cut.ratio, quantities.NUMBER, changed, needed, nominal, exact
                 )
 
 
-def new_number(number: Number, target: Line) -> Proposal | None:
-    """Bisects from a value that works, which a plan without this limit shows, towards the job's own."""
+def _nearest_value(number: Number, target: Line) -> float | None:
+    """Bisects from a value that works, which a plan without this limit shows, towards the job's own.
+
+    That needs a range of values that work. A tap leaves only single ones, which are tried as they are.
+    """
 
     def works(value: float) -> bool:
         return (number.kind is not quantities.SHARE or value <= 1) and has_plan(number.changed(target, value))
 
     plan = quickest_plan(number.changed(target, None))
-    if not plan or not works(seen := number.needed(plan)):
+    if not plan:
+        return None
+    if value := next(filter(works, (float(f"{number.value * each:.12g}") for each in number.exact)), None):
+        return value
+    if not works(seen := number.needed(plan)):
         return None
     bad, good = number.value, seen
     while abs(math.log(good / bad)) > 1e-5:
@@ -154,15 +166,15 @@ def new_number(number: Number, target: Line) -> Proposal | None:
     rounded = [
         rounded_outward(each, good > number.value, digits) for digits in (4, 5, 6) for each in (bad, good)
     ]
-    # Two taps on one drive leave a single ratio, which as a rule is a simple fraction.
-    fraction = Fraction(seen).limit_denominator(1000)
-    exact = [float(fraction)] if number.kind is quantities.NUMBER and fraction else []
-    value = next(filter(works, [*rounded, *exact, float(f"{seen:.12g}")]), None)
-    if value is None:
+    return next(filter(works, [*rounded, float(f"{seen:.12g}")]), None)
+
+
+def new_number(number: Number, target: Line) -> Proposal | None:
+    if (value := _nearest_value(number, target)) is None:
         return None
-    kind, as_fraction = number.kind, value in exact and value not in rounded
-    shown = str(fraction) if as_fraction else kind.show(value, target.system, 12)
-    fix = Fix(number.path, shown if as_fraction else fix_value(value, kind, target))
+    fraction = as_fraction(value) if number.kind in (quantities.NUMBER, quantities.SHARE) else None
+    shown = fraction or number.kind.show(value, target.system, 12)
+    fix = Fix(number.path, fraction or fix_value(value, number.kind, target))
     if number.nominal_rpm:
         shown += f", which is geared_rpm = {value * number.nominal_rpm:.12g}"
     distance = _BUILT_IN * abs(math.log(value / number.value))

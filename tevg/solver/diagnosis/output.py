@@ -80,7 +80,7 @@ def _holding_back(head: Head, binding: dict[str, list[str]]) -> Iterator[str]:
 def _culprit(fastest: Plan, limit: float) -> tuple[str, list[str]]:
     line = fastest.line
     head = next(head for head in line.heads if head.name in fastest.bottlenecks)
-    limits = list(_holding_back(head, binding_limits(fastest)))
+    limits = list(_holding_back(head, binding_limits(fastest, faster_only=True)))
     if line.cycle_steps and fastest.cycle_time <= line.cycle_steps[0] * (1 + BINDS_WITHIN):
         return f"line.cycle_time, which is at least {seconds(fastest.cycle_time)}", ["line.cycle_time"]
     if not head.sequence:
@@ -94,7 +94,8 @@ def _culprit(fastest: Plan, limit: float) -> tuple[str, list[str]]:
     )
 
 
-def output_reason(fastest: Plan, least_time: Fastest, proven: bool = True) -> Reason:
+def output_reason(fastest: Plan, least_time: Fastest | None, proven: bool) -> Reason:
+    """With `least_time`, it also looks for the changes that would meet the output."""
     line, limit = fastest.line, fastest.line.max_time_per_part
     assert limit
     path = f"line.{line.output_key}"
@@ -110,6 +111,8 @@ def output_reason(fastest: Plan, least_time: Fastest, proven: bool = True) -> Re
         f"{fastest.time_per_part:.5g} min a part ({fastest.parts_per_hour:.5g} parts/h), "
         f"held back by {culprit}"
     )
+    if not least_time:
+        return Reason("output", path, message, [path, *limits], None)
     for paths, freer in _without_each_rule(line):
         if (time := least_time(freer)) and time <= limit * (1 + TOLERANCE):
             names = " and ".join(dict.fromkeys(each.rpartition(".")[2] for each in paths))

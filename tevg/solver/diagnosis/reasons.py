@@ -1,8 +1,10 @@
 """Why a job has no plan at any output.
 
-Each fix is made before the next clash is sought, so together they work.
+Each fix is made before the next clash is sought, so together they work. A later clash may move a key
+again. Only its last value was tried with all the other fixes, so every reason gives that one.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -49,34 +51,50 @@ def _next_clash(line: Line, passed_over: set[str]) -> tuple[Clash, list[str], li
     return None
 
 
-def _reason(clash: Clash, proposal: Proposal | None) -> Reason:
-    several = "change" if clash.code in ("gearing", "cycle-time") else "ease"
-    advice = (
-        f"The nearest that works: {proposal.advice}"
-        if proposal
-        else f"No one value fixes this; {several} several"
-    )
-    return Reason(
-        clash.code,
-        clash.where,
-        f"{clash.message}. {advice}",
-        clash.limits,
-        proposal.fix if proposal else None,
-    )
+def _worded(found: list[tuple[Clash, Proposal | None]], is_all: bool) -> list[Reason]:
+    """`is_all` says that these fixes together give a plan that meets the job."""
+    last = {proposal.fix.path: proposal for _, proposal in found if proposal}
+
+    def change(proposal: Proposal) -> str:
+        """A list of steps or intervals only grows, so what an earlier fix added to it still stands."""
+        return (proposal if isinstance(proposal.fix.value, list | dict) else last[proposal.fix.path]).advice
+
+    is_whole = is_all and len({change(proposal) for _, proposal in found if proposal}) == 1
+    reasons = []
+    for clash, proposal in found:
+        if not proposal:
+            advice = "No one value fixes this; change several"
+        elif is_whole:
+            advice = f"The nearest that works: {change(proposal)}"
+        else:
+            advice = f"The nearest partial fix: {change(proposal)}; the other reasons need fixing too"
+        fix = last[proposal.fix.path].fix if proposal else None
+        reasons.append(Reason(clash.code, clash.where, f"{clash.message}. {advice}", clash.limits, fix))
+    return reasons
 
 
-def clash_reasons(line: Line, watch: Watch) -> tuple[list[Reason], Line | None]:
-    """The clashes, and the line with all of them fixed, if they could be."""
-    reasons: list[Reason] = []
+def first_clash(line: Line) -> list[Reason]:
+    """With no search for a fix."""
+    found = _next_clash(line, set())
+    return [Reason(*found[0][:4], None)] if found else []
+
+
+def clash_reasons(line: Line, watch: Watch, missed_output: Callable[[Line], list[Reason]]) -> list[Reason]:
+    """The clashes and their fixes, and then why the fixed line misses its output, if it does."""
+    found: list[tuple[Clash, Proposal | None]] = []
     given_up: set[str] = set()
-    while found := _next_clash(line, given_up):
-        clash, heads, failing = found
-        if reasons and (len(reasons) >= MOST_REASONS or watch.expired):
+    while following := _next_clash(line, given_up):
+        clash, heads, failing = following
+        if found and (len(found) >= MOST_REASONS or watch.expired):
             message = f"{len(failing)} head(s) still have no setting; fix the above and solve again"
-            return [*reasons, Reason("more", failing[0], message, [], None)], None
-        reasons.append(_reason(clash, proposal := clash.nearest()))
+            return [*_worded(found, is_all=False), Reason("more", failing[0], message, [], None)]
+        found.append((clash, proposal := clash.nearest()))
         if proposal:
             line = proposal.made(line)
         else:
             given_up.update(heads)
-    return reasons, None if given_up else line
+    after = missed_output(line) if found and line.max_time_per_part and not given_up else []
+    return [
+        *_worded(found, is_all=not (given_up or after)),
+        *(reason._replace(message=f"with that fixed, {reason.message}") for reason in after),
+    ]

@@ -1,9 +1,9 @@
 """`check`: the cost of given settings, the limits they break, and the steps from there to the optimum."""
 
-import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from tevg.job.schema.job import Objective
@@ -11,13 +11,13 @@ from tevg.model.audit import Violation, violations
 from tevg.model.line import TOLERANCE, Line
 from tevg.model.oddities import oddities
 from tevg.model.plan import Plan
-from tevg.model.result import OPTIMAL_WITHIN, Result, Status
+from tevg.model.result import OPTIMAL_WITHIN, Reason, Result, Status
 from tevg.model.trust import TRUST_CODES
 from tevg.solver.cutting.windows import WindowCache
 from tevg.solver.solve import CAPS_UNPROVEN, CUT_SHORT, solve_line
 from tevg.solver.watch import Watch
 from tevg.studies.check.given_plan import PRINT_ROUNDING, given_plan
-from tevg.studies.check.hold import best_at_any_output, hold_of, solve_holding
+from tevg.studies.check.hold import best_at_any_output, best_of, difference, hold_of, solve_holding
 from tevg.studies.runner import Runner
 from tevg.text.errors import Notice
 from tevg.text.files import label_of
@@ -37,13 +37,6 @@ class Loss(NamedTuple):
     head: str
     result: Result
     loss: float | None
-
-
-def difference(one: Result, other: Result) -> float | None:
-    """Per part, by how much the first is more expensive."""
-    if one.value is None or other.value is None:
-        return None
-    return 0.0 if abs(one.value - other.value) <= 10 * TOLERANCE * other.value else one.value - other.value
 
 
 @dataclass(frozen=True)
@@ -115,34 +108,37 @@ def _changes(today: Plan, optimum: Plan) -> Iterator[Change]:
                 yield Change(name, old_tool.tool.name, "interval", old_tool.interval, new_tool.interval)
 
 
-def _losses(today: Plan, best: Result, tolerance: float, runner: Runner, cache: WindowCache) -> list[Loss]:
+def _losses(
+    today: Plan,
+    best: Result,
+    candidates: list[Result],
+    tolerance: float,
+    solve: Callable[..., Result],
+    runner: Runner,
+) -> list[Loss]:
     """All the heads share one time limit, as a line may have hundreds."""
     if not best.plan:
         return []
     line, watch, losses = today.line, runner.watch(), []
     moved = {change.head for change in _changes(today, best.plan) if change.setting != "interval"}
 
-    @functools.cache
-    def best_without_output() -> Result:
-        free = replace(line, max_time_per_part=None)
-        return solve_line(free, best.objective, watch=watch.limited_to(math.inf), cache=cache, advise=False)
+    def in_time(line: Line) -> Result:
+        return solve(line, watch=watch.limited_to(math.inf))
 
+    best_without_output = cache(lambda: in_time(replace(line, max_time_per_part=None)))
     for head in line.heads:
         if head.name not in moved:
-            losses.append(Loss(head.name, best, 0.0))
-        elif not watch.expired:
-            held = solve_holding(
-                today,
-                hold_of([head.path], line),
-                best.objective,
-                tolerance,
-                watch.limited_to(math.inf),
-                cache,
-            )
-            # A plan that is let off the required output is held against the best that is let off too.
-            rival = best_without_output() if held.plan and not held.plan.meets_output else best
-            losses += [] if held.cut_short else [Loss(head.name, held, difference(held, rival))]
-            runner.progress(len(losses), len(line.heads))
+            held = best_of(best, *candidates)
+        elif watch.expired:
+            continue
+        else:
+            solved = solve_holding(today, hold_of([head.path], line), best.objective, tolerance, in_time)
+            if (held := best_of(solved, *candidates)).cut_short:
+                continue
+        # A plan that is let off the required output is held against the best that is let off too.
+        rival = best_without_output() if held.plan and held.reasons and head.name in moved else best
+        losses.append(Loss(head.name, held, difference(held, rival)))
+        runner.progress(len(losses), len(line.heads))
 
     def harm(each: Loss) -> tuple[bool, float]:
         plan = each.result.plan
@@ -155,15 +151,27 @@ def check(
     line: Line, path: str, objective: Objective, tolerance: float, watch: Watch, runner: Runner
 ) -> Check:
     """`watch` is for the first solve, and `runner` for the others."""
-    warnings, slack, cache = list(line.warnings), max(tolerance, TOLERANCE), WindowCache()
+    warnings, slack = list(line.warnings), max(tolerance, TOLERANCE)
     plan = given_plan(line, path, slack, warnings)
-    optimum = top = best_at_any_output(line, objective, watch, cache)
+    # Only the optimum's reasons are shown, so only they get the slow search for a fix.
+    solve = partial(solve_line, objective=objective, cache=WindowCache(), advise=False, diagnose=False)
+    optimum = top = best_at_any_output(line, partial(solve, watch=watch, diagnose=True))
     if objective != "time" and top.reasons and top.plan:
         optimum = replace(top, status="infeasible", plan=None, bound=None, warnings=line.warnings)
-    ladder: dict[str | None, Result] = {
-        hold: solve_holding(plan, hold_of([hold], line), objective, slack, runner.watch(), cache)
-        for hold in ("settings", "rpm")
-    }
+    # The objective `time` sets an output aside that no plan reaches, as `solve` does.
+    with_output = not (objective == "time" and optimum.plan and not optimum.plan.meets_output)
+    broken = violations(plan, slack, with_output)
+    candidates = []  # for each rung and each held head: today's plan, and then the first rung's
+    if all(each.code == "output" for each in broken):
+        missed = tuple(Reason("output", each.where, each.message, [each.where], None) for each in broken)
+        candidates.append(Result(line, objective, "exact", "feasible", plan, reasons=missed or top.reasons))
+    ladder: dict[str | None, Result] = {}
+    for hold in ("settings", "rpm"):
+        solved = solve_holding(
+            plan, hold_of([hold], line), objective, slack, partial(solve, watch=runner.watch())
+        )
+        ladder[hold] = best_of(solved, *candidates)
+        candidates = [ladder["settings"]]
     ladder[None] = top
     unlisted = [
         Notice(
@@ -177,9 +185,6 @@ def check(
     unproven = (w for each in ladder.values() for w in each.warnings if w in (CUT_SHORT, CAPS_UNPROVEN))
     warnings += [*unlisted, *oddities(line, plan), *dict.fromkeys(unproven)]
     warnings += [Notice("no-optimum", reason.where, reason.message) for reason in optimum.reasons]
-    # The objective `time` sets an output aside that no plan reaches, as `solve` does.
-    with_output = not (objective == "time" and optimum.plan and not optimum.plan.meets_output)
-    broken = violations(plan, slack, with_output)
     status: Status = "violated" if broken else "feasible"
     bound, value = None, plan.value(objective)
     # The optimum's bound speaks only of plans that keep the job to the letter.
@@ -187,6 +192,5 @@ def check(
         bound = min(optimum.bound, value)
         status = "optimal" if value - bound <= OPTIMAL_WITHIN * value else status
     today = Result(line, objective, "exact", status, plan, bound, tuple(warnings))
-    return Check(
-        today, label_of(path), tolerance, broken, optimum, ladder, _losses(plan, top, slack, runner, cache)
-    )
+    losses = _losses(plan, top, candidates, slack, solve, runner)
+    return Check(today, label_of(path), tolerance, broken, optimum, ladder, losses)

@@ -110,17 +110,14 @@ def _drive_speeds(
     speeds = {}
     for drive in line.drives:
         pairs = zip(line.cuts(), settings, strict=True)
-        implied = [each.rpm / cut.ratio for cut, each in pairs if cut.drive and cut.drive.name == drive.name]
+        implied = [each.rpm / cut.ratio for cut, each in pairs if cut.drive == drive]
         given = stated.get(drive.name)
 
         def support(rpm: float, implied: list[float] = implied) -> int:
             return sum(abs(each / rpm - 1) <= PRINT_ROUNDING for each in implied)
 
-        candidates = [
-            *filter(None, [given]),
-            *(drive.steps.nearest(each).value for each in implied),
-            *implied,
-        ]
+        nearest_steps = (drive.steps.nearest(each).value for each in implied)
+        candidates = [*filter(None, [given]), *nearest_steps, *implied]
         speeds[drive.name] = rpm = max(candidates, key=support, default=drive.steps[0])
         if given and abs(given / rpm - 1) > PRINT_ROUNDING:
             message = f"the plan has {given:.6g} rpm, but its spindles' speeds give {rpm:.6g}, which was read"

@@ -3,15 +3,17 @@
 A held setting becomes a single step, so the solver needs to know nothing of holding.
 """
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from tevg.job.schema.job import Objective
 from tevg.job.schema.steps import HELD, ListedSteps, Step, Steps
 from tevg.model.audit import Violation, violations
 from tevg.model.laws import Limit, PowerLaw
-from tevg.model.line import Cut, Head, Line
+from tevg.model.line import TOLERANCE, Cut, Head, Line
 from tevg.model.plan import CutPlan, HeadPlan, Plan, Setting, ToolPlan, evaluate
 from tevg.model.result import Reason, Result
 from tevg.solver.cutting.windows import WindowCache
@@ -20,6 +22,8 @@ from tevg.solver.watch import Watch
 from tevg.text import quantities
 from tevg.text.errors import Place, quote, refusal, suggestion
 from tevg.text.quantities import Quantity, speed_at
+
+Solve = Callable[[Line], Result]
 
 
 class Hold(NamedTuple):
@@ -137,28 +141,46 @@ def _too_short_lived(today: Plan, hold: Hold, tolerance: float) -> Iterator[Reas
             )
 
 
-def best_at_any_output(
-    line: Line, objective: Objective, watch: Watch, cache: WindowCache | None = None, advise: bool = False
-) -> Result:
+def difference(one: Result, other: Result) -> float | None:
+    """Per part, by how much the first is more expensive."""
+    if one.value is None or other.value is None:
+        return None
+    return 0.0 if abs(one.value - other.value) <= 10 * TOLERANCE * other.value else one.value - other.value
+
+
+def best_at_any_output(line: Line, solve: Solve) -> Result:
     """Where the required output is out of reach, the best plan without it, with the reason."""
-    result = solve_line(line, objective, watch=watch, cache=cache, advise=advise)
+    result = solve(line)
     if result.plan or [reason.code for reason in result.reasons] != ["output"]:
         return result
-    free = solve_line(
-        replace(line, max_time_per_part=None), objective, watch=watch, cache=cache, advise=advise
-    )
+    free = solve(replace(line, max_time_per_part=None))
     return replace(free, line=line, plan=free.plan and replace(free.plan, line=line), reasons=result.reasons)
 
 
-def solve_holding(
-    today: Plan,
-    hold: Hold,
-    objective: Objective,
-    tolerance: float,
-    watch: Watch,
-    cache: WindowCache | None = None,
-    advise: bool = False,
-) -> Result:
+def best_of(solved: Result, *others: Result) -> Result:
+    """`others` keep more of today's settings, so each is a candidate too.
+
+    One can beat the solve, as today's settings may use the tolerance, and what is solved afresh may not.
+    """
+    best = solved
+    for other in (each for each in others if each.plan):
+        # A plan that meets the output comes before one that does not.
+        if not best.plan or (bool(other.reasons), 0.0) < (bool(best.reasons), difference(best, other)):
+            best = other
+    if best is solved:
+        return solved
+    is_proven = solved.status in ("optimal", "infeasible") and not best.cut_short
+    return replace(
+        best,
+        status="optimal" if is_proven else "feasible",
+        bound=best.value if is_proven else None,
+        reasons=solved.reasons if best.reasons and solved.plan else best.reasons,
+        cut_short=solved.cut_short or best.cut_short,
+        held=solved.held,
+    )
+
+
+def solve_holding(today: Plan, hold: Hold, objective: Objective, tolerance: float, solve: Solve) -> Result:
     """The plan is of today's own line, and keeps its limits to within `tolerance`."""
     line, as_set = today.line, _as_set(today)
     found = (each for plan in (as_set, today) for each in violations(plan, tolerance, with_output=False))
@@ -170,7 +192,7 @@ def solve_holding(
     if reasons := reasons or list(_too_short_lived(as_set, hold, tolerance)):
         refused = Result(line, objective, "exact", "infeasible", warnings=line.warnings, held=hold.names)
         return replace(refused, reasons=tuple(reasons))
-    result = best_at_any_output(_held_line(as_set, hold, tolerance), objective, watch, cache, advise)
+    result = best_at_any_output(_held_line(as_set, hold, tolerance), solve)
     if held := result.plan:
         plan = evaluate(line, held.settings, held.drive_rpm, held.cycle_time if line.cycle_steps else None)
         if faults := violations(plan, tolerance * (1 + 1e-6) + 1e-9, with_output=False):
@@ -181,3 +203,16 @@ def solve_holding(
         reason if reason.code == "output" else reason._replace(fix=None) for reason in result.reasons
     )
     return replace(result, line=line, reasons=kept, held=hold.names)
+
+
+def best_holding(today: Plan, hold: Hold, objective: Objective, tolerance: float, watch: Watch) -> Result:
+    """`solve --hold`."""
+    solve = partial(solve_line, objective=objective, watch=watch, cache=WindowCache())
+    solved, everything = (
+        solve_holding(today, hold, objective, tolerance, solve),
+        hold_of(["settings"], today.line),
+    )
+    if hold.heads == everything.heads:
+        return solved
+    solve = partial(solve, watch=watch.limited_to(math.inf), diagnose=False)
+    return best_of(solved, solve_holding(today, everything, objective, tolerance, solve))

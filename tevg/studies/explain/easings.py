@@ -116,8 +116,8 @@ def _missing_gear(stepped: Stepped, plan: Plan) -> Iterator[Easing]:
                 value * (end / value) ** (index / (_NEW_STEPS + 1)) for index in range(1, _NEW_STEPS + 1)
             )
             numbers |= {float(f"{each / one:.3g}") for each in between}
-    if numbers and isinstance(steps, ListedSteps):
-        more = ListedSteps.of([*steps.listed, *map(stepped.in_typed_unit, numbers)])
+    if numbers and not steps.source:  # the line's round numbers are no gears
+        more = ListedSteps.of([*map(steps.step, range(len(steps))), *map(stepped.in_typed_unit, numbers)])
         yield Easing(stepped.path, partial(_gear_taken, stepped, more), stepped.changed(plan.line, more))
 
 

@@ -1,6 +1,6 @@
 """`solve --explain`: what easing the job would save, and what a simpler or a safer plan would cost."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -64,13 +64,6 @@ class Explanation:
         }
 
 
-class _Answer(NamedTuple):
-    extra: float | None  # over the optimum
-    proven: bool
-    plan: Plan | None
-    parts_per_hour: float | None = None
-
-
 class _Experiments:
     """Solves changed lines, and compares each with the optimum."""
 
@@ -79,27 +72,27 @@ class _Experiments:
         self._cache, self._done, self._total = WindowCache(), 0, total
         self.cut_short = False
 
-    def price(self, where: str, change: str, line: Line) -> Price:
-        extra, proven, _, parts_per_hour = self.solve(line)
-        return Price(where, change, extra, proven, parts_per_hour)
-
-    def solve(self, line: Line, with_plan: bool = False) -> _Answer:
+    def price(self, where: str, change: str | Callable[[Plan], str], line: Line) -> Price:
         objective = self._objective
         solver = prepare(line, objective, "exact", self._runner.watch(), self._cache, diagnose=False)
         self._done += 1
         self._runner.progress(self._done, self._total)
+        text = "" if callable(change) else change
         if not isinstance(solver, Solver):
             self.cut_short |= solver.cut_short
-            return _Answer(None, solver.status == "infeasible", None)
+            return Price(where, text, None, solver.status == "infeasible")
         outcome = solver.outcome(objective)
         self.cut_short |= not outcome.finished
         if not outcome.choice:
             time = solver.weights["time"].of(outcome.nearest, solver.table) if outcome.nearest else None
-            return _Answer(None, outcome.finished and outcome.proven, None, time and 60 / time)
+            return Price(where, text, None, outcome.finished and outcome.proven, time and 60 / time)
         value = solver.weights[objective].of(outcome.choice, solver.table)
         extra = value - self._value if abs(value - self._value) > OPTIMAL_WITHIN * self._value else 0.0
-        plan = solver.plan(outcome.choice, with_output=False) if with_plan and extra else None
-        return _Answer(extra, outcome.lower_bound >= (value * (1 - OPTIMAL_WITHIN) if value else -1e-7), plan)
+        if callable(change) and extra:
+            text = change(solver.plan(outcome.choice, with_output=False))
+        return Price(
+            where, text, extra, outcome.lower_bound >= (value * (1 - OPTIMAL_WITHIN) if value else -1e-7)
+        )
 
 
 def _simpler_rules(plan: Plan) -> Iterator[tuple[str, str, Line]]:
@@ -108,11 +101,8 @@ def _simpler_rules(plan: Plan) -> Iterator[tuple[str, str, Line]]:
     ragged = any(longer % shorter for shorter, longer in pairwise(intervals))
     few, chain = f"max_groups: {_SIMPLE_GROUPS}", "nested: true"
     if too_many:
-        yield (
-            "changeover.max_groups",
-            f"at most {_SIMPLE_GROUPS} groups ({few})",
-            replace(line, max_groups=_SIMPLE_GROUPS),
-        )
+        change = f"at most {_SIMPLE_GROUPS} groups ({few})"
+        yield "changeover.max_groups", change, replace(line, max_groups=_SIMPLE_GROUPS)
     if ragged:
         yield "changeover.nested", f"each interval dividing the next ({chain})", replace(line, nested=True)
     if too_many and ragged:
@@ -142,12 +132,9 @@ def explain(optimum: Plan, job: Job, objective: Objective, runner: Runner) -> Ex
     for where, change, line, binds in changes:
         if runner.cancelled():
             break
-        extra, proven, plan, _ = experiments.solve(line, with_plan=callable(change))
-        saving = max(-(extra or 0.0), 0.0) + 0.0
-        if saving or binds:
-            savings.append(
-                Saving(where, change if isinstance(change, str) else change(plan or optimum), saving, proven)
-            )
+        price = experiments.price(where, change, line)
+        if (saving := max(0.0, -(price.extra or 0.0))) or binds:
+            savings.append(Saving(where, price.change, saving, price.proven))
     simpler = [
         experiments.price(where, change, line) for where, change, line in rules if not runner.cancelled()
     ]

@@ -79,10 +79,8 @@ def _undominated(rows: list[StudyRow], best: Result) -> list[StudyRow]:
             kept.append(row)
         elif row.best:
             quicker = kept[-1].result
-            kept[-1] = StudyRow(
-                replace(best, plan=quicker.plan, bound=min(best.bound or 0.0, quicker.value or 0.0)),
-                best=True,
-            )
+            bound = min(best.bound or 0.0, quicker.value or 0.0)
+            kept[-1] = StudyRow(replace(best, plan=quicker.plan, bound=bound), best=True)
     return kept
 
 

@@ -89,10 +89,9 @@ def _lines(job: Job, axes: list[Axis], points: list[tuple[str, ...]], runner: Ru
             for problem in error.problems:
                 if not problem.where:  # a wrong PATH is wrong at every point
                     raise
-                named = problem.place.file.startswith("--vary")
-                problems[problem if named else problem._replace(message=f"{problem.message} (at {at})")] = (
-                    None
-                )
+                if not problem.place.file.startswith("--vary"):
+                    problem = problem._replace(message=f"{problem.message} (at {at})")
+                problems[problem] = None
             if len(problems) >= _MOST_FAULTS:
                 break
     if problems:
@@ -120,12 +119,13 @@ def vary(job: Job, axes: list[Axis], objective: Objective | None, most_rows: int
         runner.progress(len(rows), len(points))
         if runner.cancelled():
             break
-    values = {index: row.result.value for index, row in enumerate(rows) if not row.result.reasons}
-    best = min(
-        (i for i, value in values.items() if value is not None), key=lambda i: values[i] or 0.0, default=None
-    )
+    values = {
+        index: row.result.value or 0.0
+        for index, row in enumerate(rows)
+        if row.result.plan and not row.result.reasons
+    }
     risks_differ = len({_risk_taken(row.result.line) for row in rows}) > 1
-    best = None if risks_differ else best
+    best = None if risks_differ else min(values, key=values.__getitem__, default=None)
     shown = spread([row._replace(best=index == best) for index, row in enumerate(rows)], most_rows, best)
     # Each row's JSON has its own doubts about life. Here one of each kind stands for them all.
     distinct = {
@@ -135,14 +135,5 @@ def vary(job: Job, axes: list[Axis], objective: Objective | None, most_rows: int
     }
     warnings = tuple(distinct.values())
     cut_short = len(rows) < len(points) or any(row.result.cut_short for row in rows)
-    base = line_of(job)
-    return Study(
-        "vary",
-        base,
-        objective or base.objective,
-        shown,
-        warnings,
-        len(shown) < len(rows),
-        cut_short,
-        risks_differ,
-    )
+    base, thinned = line_of(job), len(shown) < len(rows)
+    return Study("vary", base, objective or base.objective, shown, warnings, thinned, cut_short, risks_differ)
