@@ -68,12 +68,9 @@ def _slide_measures(head: Head, slide: SlidePlan) -> Iterator[_Measure]:
 def _tool_measures(head: Head, planned: ToolPlan) -> Iterator[_Measure]:
     """Only what is past its limit, as a line can have 50,000 limits."""
     tool, interval = planned.tool, planned.interval
-    for code, key, most in (
-        ("life", "life", planned.safe_life_parts),
-        ("max-interval", "max_interval", tool.max_interval),
-    ):
+    for key, most in (("life", planned.safe_life_parts), ("max_interval", tool.max_interval)):
         if most is not None and not interval <= most:
-            where = f"{tool.path}.{key}"
+            code, where = key.replace("_", "-"), f"{tool.path}.{key}"
             yield _Measure(code, where, "interval", interval, most, True, quantities.PARTS, Cause(tool=tool))
     for each in planned.cuts:
         for limit, value in zip(each.cut.limits, each.limit_values, strict=True):

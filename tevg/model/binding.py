@@ -116,16 +116,17 @@ def _of_head(planned: HeadPlan, cycle: float, faster: list[list[CutPlan]]) -> li
 
 def _of_cut(tool: ToolPlan, planned: CutPlan, beside: list[CutPlan]) -> list[str]:
     """A fixed speed or feed is a given, not a limit that the plan ran into."""
-    lives = [
-        tool_plan(
-            tuple(moved if each is planned else each for each in tool.cuts), tool.interval
-        ).safe_life_parts
-        for moved in beside
-    ]
+    lives, limits, values = [], planned.cut.limits, planned.limit_values
+    forbidding = []
+    for moved in beside:
+        cuts = tuple(moved if each is planned else each for each in tool.cuts)
+        lives.append(tool_plan(cuts, tool.interval).safe_life_parts)
+        for limit, now, then in zip(limits, values, moved.limit_values, strict=True):
+            if _binds(now, [then], limit.value, limit.is_max):
+                forbidding.append(limit)
     keys = ["life"] if _binds(tool.safe_life_parts, lives, tool.interval, is_max=False) else []
-    for index, (limit, value) in enumerate(zip(planned.cut.limits, planned.limit_values, strict=True)):
-        then = [each.limit_values[index] for each in beside]
-        if not limit.fixed and _binds(value, then, limit.value, limit.is_max):
+    for limit, value in zip(limits, values, strict=True):
+        if not limit.fixed and (is_met(value, limit.value) or limit in forbidding):
             keys.append(limit.full_key)
     if tool.interval == tool.tool.max_interval:
         keys.append("max_interval")

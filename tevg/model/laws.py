@@ -26,9 +26,10 @@ class PowerLaw(NamedTuple):
         return self._replace(log_constant=self.log_constant + self.speed_exp * math.log(speed_ratio))
 
     def at(self, feed: float, speed: float) -> float:
-        return bounded_exp(
-            self.log_constant + self.feed_exp * math.log(feed) + self.speed_exp * math.log(speed)
-        )
+        return self.at_logs(math.log(feed), math.log(speed))
+
+    def at_logs(self, log_feed: float, log_speed: float) -> float:
+        return bounded_exp(self.log_constant + self.feed_exp * log_feed + self.speed_exp * log_speed)
 
 
 class LifeLaw(NamedTuple):

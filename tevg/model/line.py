@@ -121,12 +121,13 @@ class Cut:
         ends = [[0.0, math.inf], [0.0, math.inf]]
         for key, _, (log_constant, feed_exp, _), value, is_max, _, _, _ in self.bounding_limits:
             if not key.startswith("limits."):
-                own, end = ends[feed_exp != 0], value / math.exp(log_constant)
-                own[is_max] = min(own[1], end) if is_max else max(own[0], end)
+                own, end = ends[feed_exp != 0], value / math.exp(log_constant) if log_constant else value
+                if (end < own[1]) if is_max else (end > own[0]):
+                    own[is_max] = end
         return (ends[0][0], ends[0][1]), (ends[1][0], ends[1][1])
 
     def life_minutes(self, feed: float, speed: float) -> float:
-        return min(law.at(feed, speed) for law in self.life)
+        return min([law.at(feed, speed) for law in self.life])
 
     def load_law(self, load: Load) -> PowerLaw | None:
         return self.power if load == "power" else self.thrust

@@ -252,7 +252,8 @@ def cut_plan(cut: Cut, slide: Slide, feed_rate: float, speed: float, rpm: float)
     feed_rate, speed, rpm = tidy(feed_rate), tidy(speed), tidy(rpm)
     feed = tidy(feed_rate / rpm)
     minutes = cut.life_minutes(feed, speed)
-    values = tuple(limit.law.at(feed, speed) for limit in cut.limits)
+    log_feed, log_speed = math.log(feed), math.log(speed)
+    values = tuple([limit.law.at_logs(log_feed, log_speed) for limit in cut.limits])
     parts = minutes * feed_rate / cut.cut_length * cut.tool.machines
     return CutPlan(cut, slide, feed_rate, speed, rpm, feed, tidy(minutes), tidy(parts), values)
 

@@ -119,17 +119,17 @@ def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec) -> Tool:
 
 
 def _cut(spec: ToolSpec, tool: Tool, job: JobSpec, steps: Steps | None, drive: Drive | None) -> Cut:
-    diameter = spec.cutting_edges[0].diameter
+    diameters = tuple([edge.diameter for edge in spec.cutting_edges])
 
     def load(law: PowerLawSpec, kind: quantities.Quantity) -> PowerLaw:
-        return ToolLaws(spec, job.system).power_law(law, kind).rescaled(spec.diameter / diameter)
+        return ToolLaws(spec, job.system).power_law(law, kind).rescaled(spec.diameter / diameters[0])
 
     life, limits, evidence = _laws(spec, job)
-    ratios = (ratio_of(spec, each) for each in job.drives if drive and each.name == drive.name)
+    ratio = next(ratio_of(spec, each) for each in job.drives if each.name == drive.name) if drive else 1.0
     return Cut(
         tool=tool,
         path=tool.path,
-        diameter=diameter,
+        diameter=diameters[0],
         cut_length=_longest_cut(spec),
         life=tuple(life),
         limits=tuple(limits),
@@ -137,9 +137,9 @@ def _cut(spec: ToolSpec, tool: Tool, job: JobSpec, steps: Steps | None, drive: D
         thrust=load(spec.thrust, quantities.FORCE) if spec.thrust else None,
         rpm_steps=steps,
         drive=drive,
-        ratio=next(ratios, 1.0),
+        ratio=ratio,
         teeth=spec.teeth,
-        edge_diameters=tuple(edge.diameter for edge in spec.cutting_edges),
+        edge_diameters=diameters,
         evidence=tuple(evidence),
     )
 
