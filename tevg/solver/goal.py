@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.job.schema.job import Objective
-from tevg.model.line import Line, Tool
+from tevg.model.line import Tool
 from tevg.model.stops import Tick, stops_per_part
 from tevg.solver.arrays import Floats, Ints
 from tevg.solver.cutting.window_table import WindowTable
@@ -16,7 +16,7 @@ _MULTIPLIERS = 2.0 ** np.arange(-4, 3)
 
 
 class Choice(NamedTuple):
-    """A plan without its settings: each tool's level, the least cycle time, and the stops per part."""
+    """A plan without its settings: each cut's level, the least cycle time, and the stops per part."""
 
     levels: Ints
     cycle: float
@@ -25,7 +25,7 @@ class Choice(NamedTuple):
 
 def choice_of(table: WindowTable, levels: Ints, cycle: float, tick: Tick | None = None) -> Choice:
     line = table.line
-    used = [line.intervals[level] for level in np.flatnonzero(np.bincount(levels))]
+    used = [line.intervals[level] for level in table.stops_of(levels)]
     return Choice(levels, float(cycle), stops_per_part(used, line.shared_stops, tick))
 
 
@@ -48,19 +48,22 @@ class Weights(NamedTuple):
         return float(self.cycle * choice.cycle + self.stop * choice.stops + changes)
 
 
-def weights_of(line: Line, objective: Objective) -> Weights:
+def weights_of(table: WindowTable, objective: Objective) -> Weights:
     def of_a_change(tool: Tool) -> float:
         if objective == "time":
             return tool.spindles * tool.change_time
         swap = tool.change_cost if objective == "cost" else 0.0
         return tool.spindles * tool.edge_cost + tool.spindles * swap
 
-    changes = np.array([of_a_change(cut.tool) for cut in line.cuts()])
+    # A tool's weight stands at its first cut. Where all tools are sisters, the line never stops.
+    line, slides = table.line, table.slides
+    changes = np.where(slides.leads, [of_a_change(cut.tool) for cut in slides.cuts], 0.0)
+    stop_time, stop_cost = (line.stop_time, line.stop_cost) if table.needs_stop.any() else (0.0, 0.0)
     if objective == "time":
-        return Weights(line.time_factor, line.stop_time, changes)
+        return Weights(line.time_factor, stop_time, changes)
     if objective == "tool-cost":
         return Weights(0.0, 0.0, changes)
-    return Weights(line.cost_per_minute * line.time_factor, line.stop_cost, changes)
+    return Weights(line.cost_per_minute * line.time_factor, stop_cost, changes)
 
 
 def with_ties(
@@ -71,7 +74,9 @@ def with_ties(
     `cycles` are the shortest and the longest cycle time that a plan can have.
     """
     top = np.isfinite(table.high).sum(axis=1) - 1
-    least = objective.of(Choice(top, cycles[0], 1 / table.intervals[top.min()]), table)
+    least = objective.of(
+        Choice(top, cycles[0], 1 / table.intervals[top[table.needs_stop].min(initial=top.max())]), table
+    )
     worst = Choice(np.zeros_like(top), cycles[1], (1 / table.intervals).sum())
     added, share = 0.0, TIE_SHARE * (least or 1.0)
     for tie in ties:

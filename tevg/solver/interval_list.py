@@ -49,16 +49,17 @@ def extended(line: Line, shorter: list[int], longer: list[int]) -> Line:
 
 def _at_the_same_settings(plan: Plan, goal: Goal, longer: list[int], enough: float) -> Floats | None:
     """Moves tools up to longer intervals that they already last, while that helps. Gives their intervals."""
-    line, tools = plan.line, [each for _, each in plan.tools()]
+    line, tools = plan.line, [each for _, each, _ in plan.cuts()]
     lives = np.array([min(each.safe_life_parts, each.tool.max_interval or np.inf) for each in tools])
     intervals, rules = (
         np.array([each.interval for each in tools], dtype=float),
         StopRules(extended(line, [], longer)),
     )
+    needs_stop = np.array([not each.tool.sister for each in tools])
     every = np.array([*line.intervals, *longer])
 
     def value(trial: Floats) -> float:
-        used = sorted(set(trial.astype(int).tolist()))
+        used = sorted(set(trial[needs_stop].astype(int).tolist()))
         stops = stops_per_part(used, line.shared_stops)
         totals = [
             each.cycle * plan.cycle_time + each.stop * stops + (each.changes / trial).sum()
@@ -85,7 +86,7 @@ def _hope_from_longer(plan: Plan, table: WindowTable, objective: Weights, longer
     The last stop is taken to move up with them, at no cost.
     """
     lives, intervals = np.array(
-        [(min(t.safe_life_parts, t.tool.max_interval or np.inf), t.interval) for _, t in plan.tools()]
+        [(min(t.safe_life_parts, t.tool.max_interval or np.inf), t.interval) for _, t, _ in plan.cuts()]
     ).T
     able = np.flatnonzero(lives * (1 + 1e-6) >= table.intervals[-1])
     tools, parts = np.repeat(able, len(longer)), np.tile(longer, len(able))
@@ -99,7 +100,8 @@ def _hope_from_longer(plan: Plan, table: WindowTable, objective: Weights, longer
         & (parts <= most)
     )
     best = np.where(possible, parts, table.intervals[-1]).reshape(len(able), len(longer)).max(axis=1)
-    last_stop = 1 / plan.groups[-1].interval - 1 / best.max(initial=plan.groups[-1].interval)
+    longest = intervals[table.needs_stop].max(initial=table.intervals[0])
+    last_stop = 1 / longest - 1 / best.max(initial=longest)
     return float(objective.changes[able] @ (1 / intervals[able] - 1 / best) + objective.stop * last_stop)
 
 
@@ -131,13 +133,13 @@ def interval_list_notices(
         longer = (
             longer if longer and _hope_from_longer(plan, table, objective, longer) >= value - enough else []
         )
-        shorter = shorter if plan.groups[0].interval == line.intervals[0] else []
+        shorter = shorter if choice.levels.min() == 0 else []
         if shorter or longer:
             intervals = _by_solving(plan, choice, goal, extended(line, shorter, longer), enough, watch)
     if intervals is None:
         return []
     below, above = intervals < line.intervals[0], intervals > line.intervals[-1]
-    tools = [tool for tool, moved in zip(line.tools(), below | above, strict=True) if moved]
+    tools = [table.slides.cuts[cut].tool for cut in np.flatnonzero((below | above) & table.slides.leads)]
     if not tools:
         return []
     wanted = sorted(set(intervals[below | above].astype(int).tolist()))

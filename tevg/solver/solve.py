@@ -35,7 +35,7 @@ class Solver:
         self.table, self.line = units.table, units.table.line
         self.exact = (Exact if units.is_complete else Enclosure)(units, watch)
         self.weights: dict[Objective, Weights] = {
-            name: weights_of(self.line, name) for name in ("cost", "time", "tool-cost")
+            name: weights_of(self.table, name) for name in ("cost", "time", "tool-cost")
         }
 
     @cached_property

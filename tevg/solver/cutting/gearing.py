@@ -87,6 +87,10 @@ class Gearing:
         self.trains = [train(positions) for positions in on_drive.values()]
         self.stepped = [train([i]) for i, cut in enumerate(cuts) if cut.rpm_steps and not cut.drive]
         self.free = np.array([i for i, cut in enumerate(cuts) if not cut.is_geared], dtype=np.intp)
+        # A feed box ties the rate to its spindle's speed, so that spindle's speeds are all tried.
+        self._feed_box = next((i for i, cut in enumerate(cuts) if cut.feed_steps and cut.is_geared), None)
+        self.trains += [each for each in self.stepped if each.cuts[0] == self._feed_box]
+        self.stepped = [each for each in self.stepped if each.cuts[0] != self._feed_box]
         self._rate_steps = log_steps(self.slide.rate_steps) if self.slide.rate_steps else None
         self._fixed = np.full(len(cuts), np.nan)
         self._caps_limit_rate = self.head.is_capped and self._fix_all_speeds()
@@ -153,14 +157,39 @@ class Gearing:
             variant, bottom, top, speeds = ranges.where(parent)
             speeds[:, train.cuts] = log_rpm[index, None] + train.offsets
             ranges = RateRanges(variant, np.maximum(bottom, low[index]), np.minimum(top, high[index]), speeds)
+        if self._feed_box is not None:
+            ranges = self._on_feed_steps(ranges, self._feed_box)
         if self._caps_limit_rate:
             ranges = self._within_caps(ranges)
             fits = ranges.bottom <= ranges.top + ACCEPT
             ranges = ranges.where(fits)
-            if self.trains and self._preference(self.trains[-1]):
+            if self.trains and self._feed_box is None and self._preference(self.trains[-1]):
                 bottom, keep = _trimmed(ranges.bottom, ranges.top, ~run_starts(parent[fits]))
                 ranges = ranges._replace(bottom=bottom).where(keep)
         return ranges
+
+    def _on_feed_steps(self, ranges: RateRanges, position: int) -> RateRanges:
+        """In place of each range, the single rates in it that the feed box of this cut can give."""
+        steps = self.slide.cuts[position].feed_steps
+        assert steps
+        feeds, log_rpm = (
+            log_steps(steps),
+            ranges.speeds[:, position] - self._region.log_girth[self.cuts[position]],
+        )
+        first = np.searchsorted(feeds, ranges.bottom - log_rpm - ACCEPT)
+        which, step = expanded(first, np.searchsorted(feeds, ranges.top - log_rpm + ACCEPT) - first)
+        rate = log_rpm[which] + feeds[step]
+        return ranges.where(which)._replace(bottom=rate, top=rate)
+
+    def of_lone_cut(self, bottom: float, top: float) -> tuple[Floats, Floats, Floats]:
+        """Ranges of x, each with its u, that hold a best setting of the slide's one cut at every rate."""
+        variant = np.zeros(1), np.array([bottom]), np.array([top])
+        if self._rate_steps is None and self._feed_box is None:
+            log_rpm, low, high = self._speeds_of(self.stepped[0], self._rate_ranges(*variant), trim=True)
+            return low, high, log_rpm + self.stepped[0].offsets
+        steps = np.zeros(0) if self._rate_steps is None else self._rate_steps
+        found = joined(list(self.candidates(*variant, np.zeros(0), steps)))
+        return found.rate, found.rate, found.speeds[:, 0]
 
     def rates_of(self, train: GearTrain, log_rpm: Floats) -> tuple[Floats, Floats]:
         """At each of these speeds, the range of x that the limits of the train's tools allow."""
@@ -195,7 +224,7 @@ class Gearing:
         low, high = np.maximum(low, bottom), np.minimum(high, top)
         keep = low <= high + ACCEPT
         log_rpm, low, high = log_rpm[keep], low[keep], high[keep]
-        if trim and preference:
+        if trim and preference and self._feed_box not in train.cuts:
             low, keep = _trimmed(low, high, np.arange(len(low)) > 0)
             return log_rpm[keep], low[keep], high[keep]
         return log_rpm, low, high

@@ -7,6 +7,7 @@ Its logarithm is convex in x, so the rates within the caps are one range.
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,8 @@ class Slides:
         self.each: list[Slide] = [slide for head in heads for slide in head.slides]
         self.heads = heads = [heads[number] for number in self.head_of]
         self.cuts, self.ease = [cut for slide in self.each for cut in slide.cuts], ease
+        tools = [None, *(cut.tool.path for cut in self.cuts)]
+        self.leads = np.array([tool != before for before, tool in pairwise(tools)])  # a tool's first cut
         self.region = Region(self.cuts, ease)
         self.sizes = np.array([len(slide.cuts) for slide in self.each])
         self.first = np.cumsum(self.sizes) - self.sizes

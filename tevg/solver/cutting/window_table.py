@@ -17,7 +17,7 @@ class WindowTable:
     """`low` and `high` are [cut, level]: the windows, cut to the rates that the tool's slide can use.
 
     `slowest` and `fastest` are those rates for each slide. An empty window is +inf to -inf.
-    Windows take no account of steps, so on a geared slide they are only a bound.
+    Windows take no account of steps, nor of a tool's other cuts, so with those they are only a bound.
     """
 
     def __init__(self, line: Line, watch: Watch, cache: WindowCache | None = None) -> None:
@@ -29,6 +29,7 @@ class WindowTable:
         members = slides.members(everyone)
         low, high = windows_by_level(slides.cuts, slides.region, line.intervals, watch, cache)
         most_parts = [cut.tool.max_interval or np.inf for cut in slides.cuts]
+        self.needs_stop = np.array([not cut.tool.sister for cut in slides.cuts])
         self.top_level = np.searchsorted(self.intervals, most_parts, "right") - 1
         low[np.arange(len(self.intervals)) > self.top_level[:, None]] = np.inf
         # Rounded up, so that a head that needs exactly a step's time fits it.
@@ -44,6 +45,10 @@ class WindowTable:
     @property
     def has_plan(self) -> bool:
         return bool(np.isfinite(self.high[:, 0]).all())
+
+    def stops_of(self, levels: Ints) -> Ints:
+        """The levels at which a plan stops the line. A sister is changed while it runs."""
+        return np.flatnonzero(np.bincount(levels[self.needs_stop]))
 
     def cycle(self, slides: Ints, x: Floats) -> Floats:
         """Eq. (5) for single slides."""

@@ -26,7 +26,11 @@ class Bounds:
     def __init__(self, space: SearchSpace, cells: Cells) -> None:
         self.space, self.cells = space, cells
         goal, incumbent = space.goal, space.incumbent.choice
-        likely = distinct(np.append(incumbent.levels, 0)) if incumbent else np.zeros(1, dtype=np.intp)
+        likely = (
+            distinct(np.append(space.table.stops_of(incumbent.levels), 0))
+            if incumbent
+            else np.zeros(1, dtype=np.intp)
+        )
         if len(likely) == 1:  # no more than the plan that the search starts from
             likely = thinned(np.arange(len(space.table.intervals)), _FIRST_LIKELY)
         self.relaxations = [kind.relax(goal, cells, likely) for kind in space.kinds]
@@ -56,7 +60,9 @@ class Bounds:
         table, (fast, slow) = self.space.table, self.cells
         if not self.space.path_is_exact:
             # A unit may work out the same cycle time in its own way, and differ by rounding.
-            reached: Bools = table.least_cycle.min(axis=0) <= slow[:, None] * (1 + 1e-9)
+            reached: Bools = table.least_cycle[table.needs_stop].min(axis=0, initial=np.inf) <= slow[
+                :, None
+            ] * (1 + 1e-9)
             return reached
         at_slow, at_fast = (
             np.array([np.searchsorted(row, times, "right") for row in table.sorted_least_cycles])

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tevg.solver.arrays import Ints, distinct, thinned
+from tevg.solver.arrays import Ints, thinned
 from tevg.solver.search.bounds import Bounds, Stops
 from tevg.solver.search.branching import Branching
 from tevg.solver.search.leaves import settle
@@ -104,10 +104,11 @@ class CycleSearch:
         if line.shared_stops and choice and not self._polished:
             # Stops with a common factor often coincide, and no move of a single stop leads to them.
             cell = int(cells[np.abs(bounds.cells.slow[cells] - choice.cycle).argmin()])
-            for level in thinned(np.arange(choice.levels.min() + 1), _MOST_ADDED):
+            first = choice.levels[self.space.table.needs_stop].min(initial=choice.levels.max())
+            for level in thinned(np.arange(first + 1), _MOST_ADDED):
                 settle(bounds, bounds.guess_among_multiples(line.intervals[level], cell), cells, quick=True)
         while self.incumbent.choice:
-            stops = tuple(distinct(self.incumbent.choice.levels).tolist())
+            stops = tuple(self.space.table.stops_of(self.incumbent.choice.levels).tolist())
             if stops in self._polished:
                 return
             self._polished.add(stops)

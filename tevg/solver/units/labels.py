@@ -16,6 +16,13 @@ _NEIGHBOURS = 4
 _ROUNDING = 1e-12
 
 
+class TooManyLabels(Exception):
+    """`problem` is the one with the most."""
+
+    def __init__(self, problem: int) -> None:
+        self.problem = problem
+
+
 class Items(NamedTuple):
     """By problem, then by stage. Each problem has items at all its stages. `values` is [criterion, item]."""
 
@@ -49,8 +56,18 @@ class Labels(NamedTuple):
         return Labels(self.problem[keep], self.time[keep], self.values[:, keep], self.picks[keep])
 
 
-def best_labels(items: Items, in_turn: bool, budget: Budget, judged_by: Floats, tick: Tick) -> Labels:
-    """Times add up if `in_turn`; else the longest counts. Each row of `judged_by` is a cost."""
+def best_labels(
+    items: Items,
+    in_turn: bool,
+    budget: Budget,
+    judged_by: Floats | None,
+    tick: Tick,
+    most_labels: float = np.inf,
+) -> Labels:
+    """Times add up if `in_turn`; else the longest counts. Each row of `judged_by` is a cost.
+
+    With None for it no label beats another, and every pick that keeps the budget is listed.
+    """
     problems, stages = len(budget.longest), int(items.stage.max()) + 1
     starts = np.flatnonzero(run_starts(items.problem) | run_starts(items.stage))
     places = items.problem[starts], items.stage[starts]
@@ -85,8 +102,11 @@ def best_labels(items: Items, in_turn: bool, budget: Budget, judged_by: Floats, 
             parent, item = np.append(parent, some[which][fits]), np.append(item, new[fits])
             times = (np.add if in_turn else np.maximum)(time[parent], item_time[item])
             keep = np.flatnonzero(times <= latest[problem[parent], stage])
-            costs = judged_by @ (values[:, parent[keep]] + item_values[:, item[keep]])
-            keep = keep[_unbeaten(problem[parent[keep]], times[keep], costs)]
+            if judged_by is not None:
+                costs = judged_by @ (values[:, parent[keep]] + item_values[:, item[keep]])
+                keep = keep[_unbeaten(problem[parent[keep]], times[keep], costs)]
+            if len(keep) > most_labels:
+                raise TooManyLabels(int(np.bincount(problem[parent[keep]]).argmax()))
             parent, item, times = parent[keep], item[keep], times[keep]
         problem, time, values = problem[parent], times, values[:, parent] + item_values[:, item]
         room = room[:, parent] - reduced[:, item]

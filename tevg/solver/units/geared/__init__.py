@@ -101,7 +101,9 @@ class GearedUnits(Units):
         )
 
     def setter(self, slides: Slides, levels: Ints, cycle: float) -> Setter:
-        return GearedSetter(self.table, slides, self.linkages, levels, cycle, self._known)
+        return GearedSetter(
+            self.table, slides, self.linkages, self.table.log_intervals[levels], cycle, self._known
+        )
 
     def list_more(self, weights: Weights, near: Choice) -> None:
         for unit, linkage in enumerate(self.linkages):

@@ -28,7 +28,8 @@ class _Lasting(NamedTuple):
 class GearedSetter:
     """Each unit takes the setting that leaves its tightest tool the most life to spare.
 
-    `known` holds, for some slides, the only candidates to choose from, with their unit's variants.
+    `needed` is the ln(life) that each cut must have. `known` holds, for some slides,
+    the only candidates to choose from, with their unit's variants.
     """
 
     def __init__(
@@ -36,14 +37,14 @@ class GearedSetter:
         table: WindowTable,
         slides: Slides,
         linkages: list[Linkage],
-        levels: Ints,
+        needed: Floats,
         cycle: Floats | float,
         known: dict[int, tuple[Variants, Candidates]],
     ) -> None:
         self._table, self._slides = table, slides
         self._own = own = np.sort([number for linkage in linkages for number in linkage.slides])
         self._members = members = slides.members(own)
-        self._needed = table.log_intervals[levels]
+        self._needed = needed
         low, self._high = slides.region.windows(members.cuts, self._needed)
         bottom, self._top = slides.rate_range(own, members, low, self._high)
         self._keeping_up = table.rate_for(own, cycle)

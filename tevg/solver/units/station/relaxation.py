@@ -4,36 +4,82 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tevg.solver.arrays import Floats, Ints
+from tevg.model.stops import Tick
+from tevg.solver.arrays import Floats, Ints, run_starts
+from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Goal
-from tevg.solver.units.interface import Allowance, Cells, Offer, Relaxation, Units
+from tevg.solver.units.hull import LinearKnapsacks, lower_hulls
+from tevg.solver.units.interface import Allowance, Cells, Offer, Relaxation
 from tevg.solver.units.labels import Budget, Items, Labels, best_labels, unit_allowances, within_allowance
 from tevg.solver.units.menu import Menu
-from tevg.solver.units.pricing import UNREACHED, priced_terms
-from tevg.solver.units.station.cuts import LinearRelaxation, ToolTimes
+from tevg.solver.units.path_terms import PathTerms
+from tevg.solver.units.pricing import UNREACHED, priced, priced_terms
+from tevg.solver.units.station.items import StationTools, tool_items
 
+_MOST_KEPT = 64  # sets of stops whose linear relaxations are kept
 _QUICK_MARGIN = 0.01  # how far past its bound a station's options are listed for a guess, as a share
 
 
-class StationRelaxation(Relaxation):
-    def __init__(self, units: Units, times: ToolTimes, goal: Goal, cells: Cells) -> None:
-        self._units, self._times, self._goal, self._slow = units, times, goal, cells.slow
-        self._fast = cells.fast
-        self._per_part, self._weights = 1 / units.table.intervals, goal.changes[:, units.cuts]
-        self._capacity = capacity = times.capacity(cells.slow)
-        # Prices that are set for a few stops are far off for any others, so they are set for all.
-        prices = self._linear(np.arange(len(self._per_part)), slice(None))[1]
-        use = np.broadcast_to(times.time, (len(cells.slow), *times.time.shape))
-        credit = (prices * capacity).sum(axis=1)
-        by_cut = prices[:, times.station].swapaxes(1, 2)
-        self.terms = priced_terms(self._weights, use, by_cut, credit, self._per_part, units.tick)
-        too_slow = np.add.reduceat(times.time, times.first)[:, None] > capacity[:, :, None]
-        self.terms.first[:, too_slow.any(axis=0)] = np.inf
+class StationCosts:
+    """The items of all stations, with their `values` as [criterion, item] for one goal."""
 
-    def _linear(self, stops: Ints, cells: Ints | slice) -> tuple[Floats, Floats]:
-        return LinearRelaxation(self._times, stops, self._per_part, self._weights).solve(
-            self._capacity[:, cells]
+    def __init__(self, table: WindowTable, tools: StationTools, times: Floats, goal: Goal) -> None:
+        self.tools, self.times, self.goal, self.per_part = tools, times, goal, 1 / table.intervals
+        self.items = items = tool_items(times)
+        self.values = goal.criteria_changes[:, tools.cut[items.tool]] * self.per_part[items.level]
+        self._known: dict[bytes, list[LinearKnapsacks]] = {}
+
+    def open_under(self, stops: Ints) -> Ints:
+        is_stop = np.zeros(len(self.per_part), dtype=bool)
+        is_stop[stops] = True
+        return np.flatnonzero(is_stop[self.items.level] | self.tools.sister[self.items.tool])
+
+    def linear(self, stops: Ints, capacity: Floats) -> tuple[Floats, Floats]:
+        """The least cost if each tool may mix two items, and the price of time, as [row, station, cell]."""
+        if (key := stops.tobytes()) not in self._known:
+            own = self.open_under(stops)
+            tool, time, station = self.items.tool[own], self.items.time[own], self.tools.station
+            if run_starts(tool).sum() < len(station):
+                shape = len(self.goal.mix), *capacity.shape
+                return np.full(shape, np.inf), np.zeros(shape)
+            if len(self._known) >= _MOST_KEPT:
+                self._known.clear()
+            rows = self.goal.mix @ self.values[:, own]
+            self._known[key] = [LinearKnapsacks(lower_hulls(tool, time, row), station) for row in rows]
+        bounds, prices = np.array([each.solve(capacity)[:2] for each in self._known[key]]).swapaxes(0, 1)
+        return bounds, prices
+
+
+class StationRelaxation(Relaxation):
+    def __init__(self, costs: StationCosts, cells: Cells, tick: Tick) -> None:
+        self._costs, self._tools, self._goal, self._tick = costs, costs.tools, costs.goal, tick
+        self._fast, self._slow = cells
+        self._weights, self._capacity = (
+            costs.goal.changes[:, costs.tools.cut],
+            costs.tools.capacity(cells.slow),
         )
+        self.terms = self._path_terms()
+
+    def _path_terms(self) -> PathTerms:
+        """A sister takes its best level at the price of time whatever the stops, so it is a constant."""
+        costs, tools, capacity = self._costs, self._tools, self._capacity
+        # Prices that are set for a few stops are far off for any others, so they are set for all.
+        prices = costs.linear(np.arange(len(costs.per_part)), capacity)[1]
+        credit, by_tool = (prices * capacity).sum(axis=1), prices[:, tools.station].swapaxes(1, 2)
+        times, sister = np.minimum(costs.times, UNREACHED), tools.sister
+        for row, (weights, price) in enumerate(zip(self._weights, by_tool, strict=True)):
+            own = priced(weights[sister, None] * costs.per_part, times[sister], price[:, sister])
+            credit[row] -= own.min(axis=2).sum(axis=1)
+        use = np.broadcast_to(times[~sister], (len(self._slow), *times[~sister].shape))
+        terms = priced_terms(
+            self._weights[:, ~sister], use, by_tool[:, :, ~sister], credit, costs.per_part, self._tick
+        )
+        quickest = np.add.reduceat(np.where(sister[:, None], times[:, :1], times), tools.first_tool)
+        terms.first[:, (quickest[:, None] > capacity[:, :, None]).any(axis=0)] = np.inf
+        return terms
+
+    def _linear(self, stops: Ints, cells: Ints) -> tuple[Floats, Floats]:
+        return self._costs.linear(stops, self._capacity[:, cells])
 
     def narrow(self, cells: Ints) -> None:
         """Nothing is listed ahead."""
@@ -68,8 +114,8 @@ class StationRelaxation(Relaxation):
             price, capacity = prices[:, :, cell], self._capacity[:, cells[hopeful]]
             most = (allowances[:, :, hopeful] + price[:, :, None] * capacity).max(axis=2)
             budget = Budget(goal.mix, price, most, capacity[:, -1])
-            labels, levels = self._labels(stops, budget, np.eye(2) if stage == "all" else goal.mix[row, None])
-            cycle = labels.time + self._times.aux_time[labels.problem]
+            labels = self._labels(stops, budget, np.eye(2) if stage == "all" else goal.mix[row, None])
+            cycle = labels.time + self._tools.aux_time[labels.problem]
             if len(goal.criteria) == 1:
                 known = self._least_known(labels, cycle, cells)
             keep = np.flatnonzero(
@@ -81,7 +127,7 @@ class StationRelaxation(Relaxation):
                     slow,
                 )
             )
-            yield self._offer(labels.where(keep), cycle[keep], levels)
+            yield self._offer(labels.where(keep), cycle[keep])
 
     def _least_known(self, labels: Labels, cycle: Floats, cells: Ints) -> Floats:
         """[row, station, cell]: the cheapest of these labels that fits even the cell's fast end.
@@ -89,27 +135,28 @@ class StationRelaxation(Relaxation):
         With one criterion, no plan in the cell needs a more expensive one. That matters on a long line, where
         each station would else be allowed the gaps of all the others' bounds.
         """
-        least = np.full((len(self._times.first), len(cells) + 1), np.inf)
+        least = np.full((len(self._tools.first_tool), len(cells) + 1), np.inf)
         cell = np.searchsorted(self._fast[cells], cycle)
         np.minimum.at(least, (labels.problem, cell), (self._goal.mix @ labels.values)[0])
         return np.minimum.accumulate(least, axis=1)[None, :, :-1]
 
-    def _labels(self, stops: Ints, budget: Budget, judged_by: Floats) -> tuple[Labels, Ints]:
-        """With the level of each item that they pick from."""
-        times = self._times
-        time = times.time[:, stops]
-        # A stop is passed over if the next one takes no longer.
-        worth = (time < UNREACHED) & (np.diff(time, axis=1, append=np.inf) > 0)
-        cut, column = np.nonzero(worth)
-        values = self._goal.criteria_changes[:, self._units.cuts[cut]] * self._per_part[stops[column]]
-        items = Items(times.station[cut], cut - times.first[times.station[cut]], time[worth], values)
-        return best_labels(items, True, budget, judged_by, self._units.tick), stops[column]
+    def _labels(self, stops: Ints, budget: Budget, judged_by: Floats) -> Labels:
+        """Their picks are numbered among all the items."""
+        costs, tools, own = self._costs, self._tools, self._costs.open_under(stops)
+        tool, time = costs.items.tool[own], costs.items.time[own]
+        # A level is passed over if the next one takes no longer.
+        worth = np.roll(run_starts(tool) | run_starts(time), -1)
+        own, tool, station = own[worth], tool[worth], tools.station[tool[worth]]
+        items = Items(station, tool - tools.first_tool[station], time[worth], costs.values[:, own])
+        labels = best_labels(items, True, budget, judged_by, self._tick)
+        return labels._replace(picks=np.where(labels.picks >= 0, own[labels.picks], -1))
 
-    def _offer(self, labels: Labels, cycle: Floats, levels: Ints) -> Offer:
+    def _offer(self, labels: Labels, cycle: Floats) -> Offer:
+        tools = self._tools
+
         def decode(options: Ints) -> tuple[Ints, float]:
             picks = labels.picks[options]
-            return levels[picks[picks >= 0]], cycle[options].max()
+            return np.repeat(self._costs.items.level[picks[picks >= 0]], tools.size), cycle[options].max()
 
-        return Offer(
-            Menu(self._units.slides[self._times.first][labels.problem], cycle, labels.values), decode
-        )
+        first_slides = tools.slides[tools.first[tools.first_tool]]
+        return Offer(Menu(first_slides[labels.problem], cycle, labels.values), decode)

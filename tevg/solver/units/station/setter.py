@@ -8,32 +8,52 @@ from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.units.free.setter import FreeSetter
 from tevg.solver.units.geared.linkage import Linkage
 from tevg.solver.units.geared.setter import GearedSetter
-from tevg.solver.units.station.cuts import ToolTimes
+from tevg.solver.units.station.items import StationTools
+from tevg.solver.units.station.wear import shared_wear
 
 _RATES = 64  # for each cut, between its fastest and its slowest
 
 
 class StationSetter:
-    """A cut is set as a head would be, within a cycle of its own: its time, plus the station's aux_time."""
+    """A cut is set as a head would be, within a cycle of its own: its time, plus the station's aux_time.
+
+    `_needed` is the ln(life) that each cut must have alone. For a tool of several cuts that follows
+    from its share of the wear.
+    """
 
     def __init__(
-        self, table: WindowTable, slides: Slides, own: Ints, times: ToolTimes, levels: Ints, cycle: float
+        self, table: WindowTable, slides: Slides, tools: StationTools, times: Floats, levels: Ints
     ) -> None:
-        self._table, self._slides, self._own, self._times, self._levels = table, slides, own, times, levels
-        self._aux, self._geared = slides.aux_time[own], slides.geared[own]
-        self._free = FreeSetter(table, slides, own, table.log_intervals[levels])
+        self._table, self._slides, self._own, self._levels = table, slides, tools.slides, levels
+        self._aux, self._geared = slides.aux_time[self._own], slides.geared[self._own]
+        self._station, self._first = np.repeat(tools.station, tools.size), tools.first[tools.first_tool]
+        self._needed = needed = table.log_intervals[levels]
+        quickest = np.repeat(times[np.arange(len(times)), levels[tools.first]], tools.size)
+        if len(several := tools.first[tools.size > 1]):
+            sizes, cuts = tools.size[tools.size > 1], np.repeat(tools.size > 1, tools.size)
+            time, life = (
+                each[:, 0]
+                for each in shared_wear(
+                    slides, self._own[several], sizes, needed[several, None], lambda: None
+                )
+            )
+            if not np.isfinite(time).all():
+                self.needs = np.full(len(levels), np.inf)
+                return
+            used = np.exp(needed[several, None] - life).sum(axis=1, keepdims=True)
+            quickest[cuts], needed[cuts] = time[time > 0], (life + np.log(np.minimum(used, 1.0)))[time > 0]
+        self._free = FreeSetter(table, slides, self._own, needed)
         needs = self._free.needs.copy()
         if self._geared.any():
             # The search knows each stepped cut's quickest time, and only that is asked for here.
-            quickest = times.time[np.arange(len(own)), levels] + self._aux
-            needs[self._geared] = self._geared_setter(quickest).needs
+            needs[self._geared] = self._geared_setter(quickest + self._aux).needs
         self._least_times = needs - self._aux
-        self.needs = times.cycles(self._least_times)[times.station]
+        self.needs = tools.cycles(np.add.reduceat(self._least_times, tools.first))[self._station]
 
     def _geared_setter(self, cycles: Floats) -> GearedSetter:
         some = self._geared
         alone = [Linkage([number], None) for number in self._own[some].tolist()]
-        return GearedSetter(self._table, self._slides, alone, self._levels[some], cycles[some], {})
+        return GearedSetter(self._table, self._slides, alone, self._needed[some], cycles[some], {})
 
     def settings(self, cycle: float) -> tuple[Floats, Floats]:
         cycles = self._least_times + self._extra_times(np.maximum(cycle - self.needs, 0.0)) + self._aux
@@ -44,7 +64,7 @@ class StationSetter:
 
     def _extra_times(self, in_hand: Floats) -> Floats:
         """Slows each cut in small steps, always the one with the least life to spare, while that helps."""
-        table, times, own = self._table, self._times, self._own
+        table, station, own = self._table, self._station, self._own
         cuts = self._slides.first[own]
         fastest = table.rate_for(own, self._least_times + self._aux)
         slowest = np.maximum(
@@ -56,10 +76,8 @@ class StationSetter:
         helps = np.logical_and.accumulate(np.diff(life[:, :-1], axis=1, prepend=-np.inf) > 0, axis=1)
         costs = (np.diff(table.cycle(own[:, None], rates), axis=1) * helps).ravel()
         cut = np.repeat(np.arange(len(own)), _RATES - 1)
-        order = np.lexsort(
-            ((life[:, :-1] - table.log_intervals[self._levels, None]).ravel(), times.station[cut])
-        )
+        order = np.lexsort(((life[:, :-1] - self._needed[:, None]).ravel(), station[cut]))
         before = np.cumsum(costs[order]) - costs[order]
-        before -= before[times.first * (_RATES - 1)][times.station[cut]]
+        before -= before[self._first * (_RATES - 1)][station[cut]]
         granted = np.clip(in_hand[cut] - before, 0.0, costs[order])
         return np.bincount(cut[order], granted).astype(float)

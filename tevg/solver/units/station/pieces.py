@@ -1,0 +1,78 @@
+"""The settings of stations' cuts, in pieces along which wear is a convex function of time.
+
+A cut with a free speed is one piece: a range of feed rates, each at the speed for the longest life.
+With rpm steps it has a piece for each step. With steps of feed rate, or a fixed feed, its pieces are
+single points. Along a piece ln(life) is concave in x, so both wear and time are convex in x.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tevg.model.stops import Tick
+from tevg.solver.arrays import Bools, Floats, Ints
+from tevg.solver.cutting.gearing import Gearing
+from tevg.solver.cutting.slides import Slides
+from tevg.solver.roots import ACCEPT, peak
+
+_POINT = 1e-8  # a range of x this narrow is one rate, and the tolerance of its limits
+
+
+class Pieces(NamedTuple):
+    """By slide. x runs from `low`, where the life is longest, to `high`. `speed` is u, or NaN if free."""
+
+    slides: Slides
+    slide: Ints
+    low: Floats
+    high: Floats
+    speed: Floats
+
+    def where(self, keep: Ints | Bools) -> "Pieces":
+        return Pieces(self.slides, self.slide[keep], self.low[keep], self.high[keep], self.speed[keep])
+
+    def time(self, which: Ints, x: Floats) -> Floats:
+        times: Floats = self.slides.stroke[self.slide[which]] * np.exp(-x)
+        return times
+
+    def life(self, which: Ints, x: Floats) -> Floats:
+        """ln(parts)."""
+        region, cuts, speed = self.slides.region, self.slides.first[self.slide[which]], self.speed[which]
+        if (free := np.isnan(speed)).any():
+            speed[free] = region.best_speed(cuts[free], x[free])
+        return region.log_parts(cuts, x, speed)
+
+    def wear(self, which: Ints, x: Floats) -> Floats:
+        """The share of the tool's life that one part uses."""
+        return np.exp(np.minimum(-self.life(which, x), 300.0))
+
+    def best_at(self, which: Ints, price: Floats) -> Floats:
+        """The x with the least time + price * wear."""
+        x, wide = self.high[which], np.flatnonzero(self.low[which] < self.high[which])
+
+        def merit(some: Ints, at: Floats) -> Floats:
+            own = which[wide[some]]
+            return -np.log(self.time(own, at) + price[wide[some]] * self.wear(own, at))
+
+        x[wide] = peak(merit, self.low[which[wide]], x[wide])
+        return x
+
+
+def pieces_of(slides: Slides, numbers: Ints, tick: Tick) -> Pieces:
+    """Of these slides, each of which has one cut."""
+    cuts = slides.first[numbers]
+    bottom = np.maximum(slides.region.slowest[cuts], slides.min_rate[numbers])
+    top = np.minimum(slides.region.fastest[cuts], slides.max_rate[numbers])
+    free = ~slides.geared[numbers]
+    parts = [(numbers[free], bottom[free], top[free], np.full(free.sum(), np.nan))]
+    for number, slowest, fastest in zip(numbers[~free].tolist(), bottom[~free], top[~free], strict=True):
+        low, high, speed = Gearing(slides, number, None, tick).of_lone_cut(slowest, fastest)
+        parts.append((np.full(len(low), number), low, high, speed))
+    slide, low, high, speed = (np.concatenate(column) for column in zip(*parts, strict=True))
+    pieces = Pieces(slides, slide, low, high, speed).where(np.argsort(slide, kind="stable"))
+    pieces = pieces.where(pieces.low <= pieces.high + ACCEPT)
+    point = pieces.high - pieces.low < _POINT
+    pieces.low[point] = pieces.high[point] = (pieces.low + pieces.high)[point] / 2
+    # Below the rate of its longest life, a cut is slower and wears the tool no less.
+    wide = np.flatnonzero(~point)
+    pieces.low[wide] = peak(lambda some, x: pieces.life(wide[some], x), pieces.low[wide], pieces.high[wide])
+    return pieces
