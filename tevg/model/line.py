@@ -49,6 +49,7 @@ class Tool:
     machines: int = 1  # its head's
     max_interval: int | None = None
     id: str | None = None
+    sister: bool = False  # changed while the machine runs, so its change_time is 0
 
     @property
     def spindles(self) -> int:
@@ -72,6 +73,7 @@ class Cut:
     power: PowerLaw | None = None
     thrust: PowerLaw | None = None
     rpm_steps: Steps | None = None
+    feed_steps: Steps | None = None  # of a feed box, in mm/rev; `limits` hold their ends
     drive: Drive | None = None
     ratio: float = 1.0
     teeth: int | None = None

@@ -195,7 +195,7 @@ def evaluate(
     cycle = cycle_time or max(head.cycle for head in heads)
     members: dict[int, list[tuple[Head, ToolPlan]]] = {}
     for head in heads:
-        for tool in head.tools:
+        for tool in (each for each in head.tools if not each.tool.sister):
             members.setdefault(tool.interval, []).append((head.head, tool))
     tools = [tool for head in heads for tool in head.tools]
     stops = stops_per_part(members, line.shared_stops)

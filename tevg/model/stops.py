@@ -17,7 +17,7 @@ def stops_per_part(intervals: Iterable[int], shared: bool, tick: Tick | None = N
     That can take long for very many unrelated intervals, so `tick` is called now and then.
     """
     ordered = sorted(set(intervals))
-    if not shared:
+    if not shared or not ordered:
         return sum(1 / interval for interval in ordered)
     common = gcd(*ordered)
     return (1 - _undivided([interval // common for interval in ordered], tick)) / common
