@@ -18,10 +18,10 @@ OBJECTIVES = ("cost", "time", "tool-cost")
 def _has_hard_cap(job, head):
     if not plain.caps_of(head) or head.get("sequence"):
         return False
-    (cut,) = plain.cuts_of(job, head)
-    if drives := {spindle.drive for spindle in cut.spindles} - {None}:
-        return len(drives) > 1 or not all(spindle.drive for spindle in cut.spindles)
-    return "cam" in head or cut.rates is not None or any(each.rpms is not None for each in cut.spindles)
+    (slide,) = plain.slides_of(job, head)
+    if drives := {spindle.drive for spindle in slide.spindles} - {None}:
+        return len(drives) > 1 or not all(spindle.drive for spindle in slide.spindles)
+    return "cam" in head or slide.rates is not None or any(each.rpms is not None for each in slide.spindles)
 
 
 def may_go_unproven(job):

@@ -46,8 +46,9 @@ def _checked_drives(job, result):
     return {setting["name"]: setting["rpm"] for setting in planned}
 
 
-def _checked_rpm(job, head, spindle, setting, rate, drives):
-    rpm, interval = setting["speed"] / plain.girth(spindle.edges[0]["diameter"]), setting["interval"]
+def _checked_cut(spindle, setting, rate, drives):
+    """Returns its rpm, and its life in one machine's parts."""
+    rpm = setting["speed"] / plain.girth(spindle.edges[0]["diameter"])
     _assert_on_a_step(rpm, spindle.rpms)
     if spindle.drive:
         _assert_on_a_step(rpm, [spindle.ratio * drives[spindle.drive]])
@@ -56,38 +57,50 @@ def _checked_rpm(job, head, spindle, setting, rate, drives):
         speed = rpm * plain.girth(edge["diameter"])
         for key, value in (("speed", speed), ("feed", feed), ("rpm", rpm)):
             _assert_within(value, plain.ends_of(edge[key]))
+        _assert_on_a_step(feed, plain.steps_of(edge["feed"]))
         for limit in edge["limits"]:
             _assert_within(power_law(limit, feed, speed), (0, limit["max"]))
         parts = min(parts, life_parts(edge, rate, speed))
-    safe_parts = parts * spindle.life_factor
-    worked = {"rpm": rpm, "feed": feed, "life_parts": parts * head.get("machines", 1)}
-    if spindle.tool.get("scatter"):
+    assert (setting["rpm"], setting["feed"]) == approx((rpm, feed)), f"{setting} against {rpm}, {feed}"
+    return rpm, parts
+
+
+def _check_life(job, head, spindle, planned, lives):
+    """`lives` are those of the tool's cuts, each alone."""
+    tool, interval, parts = spindle.owner, planned["interval"], 1 / sum(1 / each for each in lives)
+    safe_parts, worked = parts * spindle.life_factor, {"life_parts": parts * head.get("machines", 1)}
+    if tool.get("scatter"):
         worked["safe_life_parts"] = safe_parts
-    assert {key: setting[key] for key in worked} == approx(worked), f"{setting} against {worked}"
+    assert {key: planned[key] for key in worked} == approx(worked), f"{planned} against {worked}"
+    if "cuts" in tool:
+        assert [cut["wear_share"] for cut in planned["cuts"]] == approx([parts / each for each in lives])
     assert interval in job["changeover"]["intervals"]
-    _assert_within(interval, (0, min(safe_parts, spindle.tool.get("max_interval", math.inf))))
-    return rpm
+    _assert_within(interval, (0, min(safe_parts, tool.get("max_interval", math.inf))))
 
 
 def _checked_time(job, head, planned, drives):
     """Returns the time of the head's cuts."""
-    time, settings = 0, iter(planned["tools"])
+    time, settings = 0, (cut for tool in planned["tools"] for cut in tool.get("cuts", [tool]))
+    lives = {}
     assert [each["name"] for each in planned["tools"]] == [tool["name"] for tool in head["tools"]]
     assert (planned["feed_rate"] is None) == bool(head.get("sequence"))
-    for cut in plain.cuts_of(job, head):
-        own = [next(settings) for _ in cut.spindles]
+    for slide in plain.slides_of(job, head):
+        own = [next(settings) for _ in slide.spindles]
         rate = planned["feed_rate"] or own[0]["feed_rate"]
-        _assert_within(rate, cut.rate_range)
-        _assert_on_a_step(rate, cut.rates)
-        time += cut.stroke / rate + cut.index_time
+        _assert_within(rate, slide.rate_range)
+        _assert_on_a_step(rate, slide.rates)
+        time += slide.stroke / rate + slide.index_time
         loads = dict.fromkeys(plain.caps_of(head), 0)
-        for spindle, setting in zip(cut.spindles, own, strict=True):
-            rpm = _checked_rpm(job, head, spindle, setting, rate, drives)
+        for spindle, setting in zip(slide.spindles, own, strict=True):
+            rpm, parts = _checked_cut(spindle, setting, rate, drives)
+            lives.setdefault(spindle.owner["name"], (spindle, []))[1].append(parts)
             speed = rpm * plain.girth(spindle.load_diameter)
             for load in loads:
                 loads[load] += spindle.tool.get("count", 1) * power_law(spindle.tool[load], rate / rpm, speed)
         for load, cap in plain.caps_of(head).items():
             _assert_within(loads[load], (0, cap))
+    for tool, (spindle, own) in zip(planned["tools"], lives.values(), strict=True):
+        _check_life(job, head, spindle, tool, own)
     assert planned["time"] == approx(time), f"{head['name']} takes {time}, not {planned['time']}"
     return time
 
@@ -114,7 +127,7 @@ def assert_sound(job, result):
         for head, planned in zip(job["heads"], result["heads"], strict=True)
         for tool, setting in zip(head["tools"], planned["tools"], strict=True)
     ]
-    used = {interval for *_, interval in changes}
+    used = plain.stopping((tool, interval) for tool, _, interval in changes)
     assert plain.keeps_rules(job, used), f"{sorted(used)} break a shop rule"
     assert {group["interval"] for group in result["groups"]} == used
     stops = sum(share for due, share in stop_classes(job).items() if used & set(due))

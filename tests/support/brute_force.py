@@ -8,7 +8,7 @@ import math
 from collections import Counter
 from itertools import product
 
-from tests.support import plain
+from tests.support import listed, plain
 from tests.support.oracle import rates_of, stop_classes
 
 TOUCH = 1e-10
@@ -64,9 +64,9 @@ def _rpm_rows(low, high):
     return [(-1, 0, -math.log(low)), (1, 0, math.log(high))]
 
 
-def _window(cut, caps, spindle, rpm, interval):
+def _window(slide, caps, spindle, rpm, interval):
     """The logarithms of the feed rates at which it lasts the interval. With no `rpm`, any will do."""
-    tool, (low, high) = spindle.tool, map(math.log, cut.rate_range)
+    tool, (low, high) = spindle.tool, map(math.log, slide.rate_range)
     rows = [row for edge in spindle.edges for row in _edge_rows(edge)] + (_rpm_rows(rpm, rpm) if rpm else [])
     for load, cap in caps.items():
         most = cap / (tool.get("count", 1) * tool[load]["constant"])
@@ -96,10 +96,10 @@ def _window(cut, caps, spindle, rpm, interval):
     return _with_room(room, low, high)
 
 
-def _under_cap(cut, rpms, load, cap, window):
+def _under_cap(slide, rpms, load, cap, window):
     def room(log_rate):
         total = 0
-        for spindle, rpm in zip(cut.spindles, rpms, strict=True):
+        for spindle, rpm in zip(slide.spindles, rpms, strict=True):
             law, feed = spindle.tool[load], math.exp(log_rate) / rpm
             speed = rpm * plain.girth(spindle.load_diameter)
             one = law["constant"] * feed ** law.get("feed_exp", 0) * speed ** law.get("speed_exp", 0)
@@ -116,16 +116,16 @@ def _rpms_of(spindle, speeds):
     return [rpm] if spindle.rpms is None or any(math.isclose(rpm, each) for each in spindle.rpms) else []
 
 
-def _cut_windows(job, head, cut, speeds):
+def _slide_windows(job, head, slide, speeds):
     """Each choice of intervals, with each window that it has at these speeds of the drives."""
     caps, partial = plain.caps_of(head), [((), (), (-math.inf, math.inf))]
-    for spindle in cut.spindles:
+    for spindle in slide.spindles:
         options = [
             (interval, rpm, window)
             for interval in job["changeover"]["intervals"]
             if interval <= spindle.tool.get("max_interval", interval)
             for rpm in _rpms_of(spindle, speeds)
-            if (window := _window(cut, caps, spindle, rpm, interval))
+            if (window := _window(slide, caps, spindle, rpm, interval))
         ]
         partial = [
             ((*intervals, interval), (*rpms, rpm), (max(so_far[0], own[0]), min(so_far[1], own[1])))
@@ -135,7 +135,7 @@ def _cut_windows(job, head, cut, speeds):
         ]
     for intervals, rpms, window in partial:
         for load, cap in caps.items() if len(rpms) > 1 else ():
-            window = _under_cap(cut, rpms, load, cap, window)
+            window = _under_cap(slide, rpms, load, cap, window)
         if window:
             yield intervals, window
 
@@ -147,7 +147,7 @@ def _least(pairs):
     return least
 
 
-def _cut_times(cut, windows, rates):
+def _slide_times(slide, windows, rates):
     """The least time for each choice of intervals. With no `rates`, any feed rate will do."""
     times = []
     for intervals, (low, high) in windows:
@@ -155,7 +155,7 @@ def _cut_times(cut, windows, rates):
             usable = [math.exp(high)]
         else:
             usable = [rate for rate in rates if low - TOUCH <= math.log(rate) <= high + TOUCH]
-        times += [(intervals, cut.stroke / rate + cut.index_time) for rate in usable]
+        times += [(intervals, slide.stroke / rate + slide.index_time) for rate in usable]
     return _least(times)
 
 
@@ -164,20 +164,37 @@ def _joined(menus, combine):
         yield tuple(h for intervals, _ in picks for h in intervals), combine(time for _, time in picks)
 
 
-def _cam_rates(cut, time):
-    rates = [cut.stroke / time] if time > 0 else []
-    return [r for r in rates if cut.rates is None or any(math.isclose(r, step) for step in cut.rates)]
+def _cam_rates(slide, time):
+    rates = [slide.stroke / time] if time > 0 else []
+    return [r for r in rates if slide.rates is None or any(math.isclose(r, step) for step in slide.rates)]
+
+
+def _tool_times(job, head, tool):
+    """The least time for each interval of a tool with several cuts. They must have listed settings."""
+    slides = plain.station_slides(job, head, tool)
+    settings = listed.station_tool_settings(job, head, slides)
+    return _least(
+        ((h,), time) for time, parts in settings for h in listed.lasting(job, slides[0].spindles[0], parts)
+    )
 
 
 def _head_needs(job, head, speeds):
     """For each step of the line's cycle time, or None: what each choice of intervals needs of the cycle."""
-    cuts, aux = plain.cuts_of(job, head), plain.aux_time(job, head)
-    windows = [list(_cut_windows(job, head, cut, speeds)) for cut in cuts]
+    slides, aux = plain.slides_of(job, head), plain.aux_time(job, head)
+    several = {id(tool): _tool_times(job, head, tool) for tool in head["tools"] if "cuts" in tool}
+    slides = list({id(slide.spindles[0].owner): slide for slide in slides}.values())
+    windows = [
+        [] if "cuts" in slide.spindles[0].owner else list(_slide_windows(job, head, slide, speeds))
+        for slide in slides
+    ]
     needs = {}
     for cycle in plain.cycle_steps(job) or [None]:
         menus = [
-            _cut_times(cut, own, _cam_rates(cut, head["cam"] * (cycle - aux)) if "cam" in head else cut.rates)
-            for cut, own in zip(cuts, windows, strict=True)
+            several.get(id(slide.spindles[0].owner))
+            or _slide_times(
+                slide, own, _cam_rates(slide, head["cam"] * (cycle - aux)) if "cam" in head else slide.rates
+            )
+            for slide, own in zip(slides, windows, strict=True)
         ]
         needed = [(chosen, (aux + time) / head.get("machines", 1)) for chosen, time in _joined(menus, sum)]
         needs[cycle] = [(chosen, need) for chosen, need in needed if not cycle or need <= cycle * (1 + 1e-9)]
@@ -206,10 +223,10 @@ def _cycles(job):
 def can_list(job):
     """Not where a cap is shared by a spindle that may take any speed."""
     return all(
-        len(cut.spindles) == 1 or all(each.drive or each.rpms is not None for each in cut.spindles)
+        len(slide.spindles) == 1 or all(each.drive or each.rpms is not None for each in slide.spindles)
         for head in job["heads"]
         if plain.caps_of(head)
-        for cut in plain.cuts_of(job, head)
+        for slide in plain.slides_of(job, head)
     )
 
 
@@ -219,8 +236,9 @@ def all_plans(job):
     classes, rates = stop_classes(job), rates_of(job)
     swaps = [(t, t.get("count", 1) * head.get("machines", 1)) for head in job["heads"] for t in head["tools"]]
     for chosen, cycle in _least(_cycles(job)).items():
-        if plain.keeps_rules(job, chosen):
-            stops = sum(share for due, share in classes.items() if set(due) & set(chosen))
+        used = plain.stopping(zip((tool for tool, _ in swaps), chosen, strict=True))
+        if plain.keeps_rules(job, used):
+            stops = sum(share for due, share in classes.items() if set(due) & used)
             changes = [(tool, count / h) for (tool, count), h in zip(swaps, chosen, strict=True)]
             yield {"cycle": cycle} | {
                 name: per_cycle * cycle + per_stop * stops + sum(change(t) * often for t, often in changes)

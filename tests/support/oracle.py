@@ -25,14 +25,17 @@ def rates_of(job):
     """For each objective: the weight of the cycle, of a stop, and of one change of a tool."""
     line, change = job["line"], job["changeover"]
     money, factor, stop = line["cost_per_minute"], line.get("time_factor", 1), change.get("stop_time", 0)
-    crew = change.get("crew", 1)
+
+    def swap_time(tool):
+        return 0 if tool.get("sister") else tool["change_time"] / change.get("crew", 1)
+
     return {
         "cost": (
             money * factor,
             change.get("stop_cost", money * stop),
-            lambda tool: tool.get("change_cost", money * tool["change_time"] / crew) + tool["edge_cost"],
+            lambda tool: tool.get("change_cost", money * swap_time(tool)) + tool["edge_cost"],
         ),
-        "time": (factor, stop, lambda tool: tool["change_time"] / crew),
+        "time": (factor, stop, swap_time),
         "tool-cost": (0, 0, lambda tool: tool["edge_cost"]),
     }
 
@@ -71,6 +74,7 @@ class _Line:
 
     def __init__(self, model, job):
         self.model, self.job, self.changes = model, job, []
+        self.takes, self.wear = {}, defaultdict(list)  # by the id of each tool
         self.cycle = model.addVar()
         self.used = {interval: model.addVar(vtype="B") for interval in job["changeover"]["intervals"]}
         self.drives = {name: self._one_of(speeds) for name, speeds in plain.drive_speeds(job).items()}
@@ -78,9 +82,11 @@ class _Line:
             self.cycles = self._one_of(steps)
             model.addCons(self.cycle == _picked(self.cycles, float))
         for head in job["heads"]:
-            time = quicksum(self._add_cut(head, cut) for cut in plain.cuts_of(job, head))
+            time = quicksum(self._add_slide(head, slide) for slide in plain.slides_of(job, head))
             if "cam" not in head:
                 model.addCons(time + plain.aux_time(job, head) <= head.get("machines", 1) * self.cycle)
+        for shares in self.wear.values():
+            model.addCons(quicksum(shares) <= 1)
         self.stops = self._add_stops()
         self._add_rules()
 
@@ -97,40 +103,53 @@ class _Line:
     def _log_within(self, ends):
         return self.model.addVar(lb=math.log(ends[0]), ub=math.log(ends[1]))
 
-    def _add_cut(self, head, cut):
+    def _add_slide(self, head, slide):
         """Returns its time."""
-        log_rate = self._log_within(cut.rate_range)
-        time = cut.stroke * exp(-log_rate)
-        if cut.rates is not None:
-            rates = self._one_of(cut.rates)
+        log_rate = self._log_within(slide.rate_range)
+        time = slide.stroke * exp(-log_rate)
+        if slide.rates is not None:
+            rates = self._one_of(slide.rates)
             self.model.addCons(log_rate == _picked(rates, math.log))
-            time = _picked(rates, lambda rate: cut.stroke / rate)
+            time = _picked(rates, lambda rate: slide.stroke / rate)
         if "cam" in head:
             aux = plain.aux_time(self.job, head)
             cycles = {cycle: picked for cycle, picked in self.cycles.items() if cycle > aux}
             self.model.addCons(quicksum(cycles.values()) == 1)
             self.model.addCons(
-                log_rate == _picked(cycles, lambda cycle: math.log(cut.stroke / head["cam"] / (cycle - aux)))
+                log_rate
+                == _picked(cycles, lambda cycle: math.log(slide.stroke / head["cam"] / (cycle - aux)))
             )
-        settings = [self._add_spindle(head, spindle, log_rate) for spindle in cut.spindles]
+        settings = [self._add_spindle(head, spindle, log_rate) for spindle in slide.spindles]
         for load, cap in plain.caps_of(head).items():
             shares = [
                 _log_law(tool[load], *setting) + math.log(tool.get("count", 1) * tool[load]["constant"] / cap)
-                for (tool, *_), setting in zip(cut.spindles, settings, strict=True)
+                for (tool, *_), setting in zip(slide.spindles, settings, strict=True)
             ]
             self.model.addCons(shares[0] <= 0 if len(shares) == 1 else quicksum(map(exp, shares)) <= 1)
-        return time + cut.index_time
+        return time + slide.index_time
 
-    def _add_spindle(self, head, spindle, log_rate):
-        """Returns the feed and the speed that its load laws see."""
-        model, tool = self.model, spindle.tool
+    def _add_tool(self, head, tool):
         takes = self._one_of(self.used)
         for interval, taken in takes.items():
             allowed = interval <= tool.get("max_interval", interval)
-            model.addCons(taken <= (self.used[interval] if allowed else 0))
+            self.model.addCons(
+                taken <= (0 if not allowed else 1 if tool.get("sister") else self.used[interval])
+            )
         swaps = tool.get("count", 1) * head.get("machines", 1)
         self.changes.append((tool, _picked(takes, lambda interval: swaps / interval)))
-        log_rpm, *others = [self._add_edge(spindle, edge, log_rate, takes) for edge in spindle.edges]
+        return takes
+
+    def _add_spindle(self, head, spindle, log_rate):
+        """Returns the feed and the speed that its load laws see."""
+        model, tool = self.model, spindle.owner
+        if id(tool) not in self.takes:
+            self.takes[id(tool)] = self._add_tool(head, tool)
+        log_parts = _picked(self.takes[id(tool)], math.log)
+        if "cuts" in tool:
+            log_share = model.addVar(lb=-30, ub=0)
+            self.wear[id(tool)].append(exp(log_share))
+            log_parts -= log_share
+        log_rpm, *others = [self._add_edge(spindle, edge, log_rate, log_parts) for edge in spindle.edges]
         if spindle.rpms is not None:
             others.append(_picked(self._one_of(spindle.rpms), math.log))
         if spindle.drive:
@@ -139,18 +158,20 @@ class _Line:
             model.addCons(log_rpm == other)
         return log_rate - log_rpm, log_rpm + math.log(plain.girth(spindle.load_diameter))
 
-    def _add_edge(self, spindle, edge, log_rate, takes):
+    def _add_edge(self, spindle, edge, log_rate, log_parts):
         """Returns its rpm."""
         model = self.model
         log_speed, log_feed = (self._log_within(plain.ends_of(edge[key])) for key in ("speed", "feed"))
         log_rpm = log_speed - math.log(plain.girth(edge["diameter"]))
         model.addCons(log_feed == log_rate - log_rpm)
+        if feeds := plain.steps_of(edge["feed"]):
+            model.addCons(log_feed == _picked(self._one_of(feeds), math.log))
         if edge["rpm"]:
             model.addCons(log_rpm == self._log_within(plain.ends_of(edge["rpm"])))
         for limit in edge["limits"]:
             model.addCons(_log_law(limit, log_feed, log_speed) <= math.log(limit["max"] / limit["constant"]))
         log_minutes, length = model.addVar(lb=None), edge["cut_length"] / spindle.life_factor
-        model.addCons(log_minutes == _picked(takes, lambda interval: math.log(interval * length)) - log_rate)
+        model.addCons(log_minutes == log_parts + math.log(length) - log_rate)
         for law in edge["life"]:
             wear = _log_law(law, log_feed, log_speed) + log_minutes - math.log(law["constant"])
             if law.get("offset"):

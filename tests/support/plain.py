@@ -14,17 +14,18 @@ ANY_SPEED = (1e-3, 1e6)
 
 
 class Spindle(NamedTuple):
-    tool: dict
+    tool: dict  # for one of several cuts, that cut as a whole tool
     edges: list[dict]  # with the tool's defaults filled in; a simple tool is its own edge
     drive: str | None
     ratio: float
     rpms: list[float] | None  # its own steps
     life_factor: float  # the line's parts that it may make, for each part of its law's life
     load_diameter: float
+    owner: dict  # the tool that is changed
 
 
-class Cut(NamedTuple):
-    """Spindles that share a feed rate: a whole head, or one tool of a station."""
+class Slide(NamedTuple):
+    """Spindles that share a feed rate: a whole head, or one cut of a station."""
 
     stroke: float
     index_time: float
@@ -106,16 +107,31 @@ def drive_speeds(job):
 
 
 def spindles_of(job, head):
-    return [spindle for cut in cuts_of(job, head) for spindle in cut.spindles]
+    return [spindle for slide in slides_of(job, head) for spindle in slide.spindles]
 
 
-def cuts_of(job, head):
+def slides_of(job, head):
     if head.get("sequence"):
-        return [
-            _cut(job, head, [tool], tool.get("stroke", _longest_cut(tool)), tool.get("index_time", 0))
-            for tool in head["tools"]
-        ]
-    return [_cut(job, head, head["tools"], head["stroke"], 0)]
+        return [slide for tool in head["tools"] for slide in station_slides(job, head, tool)]
+    return [_slide(job, head, head["tools"], head["stroke"], 0)]
+
+
+def station_slides(job, head, tool):
+    shared = {key: value for key, value in tool.items() if key not in ("cuts", "index_time")}
+    slides = []
+    for own in tool.get("cuts", [{}]):
+        cut, index_time = (
+            shared | own,
+            own.get("index_time", 0) + (0 if slides else tool.get("index_time", 0)),
+        )
+        slide = _slide(job, head, [cut if own else tool], cut.get("stroke", _longest_cut(cut)), index_time)
+        slides.append(slide._replace(spindles=[slide.spindles[0]._replace(owner=tool)]))
+    return slides
+
+
+def stopping(pairs):
+    """From (tool, interval) pairs, the intervals at which the line stops."""
+    return {interval for tool, interval in pairs if not tool.get("sister")}
 
 
 def _multiples(step, low, high):
@@ -144,7 +160,7 @@ def _overlap(ranges):
     return max(lows), min(highs)
 
 
-def _rpm_range(edges):
+def rpm_range(edges):
     by_speed = [[end / girth(edge["diameter"]) for end in ends_of(edge["speed"])] for edge in edges]
     return _overlap(by_speed + [ends_of(edge["rpm"]) for edge in edges])
 
@@ -157,16 +173,16 @@ def _spindle(job, head, tool, rpm_step):
         ratio = tool["geared_rpm"] / nominal
     fixed = any(is_fixed(edge[key]) for edge in edges for key in ("speed", "rpm"))
     if rpm_step and drive == "none" and not rpms and not fixed:
-        rpms = _multiples(rpm_step, *_rpm_range(edges))
+        rpms = _multiples(rpm_step, *rpm_range(edges))
     life_factor = head.get("machines", 1)
     if tool.get("scatter"):
         survival = tool.get("survival") or job["changeover"]["survival"]
         life_factor *= math.exp(-NormalDist().inv_cdf(survival) * tool["scatter"])
     diameter = tool.get("diameter", edges[0]["diameter"])
-    return Spindle(tool, edges, None if drive == "none" else drive, ratio, rpms, life_factor, diameter)
+    return Spindle(tool, edges, None if drive == "none" else drive, ratio, rpms, life_factor, diameter, tool)
 
 
-def _cut(job, head, tools, stroke, index_time):
+def _slide(job, head, tools, stroke, index_time):
     taps = [index for index, tool in enumerate(tools) if any(is_fixed(e["feed"]) for e in _edges(tool))]
     spindles = [
         _spindle(job, head, tool, None if index in taps[1:] else job["line"].get("rpm_step"))
@@ -174,14 +190,15 @@ def _cut(job, head, tools, stroke, index_time):
     ]
     setting, step = head.get("feed_rate"), job["line"].get("feed_rate_step")
     rate_range, rates = ends_of(setting, ANY_RATE), steps_of(setting)
-    if step and not (rates or is_fixed(setting) or "cam" in head or taps):
+    feed_box = any(steps_of(tool.get("feed")) for tool in tools)
+    if step and not (rates or is_fixed(setting) or "cam" in head or taps or feed_box):
         reach = [_rate_reach(job, spindle) for spindle in spindles]
         rates = _multiples(step, *_overlap([rate_range, *reach]))
-    return Cut(stroke, index_time, rate_range, rates, spindles)
+    return Slide(stroke, index_time, rate_range, rates, spindles)
 
 
 def _rate_reach(job, spindle):
-    low, high = _rpm_range(spindle.edges)
+    low, high = rpm_range(spindle.edges)
     if spindle.drive:
         high = min(high, spindle.ratio * max(drive_speeds(job)[spindle.drive], default=0))
     feeds = _overlap(ends_of(edge["feed"]) for edge in spindle.edges)
