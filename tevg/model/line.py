@@ -8,12 +8,13 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from tevg.job.schema.intervals import IntervalList
 from tevg.job.schema.job import Objective
 from tevg.job.schema.steps import Steps
 from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
+from tevg.model.spread import Spread
 from tevg.text import quantities
 from tevg.text.errors import Notice
 from tevg.text.quantities import Quantity, System, rpm_at
@@ -32,6 +33,13 @@ class Drive:
     nominal_rpm: float | None = None
 
 
+class Failure(NamedTuple):
+    """What one failure loses, beside the edge. `cost` includes that of the time."""
+
+    time: float
+    cost: float
+
+
 # Tools and cuts are never changed either, but freezing their many fields would slow a solve by a tenth.
 @dataclass(slots=True)
 class Tool:
@@ -43,13 +51,24 @@ class Tool:
     change_time: float
     change_cost: float
     edge_cost: float
-    scatter: float = 0.0
+    spread: Spread | None = None
     safe_share: float = 1.0  # of the median life, that an interval may use
     survival: float | None = None
     machines: int = 1  # its head's
     max_interval: int | None = None
     id: str | None = None
     sister: bool = False  # changed while the machine runs, so its change_time is 0
+    failure: Failure | None = None
+    breaks_every: float | None = None  # in one spindle's own parts
+
+    @property
+    def risk_is_priced(self) -> bool:
+        return self.failure is not None and self.spread is not None
+
+    @property
+    def breaks_per_part(self) -> float:
+        """Each machine's spindles make only their share of the line's parts."""
+        return self.count / self.breaks_every if self.breaks_every else 0.0
 
     @property
     def spindles(self) -> int:

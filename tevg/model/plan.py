@@ -62,9 +62,14 @@ class ToolPlan:
     @property
     def risk(self) -> float:
         """One spindle's chance of wearing out before its change."""
-        if not self.tool.scatter:
+        if not self.tool.spread:
             return float(self.interval > self.life_parts * (1 + TOLERANCE))
-        return math.erfc(math.log(self.life_parts / self.interval) / (self.tool.scatter * math.sqrt(2))) / 2
+        return self.tool.spread.risk(self.life_used)
+
+    @property
+    def failures_per_part(self) -> float:
+        """A second failure within one interval is left out."""
+        return (self.risk * self.changes_per_part if self.tool.spread else 0.0) + self.tool.breaks_per_part
 
     @property
     def life_used(self) -> float:
@@ -146,7 +151,11 @@ class Plan:
 
     @property
     def tool_cost_per_part(self) -> float:
-        return self.cost["tools"]
+        """The edges that priced failures use up count too."""
+        failed = (
+            each.failures_per_part * each.tool.edge_cost for _, each in self.tools() if each.tool.failure
+        )
+        return self.cost["tools"] + math.fsum(failed)
 
     @property
     def parts_per_hour(self) -> float:
@@ -160,7 +169,7 @@ class Plan:
     @property
     def early_failures(self) -> float:
         """The tools with scatter that are expected to wear out before their change, per 1,000 parts."""
-        return 1000 * sum(each.risk * each.changes_per_part for _, each in self.tools() if each.tool.scatter)
+        return 1000 * sum(each.risk * each.changes_per_part for _, each in self.tools() if each.tool.spread)
 
     @property
     def meets_output(self) -> bool:
@@ -211,6 +220,11 @@ def evaluate(
         "stops": line.stop_time * stops,
         "changes": math.fsum(plan.changes_per_part * plan.tool.change_time for plan in tools),
     }
+    if priced := [
+        (each.failures_per_part, each.tool, each.tool.failure) for each in tools if each.tool.failure
+    ]:
+        cost["failures"] = math.fsum(rate * (tool.edge_cost + loss.cost) for rate, tool, loss in priced)
+        time["failures"] = math.fsum(rate * loss.time for rate, _, loss in priced)
     groups = tuple(Group(interval, members[interval]) for interval in sorted(members))
     return Plan(line, heads, groups, cycle, stops, cost, time, drive_rpm)
 

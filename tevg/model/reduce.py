@@ -15,6 +15,7 @@ from tevg.job.settable import drive_steps, feed_rate_steps, ratio_of, rpm_steps
 from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
 from tevg.model.leads import with_exact_cam
 from tevg.model.line import Cut, Drive, Head, Line, Slide, Tool
+from tevg.model.spread import Spread
 from tevg.model.tool_laws import TYPICAL_EXPONENTS, ToolLaws, ranges
 from tevg.text import quantities
 from tevg.text.errors import Notice
@@ -97,11 +98,8 @@ def _slides(head: HeadSpec, cuts: list[Cut], steps: Steps | None) -> Iterator[Sl
 
 def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec) -> Tool:
     change_time = tool.change_time / job.changeover.crew
-    survival, safe_share = tool.survival or job.changeover.survival, 1.0
-    if tool.scatter and survival:
-        from statistics import NormalDist
-
-        safe_share = math.exp(-NormalDist().inv_cdf(survival) * tool.scatter)
+    survival = tool.survival or job.changeover.survival
+    spread = Spread("lognormal", tool.scatter) if tool.scatter else None
     return Tool(
         name=tool.name,
         path=path,
@@ -109,8 +107,8 @@ def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec) -> Tool:
         change_time=change_time,
         change_cost=_cost(tool.change_cost, change_time, job),
         edge_cost=tool.edge_cost,
-        scatter=tool.scatter or 0.0,
-        safe_share=safe_share,
+        spread=spread,
+        safe_share=spread.share_at(survival) if spread and survival else 1.0,
         survival=survival,
         machines=head.machines,
         max_interval=tool.max_interval,

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tevg.model.result import OPTIMAL_WITHIN
 from tevg.solver.goal import Choice, Goal, Weights
 from tevg.solver.search.exact import Exact
 from tevg.solver.staircase import Staircase, within_papers_reach
@@ -44,8 +43,7 @@ class Frontier:
         outcome = self.exact.minimise(goal, start)
         self.finished &= outcome.finished
         assert outcome.choice
-        least = goal.objective.of(outcome.choice, self.exact.table) * (1 - OPTIMAL_WITHIN)
-        self.proven &= self.exact.units.is_complete or outcome.lower_bound >= least
+        self.proven &= outcome.proven or not outcome.finished
         return self._corner(outcome.choice)
 
     def _within(self, limit: float, start: Corner) -> Corner:

@@ -12,40 +12,68 @@ from tevg.solver.arrays import Floats, Ints
 from tevg.solver.cutting.window_table import WindowTable
 
 TIE_SHARE = 1e-7  # the most that tie-breaking adds to an objective
+_LIFE_SLACK = 1e-8  # the search's lives are eased, so a setting may give this much less
 _MULTIPLIERS = 2.0 ** np.arange(-4, 3)
 
 
 class Choice(NamedTuple):
-    """A plan without its settings: each cut's level, the least cycle time, and the stops per part."""
+    """A plan without its settings: each cut's level, the least cycle time, and the stops per part.
+
+    Where risk is priced, it also has the ln(life) that each cut's tool reaches, and the risk there.
+    """
 
     levels: Ints
     cycle: float
     stops: float
+    lives: Floats | float = -math.inf
+    risks: Floats | float = 0.0
+
+    def needed(self, table: WindowTable) -> Floats:
+        """By cut: the ln(life) that its tool must be given."""
+        lives = np.where(table.risks.priced, self.lives - _LIFE_SLACK, -np.inf)
+        needed: Floats = np.maximum(table.log_intervals[self.levels], lives)
+        return needed
 
 
-def choice_of(table: WindowTable, levels: Ints, cycle: float, tick: Tick | None = None) -> Choice:
+def choice_of(
+    table: WindowTable,
+    levels: Ints,
+    cycle: float,
+    tick: Tick | None = None,
+    lives: Floats | float = -math.inf,
+) -> Choice:
+    """With no `lives`, each tool is taken to last just its interval."""
     line = table.line
     used = [line.intervals[level] for level in table.stops_of(levels)]
-    return Choice(levels, float(cycle), stops_per_part(used, line.shared_stops, tick))
+    choice = Choice(levels, float(cycle), stops_per_part(used, line.shared_stops, tick))
+    if not table.risks.any:
+        return choice
+    lives = np.maximum(lives, table.log_intervals[levels])
+    return choice._replace(
+        lives=lives, risks=table.risks.at(np.arange(len(levels)), table.log_intervals[levels], lives)
+    )
 
 
 class Weights(NamedTuple):
-    """Per part: cycle * t + stop * stops per part + the sum over the cuts of changes / interval."""
+    """Per part: cycle * t + stop * stops per part + breakage + (changes + failures * risk) / interval.
+
+    The last term is summed over the cuts.
+    """
 
     cycle: float
     stop: float
     changes: Floats
+    failures: Floats | float = 0.0
+    breakage: float = 0.0
 
     def plus(self, other: "Weights", factor: float) -> "Weights":
-        return Weights(
-            self.cycle + factor * other.cycle,
-            self.stop + factor * other.stop,
-            self.changes + factor * other.changes,
-        )
+        return Weights._make(own + factor * added for own, added in zip(self, other, strict=True))
 
     def of(self, choice: Choice, table: WindowTable) -> float:
-        changes = float((self.changes / table.intervals[choice.levels]).sum())
-        return float(self.cycle * choice.cycle + self.stop * choice.stops + changes)
+        changes = float(
+            ((self.changes + self.failures * choice.risks) / table.intervals[choice.levels]).sum()
+        )
+        return float(self.cycle * choice.cycle + self.stop * choice.stops + changes + self.breakage)
 
 
 def weights_of(table: WindowTable, objective: Objective) -> Weights:
@@ -55,15 +83,30 @@ def weights_of(table: WindowTable, objective: Objective) -> Weights:
         swap = tool.change_cost if objective == "cost" else 0.0
         return tool.spindles * tool.edge_cost + tool.spindles * swap
 
+    def of_a_failure(tool: Tool) -> float:
+        assert tool.failure
+        if objective == "time":
+            return tool.failure.time
+        return tool.edge_cost + (tool.failure.cost if objective == "cost" else 0.0)
+
     # A tool's weight stands at its first cut. Where all tools are sisters, the line never stops.
     line, slides = table.line, table.slides
     changes = np.where(slides.leads, [of_a_change(cut.tool) for cut in slides.cuts], 0.0)
     stop_time, stop_cost = (line.stop_time, line.stop_cost) if table.needs_stop.any() else (0.0, 0.0)
-    if objective == "time":
-        return Weights(line.time_factor, stop_time, changes)
-    if objective == "tool-cost":
-        return Weights(0.0, 0.0, changes)
-    return Weights(line.cost_per_minute * line.time_factor, stop_cost, changes)
+    cycle, stop = {
+        "time": (line.time_factor, stop_time),
+        "tool-cost": (0.0, 0.0),
+        "cost": (line.cost_per_minute * line.time_factor, stop_cost),
+    }[objective]
+    priced = {
+        number: cut.tool
+        for number, cut in enumerate(slides.cuts)
+        if cut.tool.failure and slides.leads[number]
+    }
+    failures = np.zeros(len(changes))
+    failures[list(priced)] = [tool.spindles * of_a_failure(tool) for tool in priced.values()]
+    breakage = sum(tool.breaks_per_part * of_a_failure(tool) for tool in priced.values())
+    return Weights(cycle, stop, changes, failures, breakage)
 
 
 def with_ties(
@@ -77,7 +120,7 @@ def with_ties(
     least = objective.of(
         Choice(top, cycles[0], 1 / table.intervals[top[table.needs_stop].min(initial=top.max())]), table
     )
-    worst = Choice(np.zeros_like(top), cycles[1], (1 / table.intervals).sum())
+    worst = Choice(np.zeros_like(top), cycles[1], (1 / table.intervals).sum(), risks=1.0)
     added, share = 0.0, TIE_SHARE * (least or 1.0)
     for tie in ties:
         if most := tie.of(worst, table):
@@ -108,6 +151,17 @@ class Goal:
         self.stop = self.mix @ [each.stop for each in self.criteria]
         self.criteria_changes = np.array([each.changes for each in self.criteria])
         self.changes = self.mix @ self.criteria_changes
+        self.breakage = self.mix @ [each.breakage for each in self.criteria]
+
+    def costs(self, table: WindowTable, cuts: Ints, levels: Ints, lives: Floats) -> Floats:
+        """[criterion, ...]: what tools cost at these levels and lives. The arguments broadcast."""
+        risks = table.risks.at(cuts, table.log_intervals[levels], lives)
+        weights = [
+            each.changes[cuts] + np.broadcast_to(each.failures, each.changes.shape)[cuts] * risks
+            for each in self.criteria
+        ]
+        costs: Floats = np.array(weights) / table.intervals[levels]
+        return costs
 
     def lower_bound(self, bounds: Floats) -> Floats:
         """From bounds on the rows to one on the objective of a plan within the limit; inf if none is.
@@ -129,3 +183,11 @@ class Goal:
         scale = self.changes.sum(axis=1)[:, None]
         rows: Ints = np.where(scale > 0, gaps / np.where(scale > 0, scale, 1.0), np.inf).argmin(axis=0)
         return rows
+
+    def most_promising(self, gaps: Floats) -> tuple[int, int]:
+        """The column whose tightest row leaves the tools the most freedom, and that row."""
+        rows = self.tightest_row(gaps.clip(min=0.0))
+        best = int(
+            (gaps[rows, np.arange(len(rows))] / np.maximum(self.changes.sum(axis=1)[rows], 1e-300)).argmax()
+        )
+        return best, int(rows[best])

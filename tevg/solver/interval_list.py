@@ -47,7 +47,9 @@ def extended(line: Line, shorter: list[int], longer: list[int]) -> Line:
     return replace(line, intervals=(*shorter, *line.intervals, *longer), timed_intervals=None)
 
 
-def _at_the_same_settings(plan: Plan, goal: Goal, longer: list[int], enough: float) -> Floats | None:
+def _at_the_same_settings(
+    plan: Plan, table: WindowTable, goal: Goal, longer: list[int], enough: float
+) -> Floats | None:
     """Moves tools up to longer intervals that they already last, while that helps. Gives their intervals."""
     line, tools = plan.line, [each for _, each, _ in plan.cuts()]
     lives = np.array([min(each.safe_life_parts, each.tool.max_interval or np.inf) for each in tools])
@@ -56,13 +58,18 @@ def _at_the_same_settings(plan: Plan, goal: Goal, longer: list[int], enough: flo
         StopRules(extended(line, [], longer)),
     )
     needs_stop = np.array([not each.tool.sister for each in tools])
+    log_lives = np.log([each.safe_life_parts for each in tools])
     every = np.array([*line.intervals, *longer])
 
     def value(trial: Floats) -> float:
         used = sorted(set(trial[needs_stop].astype(int).tolist()))
         stops = stops_per_part(used, line.shared_stops)
+        risks = table.risks.at(np.arange(len(trial)), np.log(trial), log_lives)
         totals = [
-            each.cycle * plan.cycle_time + each.stop * stops + (each.changes / trial).sum()
+            each.cycle * plan.cycle_time
+            + each.stop * stops
+            + each.breakage
+            + ((each.changes + each.failures * risks) / trial).sum()
             for each in goal.criteria
         ]
         allowed = rules.allow(np.searchsorted(every, used)) and (
@@ -128,7 +135,7 @@ def interval_list_notices(
     enough, (shorter, longer) = value * (1 - _WORTHWHILE), extensions(line.intervals)
     if not value:
         return []
-    intervals = _at_the_same_settings(plan, goal, longer, enough)
+    intervals = _at_the_same_settings(plan, table, goal, longer, enough)
     if intervals is None:
         longer = (
             longer if longer and _hope_from_longer(plan, table, objective, longer) >= value - enough else []

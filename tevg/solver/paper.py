@@ -46,6 +46,9 @@ def _beyond_reach(table: WindowTable) -> Iterator[tuple[str, str]]:
             yield f"{head.path}.cam", "has no cams"
         if head.sequence:
             yield f"{head.path}.sequence", "has no cuts in sequence"
+    for tool in line.tools():
+        if tool.failure:
+            yield tool.path, "puts no price on failures (failure_time, failure_cost)"
     if table.has_plan and not any(head.is_geared or head.sequence for head in line.heads):
         for cut in np.flatnonzero(table.loses_when_slow.any(axis=1))[:3]:
             level = table.loses_when_slow[cut].argmax()

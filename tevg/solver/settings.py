@@ -18,7 +18,8 @@ def plan_for(units: Decomposition, slides: Slides, choice: Choice) -> Plan | Non
     line = units.table.line
     needs, rates = np.zeros((2, len(slides.heads)))
     speeds = np.zeros(len(slides.cuts))
-    setters = [kind.setter(slides, choice.levels[kind.cuts], choice.cycle) for kind in units.kinds]
+    needed = choice.needed(units.table)
+    setters = [kind.setter(slides, needed[kind.cuts], choice.cycle) for kind in units.kinds]
     for kind, setter in zip(units.kinds, setters, strict=True):
         needs[kind.slides] = setter.needs
     if not np.isfinite(needs).all():

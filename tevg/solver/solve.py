@@ -14,14 +14,13 @@ from tevg.solver.cutting.region import EASED
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.cutting.windows import WindowCache
-from tevg.solver.enclosure import Enclosure
 from tevg.solver.goal import Choice, Goal, Weights, weights_of
 from tevg.solver.interval_list import interval_list_notices
 from tevg.solver.paper import Paper, refuse_beyond_reach
 from tevg.solver.search.exact import Exact, Outcome
 from tevg.solver.settings import plan_for
 from tevg.solver.units.kinds import Decomposition
-from tevg.solver.watch import OutOfTime, Watch
+from tevg.solver.watch import OutOfTime, TooLarge, Watch
 from tevg.text.errors import Notice
 
 # Seconds for each tool, kept back from the time limit to set, check and print the plan.
@@ -33,7 +32,7 @@ class Solver:
 
     def __init__(self, units: Decomposition, watch: Watch) -> None:
         self.table, self.line = units.table, units.table.line
-        self.exact = (Exact if units.is_complete else Enclosure)(units, watch)
+        self.exact = Exact(units, watch)
         self.weights: dict[Objective, Weights] = {
             name: weights_of(self.table, name) for name in ("cost", "time", "tool-cost")
         }
@@ -112,7 +111,7 @@ class Solver:
         warnings = (*line.warnings, *oddities(line, plan), *trust_notices(plan))
         if cut_short:
             warnings += (CUT_SHORT,)
-        if status != "optimal" and not self.exact.units.is_complete:
+        if status != "optimal" and outcome.finished and not outcome.proven:
             warnings += (CAPS_UNPROVEN,)
         if advise and status == "optimal":
             time = self.weights["time"] if line.max_time_per_part and objective != "time" else None
@@ -136,8 +135,8 @@ CUT_SHORT = Notice(
 CAPS_UNPROVEN = Notice(
     "geared-caps",
     "",
-    "a cap binds on a geared head whose speeds one drive does not fix; there tevg has no exact method, "
-    "so a better setting may exist",
+    "a geared head has more ways to share its caps than tevg can list, so a better setting may exist; "
+    "coarser steps or fewer intervals would help",
 )
 
 
@@ -173,7 +172,8 @@ def prepare(
         units = Decomposition(table, watch.tick) if table.has_plan else None
         if units and units.has_plan:
             return Solver(units, watch)
-        proven = not units or units.is_complete or not Enclosure(units, watch).may_have_plan
+    except TooLarge:
+        return _without_plan(line, objective, method, [], proven=False)
     except OutOfTime:
         return _unfinished(line, objective, method)
     from tevg.solver.diagnosis.reasons import clash_reasons, first_clash  # most solves start without it
@@ -184,7 +184,7 @@ def prepare(
     reasons = clash_reasons(line, watch, missed_output) if diagnose else first_clash(line)
     if not reasons:
         raise ArithmeticError("the line has no setting, but no clash was found")
-    return _without_plan(line, objective, method, reasons, proven)
+    return _without_plan(line, objective, method, reasons, proven=True)
 
 
 def solve_line(

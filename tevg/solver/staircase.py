@@ -18,7 +18,7 @@ def within_papers_reach(table: WindowTable) -> bool:
     line, slides = table.line, table.slides
     ruled = line.shared_stops or line.cycle_steps or StopRules(line).restrict
     special = slides.capped.any() or slides.geared.any() or any(head.sequence for head in line.heads)
-    return not (ruled or special or table.loses_when_slow.any())
+    return not (ruled or special or any(tool.failure for tool in line.tools()) or table.loses_when_slow.any())
 
 
 class Staircase:

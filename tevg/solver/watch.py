@@ -11,6 +11,10 @@ class OutOfTime(Exception):
     """Unwinds a search, which keeps its best plan and its bound."""
 
 
+class TooLarge(OutOfTime):
+    """The same, where a limit of size and not the clock ends it."""
+
+
 class Watch:
     def __init__(
         self,

@@ -67,7 +67,7 @@ class Gearing:
     """One slide. The speed of `spanning`, a drive that serves other heads too, is given from outside."""
 
     def __init__(self, slides: Slides, number: int, spanning: Drive | None, tick: Tick) -> None:
-        self.slides, self.number, self.head, self._tick = slides, number, slides.heads[number], tick
+        self.slides, self.number, self.head, self.tick = slides, number, slides.heads[number], tick
         self.slide = slides.each[number]
         self.cuts = slides.first[number] + np.arange(slides.sizes[number])
         self._region, cuts = slides.region, self.slide.cuts
@@ -91,7 +91,7 @@ class Gearing:
         self._feed_box = next((i for i, cut in enumerate(cuts) if cut.feed_steps and cut.is_geared), None)
         self.trains += [each for each in self.stepped if each.cuts[0] == self._feed_box]
         self.stepped = [each for each in self.stepped if each.cuts[0] != self._feed_box]
-        self._rate_steps = log_steps(self.slide.rate_steps) if self.slide.rate_steps else None
+        self.rate_steps = log_steps(self.slide.rate_steps) if self.slide.rate_steps else None
         self._fixed = np.full(len(cuts), np.nan)
         self._caps_limit_rate = self.head.is_capped and self._fix_all_speeds()
 
@@ -111,6 +111,30 @@ class Gearing:
         """With every speed fixed a cap is one more limit on the rate. Otherwise the candidates ignore it."""
         return self.head.is_capped and not self._caps_limit_rate
 
+    @property
+    def geared(self) -> list[GearTrain]:
+        """All the trains and stepped spindles."""
+        return [*self.trains, *self.stepped, *([self.outer] if self.outer else [])]
+
+    @property
+    def has_lone_rates(self) -> bool:
+        """Whether something other than steps leaves it single rates, each of which `candidates` gives."""
+        head = self.head
+        tapping = any(cut.has_fixed_feed and (cut.is_geared or cut.fixed_speed) for cut in self.slide.cuts)
+        fixed = head.min_rate is not None and head.min_rate == head.max_rate
+        return bool(head.cam or tapping or fixed or self._feed_box is not None)
+
+    def can_set(self, train: GearTrain, log_rpm: Floats, rate: Floats) -> Bools:
+        """Whether these speeds suit the spindles' own steps and, at these rates, a feed box."""
+        settable = np.ones(len(log_rpm), dtype=bool)
+        for position in train.cuts:
+            cut = self.slide.cuts[position]
+            own = log_rpm + np.log(cut.ratio if cut.drive else 1)
+            for steps, value in ((cut.drive and cut.rpm_steps, own), (cut.feed_steps, rate - own)):
+                if steps:
+                    settable &= _on_a_step(log_steps(steps), value)
+        return settable
+
     def candidates(
         self, outer_rpm: Floats, bottom: Floats, top: Floats, log_parts: Floats, more_rates: Floats
     ) -> Iterator[Candidates]:
@@ -122,8 +146,8 @@ class Gearing:
         ranges = self._rate_ranges(outer_rpm, bottom, top)
         owner, own_tops, shared_tops = self._tops(ranges, log_parts)
         shared = np.concatenate([shared_tops, more_rates])
-        if self._rate_steps is not None:
-            own_tops, shared = step_below(self._rate_steps, own_tops), step_below(self._rate_steps, shared)
+        if self.rate_steps is not None:
+            own_tops, shared = step_below(self.rate_steps, own_tops), step_below(self.rate_steps, shared)
         shared = distinct(shared)
         first = np.searchsorted(shared, ranges.bottom - ACCEPT)
         counts = np.searchsorted(shared, ranges.top + ACCEPT) - first
@@ -184,10 +208,10 @@ class Gearing:
     def of_lone_cut(self, bottom: float, top: float) -> tuple[Floats, Floats, Floats]:
         """Ranges of x, each with its u, that hold a best setting of the slide's one cut at every rate."""
         variant = np.zeros(1), np.array([bottom]), np.array([top])
-        if self._rate_steps is None and self._feed_box is None:
+        if self.rate_steps is None and self._feed_box is None and self.stepped:
             log_rpm, low, high = self._speeds_of(self.stepped[0], self._rate_ranges(*variant), trim=True)
             return low, high, log_rpm + self.stepped[0].offsets
-        steps = np.zeros(0) if self._rate_steps is None else self._rate_steps
+        steps = np.zeros(0) if self.rate_steps is None else self.rate_steps
         found = joined(list(self.candidates(*variant, np.zeros(0), steps)))
         return found.rate, found.rate, found.speeds[:, 0]
 
@@ -198,9 +222,7 @@ class Gearing:
         for column, position in enumerate(train.cuts):
             cut = self.slide.cuts[position]
             if cut.drive and cut.rpm_steps:
-                own = log_rpm + np.log(cut.ratio)
-                miss = np.abs(step_above(log_steps(cut.rpm_steps), own - TOLERANCE / 2) - own)
-                high[miss > TOLERANCE / 2, column] = -np.inf
+                high[~_on_a_step(log_steps(cut.rpm_steps), log_rpm + np.log(cut.ratio)), column] = -np.inf
         return low.max(axis=1), high.min(axis=1)
 
     def _preference(self, train: GearTrain) -> int:
@@ -257,7 +279,7 @@ class Gearing:
             log_rpm, low, high = self._speeds_of(spindle, ranges, trim=True)
             columns.append((np.repeat(spindle.cuts, len(low)), log_rpm + spindle.offsets, low, high))
         position, speeds, bottom, top = (np.concatenate(column) for column in zip(*columns, strict=True))
-        self._tick()
+        self.tick()
         which, tops = self._region.tops_at(self.cuts[position], speeds, bottom, top, log_parts)
         own = which < len(in_range)
         return (
@@ -267,7 +289,7 @@ class Gearing:
         )
 
     def _tried(self, variant: Ints, rate: Floats, speeds: Floats) -> Candidates:
-        self._tick()
+        self.tick()
         region = self._region
         cuts, x = np.tile(self.cuts, len(rate)), np.repeat(rate, len(self.cuts))
         if not self.stepped and not len(self.free):
@@ -296,6 +318,11 @@ class Gearing:
         speeds = np.where((lives[-1] > lives[0]).reshape(speeds.shape), options[-1], options[0])
         life = np.maximum(lives[0], lives[-1]).reshape(speeds.shape)
         return Candidates(variant, rate, speeds, life).where(np.isfinite(life.min(axis=1)))
+
+
+def _on_a_step(steps: Floats, values: Floats) -> Bools:
+    near: Bools = np.abs(step_above(steps, values - TOLERANCE / 2) - values) <= TOLERANCE / 2
+    return near
 
 
 def _trimmed(bottom: Floats, top: Floats, follows: Bools) -> tuple[Floats, Bools]:

@@ -14,13 +14,19 @@ import numpy as np
 
 from tevg.model.laws import Limit
 from tevg.model.line import LOADS, Cut, Head, Slide
-from tevg.solver.arrays import Floats, Ints, expanded
+from tevg.solver.arrays import Bools, Floats, Ints, expanded
 from tevg.solver.cutting.region import Region
 from tevg.solver.roots import ACCEPT, crossing, edge
 
 # In a weighted sum of the two loads, `log_weight` is ln of the weight of power, where thrust has 1.
 ALL_THRUST, ALL_POWER = -600.0, 600.0
 _ABSENT = -650.0  # ln of a load that has no cap
+
+
+def log_weight_of(power_share: float) -> float:
+    return {0.0: ALL_THRUST, 1.0: ALL_POWER}.get(power_share) or float(
+        np.log(power_share / (1 - power_share))
+    )
 
 
 class Members(NamedTuple):
@@ -70,7 +76,13 @@ class Slides:
         self.slide_of = np.repeat(np.arange(len(heads)), self.sizes)
         self.capped = np.array([head.is_capped for head in heads])
         pairs = list(zip(heads, self.each, strict=True))
-        self.geared = np.array([bool(head.cam) or slide.is_geared for head, slide in pairs])
+        # A priced risk needs listed settings too, even where the job fixes them without any steps.
+        self.geared = np.array(
+            [
+                bool(head.cam) or slide.is_geared or any(cut.tool.risk_is_priced for cut in slide.cuts)
+                for head, slide in pairs
+            ]
+        )
         self.stroke = np.array([slide.stroke / head.machines for head, slide in pairs])
         self.min_rate = np.log([head.min_rate or 1e-300 for head in heads]) - ease
         self.max_rate = np.log([head.max_rate or 1e300 for head in heads]) + ease
@@ -115,6 +127,11 @@ class Slides:
         """The u from `low` to `high` with the least exp(log_weight) * power + thrust."""
         start, slope = self._balance(cuts, x)
         return np.clip(start + slope * log_weight, low, high)
+
+    def loads_oppose(self, cuts: Ints) -> Bools:
+        """Whether speed raises one load and lowers the other."""
+        opposed: Bools = self._load_laws[0, 2, cuts] * self._load_laws[1, 2, cuts] < 0
+        return opposed
 
     def _balance(self, cuts: Ints, x: Floats) -> tuple[Floats, Floats]:
         """Without bounds, the lightest u is start + slope * log_weight.

@@ -7,6 +7,7 @@ import numpy as np
 from tevg.model.line import Line
 from tevg.solver.arrays import Bools, Floats, Ints
 from tevg.solver.cutting.region import EASED
+from tevg.solver.cutting.risks import Risks
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.steps import step_values
 from tevg.solver.cutting.windows import WindowCache, windows_by_level
@@ -29,6 +30,7 @@ class WindowTable:
         members = slides.members(everyone)
         low, high = windows_by_level(slides.cuts, slides.region, line.intervals, watch, cache)
         most_parts = [cut.tool.max_interval or np.inf for cut in slides.cuts]
+        self.risks = Risks(slides.cuts, EASED)
         self.needs_stop = np.array([not cut.tool.sister for cut in slides.cuts])
         self.top_level = np.searchsorted(self.intervals, most_parts, "right") - 1
         low[np.arange(len(self.intervals)) > self.top_level[:, None]] = np.inf

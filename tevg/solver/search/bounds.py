@@ -35,7 +35,7 @@ class Bounds:
             likely = thinned(np.arange(len(space.table.intervals)), _FIRST_LIKELY)
         self.relaxations = [kind.relax(goal, cells, likely) for kind in space.kinds]
         self.terms = reduce(add, (each.terms for each in self.relaxations))
-        self._cycle_cost = goal.cycle[:, None] * cells.fast
+        self._cycle_cost = goal.cycle[:, None] * cells.fast + goal.breakage[:, None]
         self._lone_stop = goal.stop[:, None, None] * self.terms.per_part
         self.barred = np.where(self._worth_a_stop(), 0.0, np.inf)
         # A shared stop may cost nothing, depending on the others, so the bound leaves it out.

@@ -10,7 +10,7 @@ from tevg.solver.search.cycle_search import CycleSearch
 from tevg.solver.search.incumbent import GoodEnough, Incumbent, Restart
 from tevg.solver.search.space import SearchSpace
 from tevg.solver.units.kinds import Decomposition
-from tevg.solver.watch import OutOfTime, Watch
+from tevg.solver.watch import OutOfTime, TooLarge, Watch
 
 
 class Outcome(NamedTuple):
@@ -18,7 +18,7 @@ class Outcome(NamedTuple):
     lower_bound: float  # no plan within the limit is below this
     finished: bool
     nearest: Choice | None = None  # with no plan within the limit, the one that comes closest
-    proven: bool = True  # that there is none
+    proven: bool = True  # false if the search ended short of a proof, for whatever reason
 
 
 class Exact:
@@ -46,6 +46,7 @@ class Exact:
         if start:
             incumbent.keep(start)
         lower_bound, finished = 0.0, incumbent.value <= enough
+        proven = True
         while not finished:
             search = CycleSearch(SearchSpace(incumbent))
             try:
@@ -55,17 +56,20 @@ class Exact:
                 continue
             except GoodEnough:
                 finished = True
-            except OutOfTime:
+            except OutOfTime as ending:
+                finished, proven = isinstance(ending, TooLarge), False
                 break
             finally:
                 lower_bound = max(lower_bound, search.lower_bound)
-        return Outcome(incumbent.choice, float(min(lower_bound, incumbent.value, ceiling)), finished)
+        return Outcome(
+            incumbent.choice, float(min(lower_bound, incumbent.value, ceiling)), finished, proven=proven
+        )
 
     def within_limit(self, objective: Weights, limited: Weights, limit: float) -> Outcome:
         # Any plan within the limit comes first, so that there is one to show if time runs out.
         quickest = self.minimise(Goal(limited), enough=limit)
         assert quickest.choice
         if limited.of(quickest.choice, self.table) > limit:
-            proven = bool(quickest.lower_bound > limit) or (quickest.finished and self.units.is_complete)
+            proven = bool(quickest.lower_bound > limit) or quickest.proven
             return Outcome(None, 0.0, quickest.finished or proven, quickest.choice, proven)
         return self.minimise(Goal(objective, limited, limit), quickest.choice)

@@ -2,7 +2,7 @@
 
 import math
 
-from tevg.solver.arrays import Ints
+from tevg.solver.arrays import Floats, Ints
 from tevg.solver.goal import Choice, Goal, choice_of
 from tevg.solver.units.kinds import Decomposition
 from tevg.solver.watch import Watch
@@ -44,8 +44,8 @@ class Incumbent:
             self.watch.best = self.value
             self.watch.say(f"  plan: t = {choice.cycle:.6g}, value = {self.value:.6g}")
 
-    def offer(self, levels: Ints, cycle: float) -> None:
-        choice = choice_of(self.units.table, levels, cycle, self.watch.tick)
+    def offer(self, levels: Ints, cycle: float, lives: Floats) -> None:
+        choice = choice_of(self.units.table, levels, cycle, self.watch.tick, lives)
         if not self._improves(choice):
             return
         if (true_cycle := self.units.enforce(levels, cycle)) is not None:

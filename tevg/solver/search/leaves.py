@@ -84,7 +84,8 @@ def _try(bounds: Bounds, offers: list[Offer], per_part: float, step: float | Non
         return
     for found in better_picks(menu, space.goal, per_part, incumbent.cutoff, space.tick):
         picks, levels, cycle = usable[found], np.zeros(len(space.table.high), dtype=np.intp), 0.0
+        lives = np.full(len(levels), -np.inf)
         for kind, offer in zip(space.kinds, offers, strict=True):
-            levels[kind.cuts], needed = offer.decode(picks[: kind.count])
+            levels[kind.cuts], needed, lives[kind.cuts] = offer.decode(picks[: kind.count])
             picks, cycle = picks[kind.count :] - len(offer.menu.unit), max(cycle, needed)
-        incumbent.offer(levels, step or cycle)
+        incumbent.offer(levels, step or cycle, lives)

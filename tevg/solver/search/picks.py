@@ -21,7 +21,7 @@ def better_picks(
 ) -> Iterator[Ints]:
     """Picks that may beat `cutoff()`, as positions on the menu. The best of all is among them."""
     times = distinct(menu.cycle)
-    overhead = goal.cycle[:, None] * times + goal.stop[:, None] * stops_per_part
+    overhead = goal.cycle[:, None] * times + (goal.stop * stops_per_part + goal.breakage)[:, None]
     bounds = overhead + menu.least(goal, times)
     least = goal.lower_bound(bounds)
     hopeful = np.flatnonzero(least < cutoff())

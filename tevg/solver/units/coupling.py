@@ -19,6 +19,7 @@ from tevg.model.stops import Tick
 from tevg.solver.arrays import Floats, Ints, run_starts
 from tevg.solver.goal import Goal
 from tevg.solver.units.path_terms import PathTerms
+from tevg.solver.units.pricing import UNREACHED
 
 _NEAR = 0.05  # options within about this share of a unit's least value shape its potentials
 
@@ -52,6 +53,26 @@ class LastingCosts:
     def saving(self, level: int, later: slice) -> Floats:
         falls = self._per_part[level] - self._per_part[later, None]
         return np.tensordot(self._mix, falls * self._lasting[:, later], 1)
+
+
+class TabledCosts:
+    """For options whose cuts each take their cheapest stop. `table` is [row, level, cut of an option].
+
+    `first` is each option's first cut there, and `credit` is [row, option]: the price of its capacity.
+    A step saves every fall in a cut's cost, and no rise counts against it.
+    """
+
+    def __init__(self, table: Floats, first: Ints, credit: Floats) -> None:
+        self._table, self._first, self._credit = table, first, credit
+
+    def under(self, stops: Ints) -> Floats:
+        cost: Floats = np.add.reduceat(self._table[:, stops].min(axis=1), self._first, axis=1) - self._credit
+        return cost
+
+    def saving(self, level: int, later: slice) -> Floats:
+        here = self._table[:, level, None]
+        falls = np.where(here < UNREACHED, here, 0.0) - self._table[:, later]
+        return np.add.reduceat(np.maximum(falls, 0.0, out=falls), self._first, axis=2)
 
 
 def coupling_work(options: int, cells: int, levels: int, goal: Goal) -> int:

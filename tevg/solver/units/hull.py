@@ -20,6 +20,19 @@ class Hulls(NamedTuple):
     load: Floats
     cost: Floats
 
+    def least_at(self, prices: Floats) -> Floats:
+        """Each stage's least cost + price * load. The stages that have items run along the last axis."""
+        first = np.flatnonzero(run_starts(self.stage))
+        low, high = np.broadcast_to(first, prices.shape), np.append(first[1:], len(self.stage)) - 1
+        rates = np.append(-np.diff(self.cost) / np.maximum(np.diff(self.load), 1e-100), 0.0)
+        # Along a hull the rates fall, so halving finds the first corner that is not worth leaving.
+        while (open_ := low < high).any():
+            middle = (low + high) // 2
+            onward = open_ & (rates[middle] > prices)
+            low, high = np.where(onward, middle + 1, low), np.where(onward, high, middle)
+        least: Floats = self.cost[low] + prices * self.load[low]
+        return least
+
 
 def lower_hulls(stage: Ints, load: Floats, cost: Floats) -> Hulls:
     """From items by stage and rising load."""

@@ -9,7 +9,7 @@ line's units of one kind, so that it can treat them in whole arrays. It answers 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -18,7 +18,7 @@ from tevg.model.stops import Tick
 from tevg.solver.arrays import Bools, Floats, Ints
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.window_table import WindowTable
-from tevg.solver.goal import Choice, Goal, Weights
+from tevg.solver.goal import Goal
 from tevg.solver.units.menu import Menu
 from tevg.solver.units.path_terms import PathTerms
 
@@ -38,10 +38,13 @@ class Cells(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """`decode` turns one option for each unit into the levels of `Units.cuts`, and the cycle they need."""
+    """`decode` turns one option for each unit into the levels of `Units.cuts`, and the cycle they need.
+
+    It also gives the ln(life) of each cut's tool, which counts only where the risk is priced.
+    """
 
     menu: Menu
-    decode: Callable[[Ints], tuple[Ints, float]]
+    decode: Callable[[Ints], tuple[Ints, float, Floats | float]]
 
 
 class Relaxation(ABC):
@@ -95,16 +98,15 @@ class Units(ABC):
     # Condition E: one way to run a unit within a cycle time gives every tool its longest life.
     obeys_e: bool
     most_cells = 1024  # in one batch, to bound the memory
-    incomplete: Sequence[int] = ()  # the slides of which only some options are known; see `enclosure`
 
     def __init__(self, table: WindowTable, slides: Ints, tick: Tick) -> None:
         self.table, self.slides, self.tick = table, slides, tick
         self.members = table.slides.members(slides)
         self.cuts = self.members.cuts
 
-    @staticmethod
+    @classmethod
     @abstractmethod
-    def claims(table: WindowTable, enforced: Bools) -> Bools:
+    def claims(cls, table: WindowTable, enforced: Bools) -> Bools:
         """The slides of this kind. `enforced` marks those that `overruns` has named."""
 
     @abstractmethod
@@ -112,8 +114,8 @@ class Units(ABC):
         """`likely` are the stops of a good plan: the ones for which a bound had best be tight."""
 
     @abstractmethod
-    def setter(self, slides: Slides, levels: Ints, cycle: float) -> Setter:
-        """For levels of `cuts` that the search found at this cycle time. `slides` may be eased less."""
+    def setter(self, slides: Slides, needed: Floats, cycle: float) -> Setter:
+        """For the ln(life) of `cuts` that the search found at this cycle time. `slides` may be eased less."""
 
     def allows(self, cycles: Floats) -> Bools:
         """The cycle times at which every unit has a setting."""
@@ -125,6 +127,3 @@ class Units(ABC):
         Such lazy constraints are then enforced: another kind must claim those slides.
         """
         return np.zeros(0, dtype=np.intp), np.zeros(0)
-
-    def list_more(self, weights: Weights, near: Choice) -> None:  # noqa: B027  most kinds know all their options
-        """Seeks more options of the `incomplete` slides, for plans like this one."""

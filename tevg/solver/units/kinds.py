@@ -7,16 +7,17 @@ import numpy as np
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Floats, Ints, distinct
 from tevg.solver.cutting.window_table import WindowTable
-from tevg.solver.goal import Choice, Weights
 from tevg.solver.units.capped import CappedHeads
 from tevg.solver.units.free import FreeHeads
-from tevg.solver.units.geared import CamUnits, GearedUnits
+from tevg.solver.units.geared import CamUnits, GearedUnits, TabledCamUnits, TabledUnits
 from tevg.solver.units.interface import Units
 from tevg.solver.units.station import Stations
 
 # A slide goes to the first kind that claims it.
 KINDS: tuple[type[Units], ...] = (
     Stations,
+    TabledCamUnits,
+    TabledUnits,
     CamUnits,
     GearedUnits,
     CappedHeads,
@@ -48,16 +49,6 @@ class Decomposition:
     @property
     def has_plan(self) -> bool:
         return math.isfinite(self.fastest_cycle)
-
-    @property
-    def is_complete(self) -> bool:
-        return not any(kind.incomplete for kind in self.kinds)
-
-    def list_more(self, weights: Weights, near: Choice) -> None:
-        for kind in self.kinds:
-            if kind.incomplete:
-                kind.list_more(weights, near)
-        self._find_cycles()
 
     def _assign(self) -> None:
         known = {(type(kind), kind.slides.tobytes()): kind for kind in self.kinds}

@@ -104,7 +104,7 @@ def best_labels(
             keep = np.flatnonzero(times <= latest[problem[parent], stage])
             if judged_by is not None:
                 costs = judged_by @ (values[:, parent[keep]] + item_values[:, item[keep]])
-                keep = keep[_unbeaten(problem[parent[keep]], times[keep], costs)]
+                keep = keep[unbeaten(problem[parent[keep]], times[keep], costs)]
             if len(keep) > most_labels:
                 raise TooManyLabels(int(np.bincount(problem[parent[keep]]).argmax()))
             parent, item, times = parent[keep], item[keep], times[keep]
@@ -117,7 +117,7 @@ def best_labels(
     return Labels(problem, time, values, picks)
 
 
-def _unbeaten(problem: Ints, time: Floats, costs: Floats) -> Ints:
+def unbeaten(problem: Ints, time: Floats, costs: Floats) -> Ints:
     """By problem and rising time, the labels that no earlier one is seen to beat.
 
     With one cost, that is the Pareto set. With two, each label is held against only a few likely
@@ -154,10 +154,13 @@ def unit_allowances(allowance: Floats, bounds: Floats) -> Floats:
     return np.where(hopeful, np.where(hopeful, bounds, 0.0) + gap[:, None].clip(min=0.0), -np.inf)
 
 
-def within_allowance(unit: Ints, cycle: Floats, rows: Floats, allowances: Floats, slow: Floats) -> Bools:
-    """Whether each option, with its values as [row, option], may keep them in a cell that it fits."""
+def most_allowed(unit: Ints, cycle: Floats, allowances: Floats, slow: Floats) -> Floats:
+    """[row, option]: the most that each option may cost in any cell that it fits; -inf if it fits none."""
     most = np.maximum.accumulate(allowances[:, :, ::-1], axis=2)[:, :, ::-1]
     cell = np.searchsorted(slow * (1 + 1e-13), cycle)
-    keeps = rows * (1 - _ROUNDING) <= most[:, unit, cell.clip(max=len(slow) - 1)]
-    fits: Bools = np.logical_and(keeps.all(axis=0), cell < len(slow))
-    return fits
+    return np.where(cell < len(slow), most[:, unit, cell.clip(max=len(slow) - 1)], -np.inf)
+
+
+def within_allowance(unit: Ints, cycle: Floats, rows: Floats, allowances: Floats, slow: Floats) -> Bools:
+    """Whether each option, with its values as [row, option], may keep them in a cell that it fits."""
+    return np.logical_and.reduce(rows * (1 - _ROUNDING) <= most_allowed(unit, cycle, allowances, slow))  # type: ignore[no-any-return]

@@ -37,9 +37,15 @@ def priced_terms(
         # Where the resource is free, a tool's saving is in proportion to its weight.
         charged = price.max(axis=0) > 0
         lasting[row] = np.einsum("t,ctl->cl", weight[~charged], use[:, ~charged] < UNREACHED)
-        values = np.ascontiguousarray(values[:, charged].transpose(2, 0, 1))
-        for level in range(levels - 1):
-            tick()
-            falls = np.maximum(values[level] - values[level + 1 :], 0.0)
-            extra[row, :, level, level + 1 :] = falls.sum(axis=2).T
+        extra[row] = falls(values[:, charged], tick)
     return PathTerms(per_part, first, lasting, extra)
+
+
+def falls(values: Floats, tick: Tick) -> Floats:
+    """From [cell, cut, level] to what a step from one level to a later one saves, as [cell, level, level]."""
+    values = np.ascontiguousarray(values.transpose(2, 0, 1))
+    saved = np.zeros((values.shape[1], len(values), len(values)))
+    for level in range(len(values) - 1):
+        tick()
+        saved[:, level, level + 1 :] = np.maximum(values[level] - values[level + 1 :], 0.0).sum(axis=2).T
+    return saved

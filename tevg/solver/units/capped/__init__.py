@@ -35,15 +35,15 @@ class CappedHeads(Units):
         self.fastest_cycle, self.slowest_cycle = free.fastest_cycle, free.slowest_cycle
         self.most_cells = 1_000_000 // (len(self.cuts) * len(table.intervals))
 
-    @staticmethod
-    def claims(table: WindowTable, enforced: Bools) -> Bools:
+    @classmethod
+    def claims(cls, table: WindowTable, enforced: Bools) -> Bools:
         return enforced
 
     def relax(self, goal: Goal, cells: Cells, likely: Ints) -> Relaxation:
         return _CappedRelaxation(self, goal, cells, likely)
 
-    def setter(self, slides: Slides, levels: Ints, cycle: float) -> Setter:
-        return self.uncapped.setter(slides, levels, cycle)
+    def setter(self, slides: Slides, needed: Floats, cycle: float) -> Setter:
+        return self.uncapped.setter(slides, needed, cycle)
 
 
 class _CappedRelaxation(Relaxation):

@@ -11,7 +11,8 @@ from tevg.solver.arrays import Floats, Ints
 from tevg.solver.goal import Goal
 from tevg.solver.units.capped.least_loads import LeastLoads
 from tevg.solver.units.capped.prices import LoadPrices
-from tevg.solver.units.pricing import UNREACHED, priced
+from tevg.solver.units.coupling import TabledCosts
+from tevg.solver.units.pricing import priced
 
 _MOST_BANDS = 96
 _MOST_LOADS = 1_000_000
@@ -53,7 +54,7 @@ class Bands:
         return np.maximum.accumulate(most, axis=1)
 
 
-class BandOptions:
+class BandOptions(TabledCosts):
     """Each band that can keep the caps, as one option of its head, at its standing price. See `coupling`."""
 
     def __init__(self, bands: Bands) -> None:
@@ -62,19 +63,11 @@ class BandOptions:
         self.unit, self._band = np.nonzero(self._opens[:, :, 0].T)
         members = prices.table.slides.members(prices.heads[self.unit])
         cuts = np.searchsorted(prices.members.cuts, members.cuts)
-        self._first, self._credit = members.first, prices.prices[:, self._band, self.unit]
+        credit = prices.prices[:, self._band, self.unit]
         cost = prices.weights[:, cuts, None] / prices.table.intervals
         load = prices.load[self._band[members.owner], cuts]
-        self._priced = np.ascontiguousarray(priced(cost, load, self._credit[:, members.owner]).swapaxes(1, 2))
-
-    def under(self, stops: Ints) -> Floats:
-        cost: Floats = np.add.reduceat(self._priced[:, stops].min(axis=1), self._first, axis=1) - self._credit
-        return cost
-
-    def saving(self, level: int, later: slice) -> Floats:
-        here = self._priced[:, level, None]
-        falls = np.where(here < UNREACHED, np.maximum(here - self._priced[:, later], 0.0), 0.0)
-        return np.add.reduceat(falls, self._first, axis=2)
+        table = np.ascontiguousarray(priced(cost, load, credit[:, members.owner]).swapaxes(1, 2))
+        super().__init__(table, members.first, credit)
 
     def least(self, values: Floats, cells: Ints, first_stop: int | None = None) -> Floats:
         by_band = np.full((len(values), *self._opens.shape[:2]), np.inf)

@@ -11,7 +11,7 @@ import numpy as np
 
 from tevg.model.stops import Tick
 from tevg.solver.arrays import Floats, Ints, distinct
-from tevg.solver.cutting.slides import ALL_POWER, ALL_THRUST
+from tevg.solver.cutting.slides import log_weight_of
 from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.roots import peak
 from tevg.solver.units.pricing import UNREACHED
@@ -37,8 +37,9 @@ class LeastLoads:
     def _load(self, share: float, cuts: Ints, levels: Ints, x: Floats) -> Floats:
         slides = self.table.slides
         low, high = slides.region.lasting_speeds(cuts, x, self.table.log_intervals[levels])
-        log_weight = {0.0: ALL_THRUST, 1.0: ALL_POWER}.get(share) or float(np.log(share / (1 - share)))
-        power, thrust = slides.loads(cuts, x, slides.lightest_speeds(cuts, x, low, high, log_weight))
+        power, thrust = slides.loads(
+            cuts, x, slides.lightest_speeds(cuts, x, low, high, log_weight_of(share))
+        )
         weighting = share * power + (1 - share) * thrust
         loads: Floats = np.where(self._has_both[slides.slide_of[cuts]], weighting, power + thrust)
         return loads

@@ -206,5 +206,5 @@ class CappedListing:
         is_cut = self.prices.slots < len(self.prices.members.cuts)
         return Offer(
             menu._replace(unit=self.prices.heads[menu.unit]),
-            lambda picks: (levels[picks][is_cut], menu.cycle[picks].max()),
+            lambda picks: (levels[picks][is_cut], menu.cycle[picks].max(), -np.inf),
         )

@@ -39,8 +39,8 @@ class FreeHeads(Units):
         self.opening = table.cycle(slides[:, None], np.where(low <= high, high, -np.inf)).max(axis=0)
         self._lasting: tuple[Goal, LastingWeight] | None = None
 
-    @staticmethod
-    def claims(table: WindowTable, enforced: Bools) -> Bools:
+    @classmethod
+    def claims(cls, table: WindowTable, enforced: Bools) -> Bools:
         return ~enforced
 
     @cached_property
@@ -58,8 +58,8 @@ class FreeHeads(Units):
     def relax(self, goal: Goal, cells: Cells, likely: Ints) -> "FreeRelaxation":
         return FreeRelaxation(self, goal, cells)
 
-    def setter(self, slides: Slides, levels: Ints, cycle: float) -> Setter:
-        return FreeSetter(self.table, slides, self.slides, self.table.log_intervals[levels])
+    def setter(self, slides: Slides, needed: Floats, cycle: float) -> Setter:
+        return FreeSetter(self.table, slides, self.slides, needed)
 
     def overruns(self, levels: Ints, cycle: float) -> tuple[Ints, Floats]:
         table, capped = self.table, self._capped
@@ -101,10 +101,10 @@ class FreeRelaxation(Relaxation):
         table, (cuts, owner, _) = self._heads.table, self._heads.members
         menu, rates = self._options.menu(stops)
 
-        def decode(picks: Ints) -> tuple[Ints, float]:
+        def decode(picks: Ints) -> tuple[Ints, float, float]:
             levels = table.levels_at(cuts, rates[picks][owner], stops)
             # Options of equal value can differ in rate, so the cycle time is taken from the levels.
-            return levels, table.least_cycle[cuts, levels].max()
+            return levels, table.least_cycle[cuts, levels].max(), -np.inf
 
         if menu.unit_count == self._heads.count:
             yield Offer(menu, decode)

@@ -94,8 +94,8 @@ class Variants:
         ):
             yield candidates._replace(variant=among[candidates.variant])
 
-    def cycle(self, position: int, candidates: Candidates) -> Floats:
+    def cycle(self, position: int, variant: Ints, rate: Floats) -> Floats:
         """With a cam in the unit, a setting holds at its own step of line.cycle_time only."""
         if self.step is not None and self._table.cycle_steps is not None:
-            return self._table.cycle_steps[self.step[candidates.variant]]
-        return self._table.cycle(np.array(self.gearings[position].number), candidates.rate)
+            return self._table.cycle_steps[self.step[variant]]
+        return self._table.cycle(np.array(self.gearings[position].number), rate)

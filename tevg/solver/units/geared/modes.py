@@ -18,31 +18,42 @@ _SUCCESSORS = 12
 
 
 class SlideModes(NamedTuple):
-    """By variant, then by rising cycle time. `levels` is [mode, cut]."""
+    """By variant, then by rising cycle time. `levels` is [mode, cut], and so is `lives`.
+
+    That holds ln(life) where the risk is priced, and else 0. `lowest` is the highest first stop that
+    the mode allows.
+    """
 
     variant: Ints
     cycle: Floats
     levels: Ints
+    lives: Floats
+    lowest: Ints
 
     def where(self, keep: Bools | Ints) -> "SlideModes":
-        return SlideModes(self.variant[keep], self.cycle[keep], self.levels[keep])
+        return SlideModes(*(column[keep] for column in self))  # type: ignore[arg-type]
 
     def covers(self, some: slice, others: slice) -> Bools:
         """Whether each of `some` is of the variant of the matching other, and no tool lasts less."""
         same: Bools = self.variant[some] == self.variant[others]
-        return same & (self.levels[some] >= self.levels[others]).all(axis=1)
+        for column in (self.levels, self.lives) if self.lives[:1].any() else (self.levels,):
+            same &= (column[some] >= column[others]).all(axis=1)
+        return same
 
 
 def slide_modes(
     table: WindowTable, variants: Variants, position: int, batches: Iterable[Candidates]
 ) -> SlideModes:
-    top_levels, parts = table.top_level[variants.gearings[position].cuts], []
+    cuts, parts = variants.gearings[position].cuts, []
     for candidates in batches:
         levels = np.searchsorted(table.log_intervals, candidates.life + LIFE_ROUNDING, "right") - 1
-        modes = SlideModes(
-            candidates.variant, variants.cycle(position, candidates), np.minimum(levels, top_levels)
+        levels, lives = (
+            np.minimum(levels, table.top_level[cuts]),
+            np.where(table.risks.priced[cuts], candidates.life, 0.0),
         )
-        parts.append(_undominated(modes.where(modes.levels.min(axis=1) >= 0)))
+        cycle = variants.cycle(position, candidates.variant, candidates.rate)
+        modes = SlideModes(candidates.variant, cycle, levels, lives, levels.min(axis=1))
+        parts.append(_undominated(modes.where(modes.lowest >= 0)))
     if len(parts) == 1:
         return parts[0]
     return _undominated(SlideModes(*(np.concatenate(column) for column in zip(*parts, strict=True))))
@@ -62,7 +73,7 @@ def _undominated(modes: SlideModes) -> SlideModes:
     return modes.where(~beaten)
 
 
-def _outlasted_at(modes: SlideModes) -> Floats:
+def outlasted_at(modes: SlideModes) -> Floats:
     cycles = np.full(len(modes.cycle), np.inf)
     for lag in range(min(_SUCCESSORS, len(cycles) - 1), 0, -1):
         later = modes.covers(slice(lag, None), slice(-lag))
@@ -76,7 +87,8 @@ class Modes:
 
     Units and variants are numbered from 0 through the whole list, and `stage` is a slide's position in
     its unit. From the cycle time `outlasted_at` on, a slower mode is at least as good. `cut` and
-    `level` are flat lists, in which each mode has `size` entries.
+    `level` are flat lists, in which each mode has `size` entries, and so is `life`. `position` is a
+    mode's place in its own slide's list.
     """
 
     unit: Ints
@@ -84,51 +96,56 @@ class Modes:
     stage: Ints
     cycle: Floats
     outlasted_at: Floats
+    lowest: Ints
+    position: Ints
     size: Ints
     cut: Ints
     level: Ints
+    life: Floats
 
     @staticmethod
-    def of(units: list[list[tuple[Ints, SlideModes]]]) -> "Modes":
-        """From each unit's slides: their tools and their modes."""
+    def of(units: list[list[tuple[Ints, SlideModes, Floats]]]) -> "Modes":
+        """From each unit's slides: their cuts, their modes, and when those are outlasted."""
         parts, variants = [], 0
         for unit, slides in enumerate(units):
-            for stage, (cuts, modes) in enumerate(slides):
+            for stage, (cuts, modes, outlasted) in enumerate(slides):
                 ones = np.ones(len(modes.cycle), dtype=np.intp)
+                place = unit * ones, variants + modes.variant, stage * ones
+                entries = np.tile(cuts, len(ones)), modes.levels.ravel(), modes.lives.ravel()
                 parts.append(
                     Modes(
-                        unit * ones,
-                        variants + modes.variant,
-                        stage * ones,
+                        *place,
                         modes.cycle,
-                        _outlasted_at(modes),
+                        outlasted,
+                        modes.lowest,
+                        np.arange(len(ones)),
                         len(cuts) * ones,
-                        np.tile(cuts, len(ones)),
-                        modes.levels.ravel(),
+                        *entries,
                     )
                 )
-            variants += 1 + max(modes.variant.max(initial=0) for _, modes in slides)
-        whole = Modes(
+            variants += 1 + max(modes.variant.max(initial=0) for _, modes, _ in slides)
+        whole = Modes.joined(parts)
+        return whole.where(np.argsort(whole.variant, kind="stable"))
+
+    @staticmethod
+    def joined(parts: "list[Modes]") -> "Modes":
+        return Modes(
             *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Modes))
         )
-        return whole.where(np.argsort(whole.variant, kind="stable"))
 
     @cached_property
     def first(self) -> Ints:
         return np.cumsum(self.size) - self.size
 
-    @cached_property
-    def lowest(self) -> Ints:
-        """The highest level that all the mode's tools last, and so the highest first stop that it allows."""
-        return np.minimum.reduceat(self.level, self.first)
-
     def entries(self, modes: Ints) -> Ints:
         return expanded(self.first[modes], self.size[modes])[1]
 
     def where(self, keep: Ints) -> "Modes":
-        own = (self.unit, self.variant, self.stage, self.cycle, self.outlasted_at, self.size)
         entries = self.entries(keep)
-        return Modes(*(column[keep] for column in own), self.cut[entries], self.level[entries])  # type: ignore[call-arg, arg-type]
+        flat = "cut", "level", "life"
+        return Modes(
+            *(getattr(self, each.name)[entries if each.name in flat else keep] for each in fields(self))
+        )
 
     def values(self, weights: Floats, per_level: Floats) -> Floats:
         """[row, mode]: the sum of each tool's weight times what its level has in `per_level`."""

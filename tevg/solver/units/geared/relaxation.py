@@ -5,7 +5,7 @@ every mode that can matter, so the least over them, which `totals` finds, is exa
 """
 
 from collections.abc import Iterator
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,28 +23,23 @@ from tevg.solver.units.path_terms import PathTerms
 _NUMBERS_AT_ONCE = 2_000_000
 
 
-class ModeRelaxation(Relaxation):
-    """`lower_bound` is the true least cost. `first_slides` and `slide_counts` have an entry for each unit."""
+class ModeList(NamedTuple):
+    """The modes of some units. `first_slides` and `slide_counts` have an entry for each unit."""
 
-    def __init__(
-        self,
-        units: Units,
-        modes: Modes,
-        first_slides: Ints,
-        slide_counts: Ints,
-        has_cam: bool,
-        goal: Goal,
-        cells: Cells,
-    ) -> None:
-        self._units, self._first_slides, self._slide_counts, self._has_cam = (
-            units,
-            first_slides,
-            slide_counts,
-            has_cam,
-        )
-        self._goal, self._cells, self._modes = goal, cells, modes
-        self._per_part = 1 / units.table.intervals
-        self._tick: Tick = units.tick
+    units: Units
+    modes: Modes
+    first_slides: Ints
+    slide_counts: Ints
+    has_cam: bool
+
+
+class ModeRelaxation(Relaxation):
+    """`lower_bound` is the true least cost."""
+
+    def __init__(self, listed: ModeList, goal: Goal, cells: Cells) -> None:
+        self._units, self._modes, self._first_slides, self._slide_counts, self._has_cam = listed
+        self._goal, self._cells, self._per_part = goal, cells, 1 / self._units.table.intervals
+        self._tick: Tick = self._units.tick
         self.narrow(np.arange(len(cells.slow)))
         self.terms = self._path_terms()
 
@@ -118,22 +113,24 @@ class ModeRelaxation(Relaxation):
             self._tick,
         )
 
-    @cached_property
-    def _position(self) -> Ints:
-        """Of each tool in `Units.cuts`."""
-        return np.searchsorted(self._units.cuts, np.arange(len(self._units.table.high)))
-
-    def _offer(self, stops: Ints, unit: Ints, cycle: Floats, values: Floats, picks: Ints) -> Offer:
+    def _offer(
+        self, modes: Modes, stops: Ints, unit: Ints, cycle: Floats, values: Floats, picks: Ints
+    ) -> Offer:
         """`picks` are the modes of each option, padded with -1."""
-        modes = self._modes
 
-        def decode(options: Ints) -> tuple[Ints, float]:
+        def decode(options: Ints) -> tuple[Ints, float, Floats]:
             entries = modes.entries(picks[options][picks[options] >= 0])
-            levels = np.empty(len(self._units.cuts), dtype=np.intp)
-            levels[self._position[modes.cut[entries]]] = floor_to(stops, modes.level[entries])
-            return levels, cycle[options].max()
+            entries = entries[np.argsort(modes.cut[entries])]
+            return floor_to(stops, modes.level[entries]), cycle[options].max(), modes.life[entries]
 
         return Offer(Menu(self._first_slides[unit], cycle, values), decode)
+
+    def _usable(self, stops: Ints, cells: Cells) -> Bools:
+        cycle, slowest = self._modes.cycle, cells.slow[-1]
+        usable: Bools = (self._modes.lowest >= stops[0]) & (
+            cycle == slowest if self._has_cam else cycle <= slowest
+        )
+        return usable
 
     def offers(self, stops: Ints, cells: Ints, allowance: Allowance, quick: bool) -> Iterator[Offer]:
         """A lone slide's options are its modes. Linked slides combine theirs, in the hopeful variants.
@@ -142,13 +139,12 @@ class ModeRelaxation(Relaxation):
         row. No combination of its modes is below that total, so the other variants hold no better plan.
         """
         modes, values, some = self._modes, self._values(stops), self._cells.where(cells)
-        usable = (modes.lowest >= stops[0]) & (modes.cycle <= some.slow[-1])
+        usable = self._usable(stops, some)
         if self._has_cam:
-            usable &= modes.cycle == some.slow[-1]
             some = Cells(some.slow, some.slow)
         if (self._slide_counts == 1).all():
             own = np.flatnonzero(usable)
-            yield self._offer(stops, modes.unit[own], modes.cycle[own], values[:, own], own[:, None])
+            yield self._offer(modes, stops, modes.unit[own], modes.cycle[own], values[:, own], own[:, None])
             return
         totals = self._totals_from(stops[0])
         at_points = totals.at_points(self._goal.mix @ values)
@@ -171,11 +167,13 @@ class ModeRelaxation(Relaxation):
                 hopeful = _few_of_each(totals.unit, hopeful & best)
             own = np.flatnonzero(usable & np.isin(modes.variant, totals.variant[hopeful]))
             if len(own):
-                yield self._combined(stops, own, values, allowances, some.slow)
+                yield self._combined(modes, stops, own, values, allowances, some.slow)
 
-    def _combined(self, stops: Ints, own: Ints, values: Floats, allowances: Floats, slow: Floats) -> Offer:
+    def _combined(
+        self, modes: Modes, stops: Ints, own: Ints, values: Floats, allowances: Floats, slow: Floats
+    ) -> Offer:
         """In each variant, the undominated ways to take one of these modes for each slide."""
-        modes, mix = self._modes, self._goal.mix
+        mix = self._goal.mix
         starts = run_starts(modes.variant[own])
         units = modes.unit[own][starts]
         most = allowances.max(axis=2)[:, units]
@@ -187,7 +185,7 @@ class ModeRelaxation(Relaxation):
         )
         labels = labels.where(np.lexsort((labels.time, units[labels.problem])))
         picks = np.where(labels.picks >= 0, own[labels.picks], -1)
-        return self._offer(stops, units[labels.problem], labels.time, labels.values, picks)
+        return self._offer(modes, stops, units[labels.problem], labels.time, labels.values, picks)
 
 
 def _few_of_each(unit: Ints, marked: Bools, most: int = 16) -> Bools:

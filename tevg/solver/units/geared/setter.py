@@ -9,8 +9,10 @@ from tevg.solver.cutting.gearing import Candidates, joined
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.steps import log_steps, step_above
 from tevg.solver.cutting.window_table import WindowTable
+from tevg.solver.units.geared.boxes import CappedSlide
 from tevg.solver.units.geared.linkage import Linkage, Variants
 from tevg.solver.units.geared.modes import LIFE_ROUNDING
+from tevg.solver.units.geared.narrowing import SPARE_LIVES, settings_to_choose_from
 
 _RATES_BETWEEN = 9
 _STRICTER = 1 + 1e-6  # limits held without their tolerance can lengthen the cycle by less than this
@@ -28,8 +30,7 @@ class _Lasting(NamedTuple):
 class GearedSetter:
     """Each unit takes the setting that leaves its tightest tool the most life to spare.
 
-    `needed` is the ln(life) that each cut must have. `known` holds, for some slides,
-    the only candidates to choose from, with their unit's variants.
+    `needed` is the ln(life) that each cut must have.
     """
 
     def __init__(
@@ -39,7 +40,6 @@ class GearedSetter:
         linkages: list[Linkage],
         needed: Floats,
         cycle: Floats | float,
-        known: dict[int, tuple[Variants, Candidates]],
     ) -> None:
         self._table, self._slides = table, slides
         self._own = own = np.sort([number for linkage in linkages for number in linkage.slides])
@@ -49,7 +49,7 @@ class GearedSetter:
         bottom, self._top = slides.rate_range(own, members, low, self._high)
         self._keeping_up = table.rate_for(own, cycle)
         self._bottom = np.maximum(bottom, table.rate_for(own, cycle * _STRICTER))
-        self._units = [self._lasting_candidates(linkage, cycle, known) for linkage in linkages]
+        self._units = [self._lasting_candidates(linkage, cycle) for linkage in linkages]
         self.needs = np.zeros(len(own))
         for unit in self._units:
             quickest = _by_variant(unit, [each.needs for each in unit])
@@ -58,9 +58,7 @@ class GearedSetter:
     def _positions(self, unit: list[_Lasting]) -> Ints:
         return np.searchsorted(self._own, [each.slide for each in unit])
 
-    def _lasting_candidates(
-        self, linkage: Linkage, cycle: Floats | float, known: dict[int, tuple[Variants, Candidates]]
-    ) -> list[_Lasting]:
+    def _lasting_candidates(self, linkage: Linkage, cycle: Floats | float) -> list[_Lasting]:
         table, slides, members = self._table, self._slides, self._members
         positions, steps = np.searchsorted(self._own, linkage.slides), None
         if table.cycle_steps is not None and any(slides.heads[number].cam for number in linkage.slides):
@@ -70,8 +68,9 @@ class GearedSetter:
         unit = []
         for stage, (number, position) in enumerate(zip(linkage.slides, positions, strict=True)):
             cuts = members.first[position] + np.arange(slides.sizes[number])
-            if number in known:
-                candidates = _renumbered(*known[number], variants)
+            if variants.gearings[stage].leaves_caps_out:
+                capped = CappedSlide(variants, stage, self._needed[cuts, None] + SPARE_LIVES)
+                candidates = settings_to_choose_from(capped, self._rates(number, position))
             else:
                 batches = variants.candidates(
                     stage,
@@ -84,7 +83,7 @@ class GearedSetter:
             lasts = spare.min(axis=1) >= -LIFE_ROUNDING
             candidates, spare = candidates.where(lasts), spare[lasts]
             needs = (
-                variants.cycle(stage, candidates)
+                variants.cycle(stage, candidates.variant, candidates.rate)
                 if slides.heads[number].cam
                 else table.cycle(np.array(number), candidates.rate)
             )
@@ -123,14 +122,3 @@ def _by_variant(unit: list[_Lasting], values: list[Floats]) -> Floats:
     for row, each, own in zip(least, unit, values, strict=True):
         np.minimum.at(row, each.candidates.variant, own)
     return least
-
-
-def _renumbered(old: Variants, candidates: Candidates, new: Variants) -> Candidates:
-    """The candidates whose variant is among the new ones. Those are of one cycle step, and ascend in rpm."""
-    if not len(new):
-        return candidates.where(np.zeros(0, dtype=np.intp))
-    variant = np.searchsorted(new.log_rpm, old.log_rpm[candidates.variant]).clip(max=len(new) - 1)
-    same = new.log_rpm[variant] == old.log_rpm[candidates.variant]
-    if old.step is not None and new.step is not None:
-        same &= old.step[candidates.variant] == new.step[variant]
-    return candidates._replace(variant=variant).where(same)

@@ -5,10 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.model.stops import Tick
-from tevg.solver.arrays import Floats, Ints, run_starts
+from tevg.solver.arrays import Floats, Ints, expanded, run_starts
 from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.units.geared import GearedUnits
+from tevg.solver.units.geared.modes import LIFE_ROUNDING
+from tevg.solver.units.station.pieces import undominated_settings
 from tevg.solver.units.station.wear import shared_wear
+
+_NO_RISK = 1e-14
 
 
 class StationTools:
@@ -24,6 +28,8 @@ class StationTools:
         self.first = np.flatnonzero(table.slides.leads[cuts])
         self.cut, self.size = cuts[self.first], np.diff(self.first, append=len(slides))
         self.sister = ~table.needs_stop[self.cut]
+        self.priced = table.risks.priced[self.cut]
+        self.shares_wear = (self.size > 1) | self.priced  # the tools that `wear` sets
         starts = run_starts(table.slides.head_of[slides[self.first]])
         self.first_tool, self.station = np.flatnonzero(starts), np.cumsum(starts) - 1
         self.aux_time: Floats = table.slides.aux_time[slides[self.first[starts]]]
@@ -38,25 +44,30 @@ class StationTools:
 
 
 class ToolItems(NamedTuple):
-    """By tool, then by rising time: in `time`, the tool can last `level`."""
+    """By tool, then by rising time: in `time`, the tool can last `level`.
+
+    A tool has one item for each level. If its risk is priced, it has one for each level at each of
+    its undominated settings, whose ln(life) is `life`.
+    """
 
     tool: Ints
     level: Ints
     time: Floats
+    life: Floats
 
 
 def least_times(table: WindowTable, tools: StationTools, tick: Tick) -> Floats:
     """[tool, level]: the least time in which the tool lasts the level; inf if it cannot."""
     slides = tools.slides[tools.first]
     cycles = table.least_cycle[tools.cut]
-    if (geared := table.slides.geared[slides] & (tools.size == 1)).any():
+    if (geared := table.slides.geared[slides] & ~tools.shares_wear).any():
         # A cut's modes are its quickest way to last each level.
         modes = GearedUnits(table, slides[geared], tick).modes
         quickest = np.full((geared.sum(), len(table.intervals)), np.inf)
         np.minimum.at(quickest, (modes.unit, modes.level), modes.cycle)
         cycles[geared] = quickest
     times = cycles - table.slides.aux_time[slides, None]
-    if len(several := np.flatnonzero(tools.size > 1)):
+    if len(several := np.flatnonzero(tools.shares_wear)):
         log_parts = np.tile(table.log_intervals, (len(several), 1))
         shared = shared_wear(table.slides, slides[several], tools.size[several], log_parts, tick).time.sum(
             axis=2
@@ -66,6 +77,26 @@ def least_times(table: WindowTable, tools: StationTools, tick: Tick) -> Floats:
     return times
 
 
-def tool_items(times: Floats) -> ToolItems:
-    tool, level = np.nonzero(np.isfinite(times))
-    return ToolItems(tool, level, times[tool, level])
+def tool_items(table: WindowTable, tools: StationTools, times: Floats, tick: Tick) -> ToolItems:
+    tool, level = np.nonzero(np.isfinite(times) & ~tools.priced[:, None])
+    parts = [(tool, level, times[tool, level], table.log_intervals[level])]
+    for number in np.flatnonzero(tools.priced):
+        tick()
+        slides = tools.slides[tools.first[number] + np.arange(tools.size[number])]
+        time, wear = undominated_settings(
+            table.slides, slides, np.exp(LIFE_ROUNDING) / table.intervals[0], tick
+        )
+        lasts = np.searchsorted(table.log_intervals, LIFE_ROUNDING - np.log(wear), "right")
+        setting, level = expanded(
+            np.zeros_like(lasts), np.minimum(lasts, table.top_level[tools.cut[number]] + 1)
+        )
+        life = -np.log(wear[setting])
+        # Once a faster setting has no risk to speak of at a level, a slower one gains nothing there.
+        risk = table.risks.at(
+            tools.cut[number, None], table.log_intervals[level], np.append(-np.inf, -np.log(wear))[setting]
+        )
+        keep = (risk > _NO_RISK) | (level >= np.append(0, lasts)[setting])
+        parts.append((np.full(keep.sum(), number), level[keep], time[setting][keep], life[keep]))
+    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    order = np.argsort(columns[0], kind="stable")
+    return ToolItems(*(column[order] for column in columns))

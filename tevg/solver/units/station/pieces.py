@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.model.stops import Tick
-from tevg.solver.arrays import Bools, Floats, Ints
+from tevg.solver.arrays import Bools, Floats, Ints, undominated
 from tevg.solver.cutting.gearing import Gearing
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.roots import ACCEPT, peak
 
+_PAIRS_AT_ONCE = 1_000_000
 _POINT = 1e-8  # a range of x this narrow is one rate, and the tolerance of its limits
 
 
@@ -76,3 +77,21 @@ def pieces_of(slides: Slides, numbers: Ints, tick: Tick) -> Pieces:
     wide = np.flatnonzero(~point)
     pieces.low[wide] = peak(lambda some, x: pieces.life(wide[some], x), pieces.low[wide], pieces.high[wide])
     return pieces
+
+
+def undominated_settings(
+    slides: Slides, numbers: Ints, most_wear: float, tick: Tick
+) -> tuple[Floats, Floats]:
+    """The times and wears of one tool whose pieces are all points, by rising time. Merged cut by cut."""
+    pieces, time, wear = pieces_of(slides, numbers, tick), np.zeros(1), np.zeros(1)
+    for number in numbers:
+        own = np.flatnonzero(pieces.slide == number)
+        added = np.array([pieces.time(own, pieces.high[own]), pieces.wear(own, pieces.high[own])])
+        added, merged = added[:, undominated(*added)], np.zeros((2, 0))
+        for some in np.array_split(added, 1 + added.shape[1] * len(time) // _PAIRS_AT_ONCE, axis=1):
+            tick()
+            merged = np.hstack([merged, (some[:, :, None] + np.array([time, wear])[:, None]).reshape(2, -1)])
+            merged = merged[:, merged[1] <= most_wear]
+            merged = merged[:, undominated(*merged)]
+        time, wear = merged
+    return time, wear

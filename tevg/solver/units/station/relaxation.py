@@ -1,20 +1,21 @@
 """Bounds and options of stations. A price on a station's time frees its tools of one another."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from tevg.model.stops import Tick
-from tevg.solver.arrays import Floats, Ints, run_starts
+from tevg.solver.arrays import Bools, Floats, Ints, run_starts
 from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Goal
-from tevg.solver.units.hull import LinearKnapsacks, lower_hulls
+from tevg.solver.units.hull import Hulls, LinearKnapsacks, lower_hulls
 from tevg.solver.units.interface import Allowance, Cells, Offer, Relaxation
 from tevg.solver.units.labels import Budget, Items, Labels, best_labels, unit_allowances, within_allowance
 from tevg.solver.units.menu import Menu
 from tevg.solver.units.path_terms import PathTerms
-from tevg.solver.units.pricing import UNREACHED, priced, priced_terms
-from tevg.solver.units.station.items import StationTools, tool_items
+from tevg.solver.units.pricing import UNREACHED, falls, priced, priced_terms
+from tevg.solver.units.station.items import StationTools, ToolItems
 
 _MOST_KEPT = 64  # sets of stops whose linear relaxations are kept
 _QUICK_MARGIN = 0.01  # how far past its bound a station's options are listed for a guess, as a share
@@ -23,16 +24,39 @@ _QUICK_MARGIN = 0.01  # how far past its bound a station's options are listed fo
 class StationCosts:
     """The items of all stations, with their `values` as [criterion, item] for one goal."""
 
-    def __init__(self, table: WindowTable, tools: StationTools, times: Floats, goal: Goal) -> None:
+    def __init__(
+        self, table: WindowTable, tools: StationTools, times: Floats, items: ToolItems, goal: Goal
+    ) -> None:
         self.tools, self.times, self.goal, self.per_part = tools, times, goal, 1 / table.intervals
-        self.items = items = tool_items(times)
-        self.values = goal.criteria_changes[:, tools.cut[items.tool]] * self.per_part[items.level]
+        self.items = items
+        self.values = goal.costs(table, tools.cut[items.tool], items.level, items.life)
         self._known: dict[bytes, list[LinearKnapsacks]] = {}
 
     def open_under(self, stops: Ints) -> Ints:
         is_stop = np.zeros(len(self.per_part), dtype=bool)
         is_stop[stops] = True
         return np.flatnonzero(is_stop[self.items.level] | self.tools.sister[self.items.tool])
+
+    @cached_property
+    def _priced_hulls(self) -> list[Hulls]:
+        """By row: those of the priced tools' items, with a stage for each tool and level."""
+        own = np.flatnonzero(self.tools.priced[self.items.tool])
+        stage = self.items.tool[own] * len(self.per_part) + self.items.level[own]
+        own = own[order := np.argsort(stage, kind="stable")]
+        return [
+            lower_hulls(stage[order], self.items.time[own], row)
+            for row in self.goal.mix @ self.values[:, own]
+        ]
+
+    def at_prices(self, row: int, some: Bools, prices: Floats) -> Floats:
+        """[cell, tool, level]: these tools' least cost + price * time, for prices as [cell, tool]."""
+        weights, times = self.goal.changes[row, self.tools.cut], np.minimum(self.times, UNREACHED)
+        table = priced(weights[some, None] * self.per_part, times[some], prices[:, some])
+        if self.tools.priced.any():
+            hulls = self._priced_hulls[row]
+            tool, level = np.divmod(hulls.stage[run_starts(hulls.stage)], len(self.per_part))
+            table[:, np.cumsum(some)[tool] - 1, level] = hulls.least_at(prices[:, tool])
+        return table
 
     def linear(self, stops: Ints, capacity: Floats) -> tuple[Floats, Floats]:
         """The least cost if each tool may mix two items, and the price of time, as [row, station, cell]."""
@@ -67,13 +91,18 @@ class StationRelaxation(Relaxation):
         prices = costs.linear(np.arange(len(costs.per_part)), capacity)[1]
         credit, by_tool = (prices * capacity).sum(axis=1), prices[:, tools.station].swapaxes(1, 2)
         times, sister = np.minimum(costs.times, UNREACHED), tools.sister
-        for row, (weights, price) in enumerate(zip(self._weights, by_tool, strict=True)):
-            own = priced(weights[sister, None] * costs.per_part, times[sister], price[:, sister])
-            credit[row] -= own.min(axis=2).sum(axis=1)
-        use = np.broadcast_to(times[~sister], (len(self._slow), *times[~sister].shape))
+        plain = ~(sister | tools.priced)
+        use = np.broadcast_to(times[plain], (len(self._slow), *times[plain].shape))
         terms = priced_terms(
-            self._weights[:, ~sister], use, by_tool[:, :, ~sister], credit, costs.per_part, self._tick
+            self._weights[:, plain], use, by_tool[:, :, plain], credit, costs.per_part, self._tick
         )
+        assert terms.extra is not None
+        for row, price in enumerate(by_tool if not plain.all() else ()):
+            table, own = costs.at_prices(row, ~plain, price), sister[~plain]
+            terms.first[row] += table[:, ~own].sum(axis=1) + table[:, own].min(axis=2).sum(
+                axis=1, keepdims=True
+            )
+            terms.extra[row] += falls(table[:, ~own], self._tick)
         quickest = np.add.reduceat(np.where(sister[:, None], times[:, :1], times), tools.first_tool)
         terms.first[:, (quickest[:, None] > capacity[:, :, None]).any(axis=0)] = np.inf
         return terms
@@ -98,14 +127,8 @@ class StationRelaxation(Relaxation):
             hopeful = np.flatnonzero(np.isfinite(allowances[0, 0]))
             if not len(hopeful):
                 return
-            gaps = (allowances[:, 0, hopeful] - bounds[:, 0, hopeful]).clip(min=0.0)
-            rows = goal.tightest_row(gaps)
-            best = int(
-                (gaps / np.maximum(self._weights.sum(axis=1), 1e-300)[:, None])[
-                    rows, np.arange(len(rows))
-                ].argmax()
-            )
-            cell, row = hopeful[best], rows[best]
+            best, row = goal.most_promising(allowances[:, 0, hopeful] - bounds[:, 0, hopeful])
+            cell = hopeful[best]
             if stage == "guess":
                 allowances[row] = np.minimum(allowances[row], bounds[row] * (1 + _QUICK_MARGIN))
                 hopeful = hopeful[best : best + 1] if quick or len(goal.criteria) > 1 else hopeful
@@ -144,8 +167,8 @@ class StationRelaxation(Relaxation):
         """Their picks are numbered among all the items."""
         costs, tools, own = self._costs, self._tools, self._costs.open_under(stops)
         tool, time = costs.items.tool[own], costs.items.time[own]
-        # A level is passed over if the next one takes no longer.
-        worth = np.roll(run_starts(tool) | run_starts(time), -1)
+        # Unless the risk is priced, a level is passed over if the next one takes no longer.
+        worth = np.roll(run_starts(tool) | run_starts(time), -1) | tools.priced[tool]
         own, tool, station = own[worth], tool[worth], tools.station[tool[worth]]
         items = Items(station, tool - tools.first_tool[station], time[worth], costs.values[:, own])
         labels = best_labels(items, True, budget, judged_by, self._tick)
@@ -154,9 +177,10 @@ class StationRelaxation(Relaxation):
     def _offer(self, labels: Labels, cycle: Floats) -> Offer:
         tools = self._tools
 
-        def decode(options: Ints) -> tuple[Ints, float]:
-            picks = labels.picks[options]
-            return np.repeat(self._costs.items.level[picks[picks >= 0]], tools.size), cycle[options].max()
+        def decode(options: Ints) -> tuple[Ints, float, Floats]:
+            items, picks = self._costs.items, labels.picks[options]
+            picks = np.repeat(picks[picks >= 0], tools.size)
+            return items.level[picks], cycle[options].max(), items.life[picks]
 
         first_slides = tools.slides[tools.first[tools.first_tool]]
         return Offer(Menu(first_slides[labels.problem], cycle, labels.values), decode)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tevg.solver.arrays import Floats, Ints
+from tevg.solver.arrays import Floats
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.units.free.setter import FreeSetter
@@ -22,15 +22,16 @@ class StationSetter:
     """
 
     def __init__(
-        self, table: WindowTable, slides: Slides, tools: StationTools, times: Floats, levels: Ints
+        self, table: WindowTable, slides: Slides, tools: StationTools, times: Floats, needed: Floats
     ) -> None:
-        self._table, self._slides, self._own, self._levels = table, slides, tools.slides, levels
+        self._table, self._slides, self._own = table, slides, tools.slides
         self._aux, self._geared = slides.aux_time[self._own], slides.geared[self._own]
         self._station, self._first = np.repeat(tools.station, tools.size), tools.first[tools.first_tool]
-        self._needed = needed = table.log_intervals[levels]
+        levels = np.searchsorted(table.log_intervals, needed, "right") - 1
+        self._needed = needed = needed.copy()
         quickest = np.repeat(times[np.arange(len(times)), levels[tools.first]], tools.size)
-        if len(several := tools.first[tools.size > 1]):
-            sizes, cuts = tools.size[tools.size > 1], np.repeat(tools.size > 1, tools.size)
+        if len(several := tools.first[tools.shares_wear]):
+            sizes, cuts = tools.size[tools.shares_wear], np.repeat(tools.shares_wear, tools.size)
             time, life = (
                 each[:, 0]
                 for each in shared_wear(
@@ -53,7 +54,7 @@ class StationSetter:
     def _geared_setter(self, cycles: Floats) -> GearedSetter:
         some = self._geared
         alone = [Linkage([number], None) for number in self._own[some].tolist()]
-        return GearedSetter(self._table, self._slides, alone, self._needed[some], cycles[some], {})
+        return GearedSetter(self._table, self._slides, alone, self._needed[some], cycles[some])
 
     def settings(self, cycle: float) -> tuple[Floats, Floats]:
         cycles = self._least_times + self._extra_times(np.maximum(cycle - self.needs, 0.0)) + self._aux
@@ -67,9 +68,7 @@ class StationSetter:
         table, station, own = self._table, self._station, self._own
         cuts = self._slides.first[own]
         fastest = table.rate_for(own, self._least_times + self._aux)
-        slowest = np.maximum(
-            table.rate_for(own, self._least_times + in_hand + self._aux), table.low[cuts, self._levels]
-        )
+        slowest = np.maximum(table.rate_for(own, self._least_times + in_hand + self._aux), table.low[cuts, 0])
         rates = np.linspace(fastest, np.minimum(slowest, fastest), _RATES, axis=1)
         life = self._slides.region.best_life(np.repeat(cuts, _RATES), rates.ravel()).reshape(rates.shape)
         # The step past the longest life is taken too, so that the peak is within reach.
