@@ -26,6 +26,7 @@ from tevg.solver.units.geared.tabled import BoxedSlide, TabledRelaxation
 from tevg.solver.units.geared.totals import Totals
 from tevg.solver.units.interface import Cells, Relaxation, Setter, Units
 
+_NEVER = 1e6  # ln of a life that no tool has
 _MOST_BOXES = 256  # for one variant, before any is split
 _MOST_LOADS = 2_000_000  # in the table of one slide's boxes
 
@@ -104,7 +105,8 @@ class GearedUnits(Units):
     def _box(self, variants: Variants, stage: int, among: Ints) -> Candidates:
         """Lists a capped slide's boxes as modes, and gives its fastest true settings."""
         table, cuts = self.table, variants.gearings[stage].cuts
-        slide = CappedSlide(variants, stage, np.tile(table.log_intervals, (len(cuts), 1)))
+        allowed = np.arange(len(table.intervals)) <= table.top_level[cuts, None]
+        slide = CappedSlide(variants, stage, np.where(allowed, table.log_intervals, _NEVER))
         fastest, priced = fastest_options(slide, among).settings, table.risks.priced[cuts]
         count = min(max(_MOST_LOADS // (slide.log_parts.size * max(len(fastest.variant), 1)), 2), _MOST_BOXES)
         # A life is known only at a point, so with a priced risk each step of the rate is a box.
@@ -114,7 +116,7 @@ class GearedUnits(Units):
         speeds = slide.speeds(boxes, np.arange(len(table.intervals)))
         loads, levels = (
             slide.least_loads(speeds),
-            np.minimum(speeds.reached.sum(axis=2) - 1, table.top_level[cuts]),
+            speeds.reached.sum(axis=2) - 1,
         )
         lowest = np.minimum((loads.sum(axis=2) <= 1).all(axis=0).sum(axis=1) - 1, levels.min(axis=1))
         keep = np.flatnonzero(lowest >= 0)
