@@ -107,7 +107,7 @@ class GearedUnits(Units):
         table, cuts = self.table, variants.gearings[stage].cuts
         allowed = np.arange(len(table.intervals)) <= table.top_level[cuts, None]
         slide = CappedSlide(variants, stage, np.where(allowed, table.log_intervals, _NEVER))
-        fastest, priced = fastest_options(slide, among).settings, table.risks.priced[cuts]
+        fastest, priced = fastest_options(slide, among), table.risks.priced[cuts]
         count = min(max(_MOST_LOADS // (slide.log_parts.size * max(len(fastest.variant), 1)), 2), _MOST_BOXES)
         # A life is known only at a point, so with a priced risk each step of the rate is a box.
         boxes = slide.boxes(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tevg.solver.arrays import Bools, Floats, Ints, expanded
+from tevg.solver.arrays import Bools, Floats, Ints, distinct, expanded
 from tevg.solver.cutting.gearing import Candidates, joined
 from tevg.solver.roots import ACCEPT
 from tevg.solver.units.geared.boxes import NARROWEST, Boxes, CappedSlide
@@ -21,43 +21,70 @@ _FIRST_BOXES = 24
 SPARE_LIVES = np.log([1.0, 1.05, 1.15, 1.4, 2.0])
 
 
-class TrueOptions(NamedTuple):
-    """By variant, then by rising cycle time. `columns` is [option, cut], and `values` [criterion, option]."""
+class Settings(NamedTuple):
+    """Packings with their variant, feed rate and cycle time."""
 
-    settings: Candidates
+    variant: Ints
+    rate: Floats
     cycle: Floats
-    columns: Ints
-    values: Floats
+    packings: Packings
 
+    def where(self, keep: Bools | Ints) -> "Settings":
+        return Settings(self.variant[keep], self.rate[keep], self.cycle[keep], self.packings.where(keep))
 
-def true_options(slide: CappedSlide, boxes: Boxes, terms: Terms, thorough: bool) -> TrueOptions:
-    """Unless `thorough`, only those at the boxes' fastest points."""
-    boxes = boxes.split_angles(_ANGLE_PIECES) if slide.angle_matters else boxes
-    points, parts = boxes.where(boxes.origin[:0]), []
-
-    def cycle(of: Boxes) -> Floats:
-        return slide.variants.cycle(slide.stage, of.variant, of.rates[1])
-
-    while True:
-        found = packings_in(slide, boxes.fastest_points(), terms, thorough)
-        parts.append(found._replace(box=found.box + len(points.origin)))
-        points, true = points.joined(boxes), all_of(parts)
-        true = true.where(unbeaten(points.variant[true.box], cycle(points)[true.box], true.values))
-        at = points.where(true.box)
-        boxes = boxes.where(
-            (np.ptp(boxes.rates, axis=0) > NARROWEST) | (np.ptp(boxes.angles, axis=0) > NARROWEST)
+    def joined(self, other: "Settings") -> "Settings":
+        rate, cycle = np.append(self.rate, other.rate), np.append(self.cycle, other.cycle)
+        return Settings(
+            np.append(self.variant, other.variant), rate, cycle, all_of([self.packings, other.packings])
         )
-        if not (thorough and len(boxes.origin)):
-            break
-        hoped = packings_in(slide, boxes, terms, thorough)
-        times = cycle(boxes)[hoped.box] * (1 + NARROWEST), cycle(at)
-        hoped = hoped.where(~_matched((boxes.variant[hoped.box], at.variant), times, hoped, true))
-        if not len(hoped.box):
-            break
-        boxes = _split(slide, boxes, hoped, terms)
-    life = slide.slides.region.log_parts(slide.cuts, at.rates[1, :, None], true.speeds)
-    settings = Candidates(at.variant, at.rates[1], true.speeds, life)
-    return TrueOptions(settings, cycle(at), terms.columns[true.columns], true.values)
+
+
+class Narrowing:
+    """`true` settings can be had, and run by variant. `hoped` ones may beat them, somewhere in their box."""
+
+    def __init__(self, slide: CappedSlide, boxes: Boxes, terms: Terms, thorough: bool) -> None:
+        """Unless `thorough`, only the boxes' fastest points are tried."""
+        self.slide, self._terms, self._thorough = slide, terms, thorough
+        boxes = boxes.split_angles(_ANGLE_PIECES) if slide.angle_matters else boxes
+        self._open(boxes if thorough else boxes.fastest_points(), None)
+
+    def _packed(self, boxes: Boxes) -> Settings:
+        found = packings_in(self.slide, boxes, self._terms, self._thorough)
+        variant, rate = boxes.variant[found.box], boxes.rates[1, found.box]
+        return Settings(variant, rate, self.slide.variants.cycle(self.slide.stage, variant, rate), found)
+
+    def _keep(self, true: Settings) -> None:
+        self.true = true.where(unbeaten(true.variant, true.cycle, true.packings.values))
+
+    def _open(self, boxes: Boxes, known: Settings | None) -> None:
+        self._boxes, found = boxes, self._packed(boxes)
+        is_point = (np.ptp(boxes.rates, axis=0) + np.ptp(boxes.angles, axis=0) <= 0)[found.packings.box]
+        self.hoped = found.where(~is_point)
+        self._keep(known.joined(found.where(is_point)) if known else found.where(is_point))
+
+    def narrow(self, wanted: Bools, quick_enough: float = 0.0) -> None:
+        """One round, for the `wanted` ones of `hoped`. No cycle time under `quick_enough` is of more use."""
+        hoped = self.hoped.where(wanted)
+        points = self._boxes.where(distinct(hoped.packings.box)).fastest_points()
+        self._keep(self.true.joined(self._packed(points)))
+        times = np.maximum(hoped.cycle * (1 + NARROWEST), quick_enough), self.true.cycle
+        left = ~_matched((hoped.variant, self.true.variant), times, hoped.packings, self.true.packings)
+        wide = np.maximum(np.ptp(self._boxes.rates, axis=0), np.ptp(self._boxes.angles, axis=0)) > NARROWEST
+        hoped = hoped.where(left & wide[hoped.packings.box])
+        if len(hoped.rate):
+            self._open(_split(self.slide, self._boxes, hoped.packings, self._terms), self.true)
+        else:
+            self.hoped = hoped
+
+    def lives(self, settings: Settings) -> Floats:
+        return self.slide.slides.region.log_parts(
+            self.slide.cuts, settings.rate[:, None], settings.packings.speeds
+        )
+
+    def to_the_end(self) -> Candidates:
+        while count := len(self.hoped.rate):
+            self.narrow(np.ones(count, dtype=bool))
+        return Candidates(self.true.variant, self.true.rate, self.true.packings.speeds, self.lives(self.true))
 
 
 def _matched(
@@ -74,7 +101,7 @@ def _matched(
 
 def _split(slide: CappedSlide, boxes: Boxes, hoped: Packings, terms: Terms) -> Boxes:
     """The boxes of these packings: by angle if a packing leans on the range of angles, and else by rate."""
-    alive = np.flatnonzero(np.bincount(hoped.box))
+    alive = distinct(hoped.box)
     boxes, box = boxes.where(alive), np.searchsorted(alive, hoped.box)
     by_angle = np.ptp(boxes.rates, axis=0) <= NARROWEST
     if slide.angle_matters:
@@ -103,16 +130,16 @@ def _by_column(slide: CappedSlide, boxes: Boxes, costs: Floats) -> Terms:
     )
 
 
-def fastest_options(slide: CappedSlide, among: Ints) -> TrueOptions:
+def fastest_options(slide: CappedSlide, among: Ints) -> Candidates:
     """For each of these variants that has one, the fastest setting that gives the first column's lives."""
     boxes = slide.boxes(among, _FIRST_BOXES)
-    return true_options(slide, boxes, _by_column(slide, boxes, np.zeros(1)), thorough=True)
+    return Narrowing(slide, boxes, _by_column(slide, boxes, np.zeros(1)), thorough=True).to_the_end()
 
 
 def settings_to_choose_from(slide: CappedSlide, rates: Floats) -> Candidates:
     """The fastest that keep the caps, and some with life to spare. The columns are `SPARE_LIVES` apart."""
     among = np.arange(len(slide.variants))
-    plain, fastest = slide.uncapped(among, rates), fastest_options(slide, among).settings
+    plain, fastest = slide.uncapped(among, rates), fastest_options(slide, among)
     boxes = slide.boxes(fastest.variant, _FIRST_BOXES // 3)
     # The fastest setting's own rate may be the only one that keeps up.
     own = Boxes(
@@ -121,9 +148,13 @@ def settings_to_choose_from(slide: CappedSlide, rates: Floats) -> Candidates:
         np.tile(fastest.rate, (2, 1)),
         boxes.angles[:, fastest.variant * 0],
     )
-    spared = true_options(
+    spared = Narrowing(
         slide, boxes.joined(own), _by_column(slide, boxes, np.exp(-4 * SPARE_LIVES)), thorough=False
     )
     return joined(
-        [plain.where(slide.gearing.overload(plain.rate, plain.speeds) <= ACCEPT), fastest, spared.settings]
+        [
+            plain.where(slide.gearing.overload(plain.rate, plain.speeds) <= ACCEPT),
+            fastest,
+            spared.to_the_end(),
+        ]
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tevg.solver.arrays import Bools, Floats, Ints, expanded
+from tevg.solver.arrays import Bools, Floats, Ints, expanded, run_starts
 from tevg.solver.cutting.gearing import GearTrain
 from tevg.solver.roots import ACCEPT
 from tevg.solver.units.geared.boxes import Boxes, CappedSlide, Speeds
@@ -60,10 +60,13 @@ def all_of(parts: list[Packings]) -> Packings:
 
 
 class _Knapsacks:
-    """One for each box. An item is held as a packing that is 0 for the cuts of other stages."""
+    """One for each box. An item is held as a packing that is 0 for the cuts of other stages.
 
-    def __init__(self, slide: CappedSlide, boxes: Boxes, terms: Terms) -> None:
-        self.slide, self.boxes, self.terms = slide, boxes, terms
+    With `both` loads every speed is an item. For one weighted load, only the lightest speeds are.
+    """
+
+    def __init__(self, slide: CappedSlide, boxes: Boxes, terms: Terms, both: bool) -> None:
+        self.slide, self.boxes, self.terms, self.both = slide, boxes, terms, both
         speeds = slide.speeds(boxes, terms.columns)
         stages = [self._geared(train, speeds) for train in slide.gearing.geared]
         stages += [self._free(position, speeds) for position in slide.gearing.free]
@@ -89,7 +92,16 @@ class _Knapsacks:
         top = np.logical_and.accumulate(lasts, axis=2).sum(axis=2) - 1
         u, cuts = log_rpm[:, :, 0] + train.offsets, self.slide.cuts[None, train.cuts]
         loads = np.minimum(*(self.slide.slides.loads(cuts, x[box, None], u) for x in boxes.rates)).sum(axis=2)
-        return self._costed(train.cuts, box, u, top, loads)
+        keep = loads.max(axis=0, initial=0.0) <= _FULL
+        if len(box) and not (self.both or self.terms.priced[train.cuts].any()):
+            starts = run_starts(box)
+            starts[1:] |= (top[1:] != top[:-1]).any(axis=1)
+            weighted = np.where(
+                keep, [self.slide.weighted(loads, each) for each in self.slide.shares], np.inf
+            )
+            least = np.minimum.reduceat(weighted, np.flatnonzero(starts), axis=1)
+            keep &= (weighted == least[:, np.cumsum(starts) - 1]).any(axis=0)
+        return self._costed(train.cuts, box[keep], u[keep], top[keep], loads[:, keep])
 
     def _free(self, position: int, speeds: Speeds) -> Packings:
         """For each column, the box of speeds that are the lightest somewhere in the box."""
@@ -120,7 +132,6 @@ class _Knapsacks:
         )
         speeds[:, positions], columns[:, positions] = u, top
         items = Packings(box, np.zeros((terms.mix.shape[1], len(box))), loads, speeds, columns)
-        items = items.where(loads.max(axis=0, initial=0.0) <= _FULL)
         speed = np.arange(len(items.box))
         for position in positions:
             if terms.priced[position]:
@@ -137,24 +148,10 @@ class _Knapsacks:
                 items, speed = items.where(keep), speed[keep]
         return items
 
-    def best(self, thorough: bool) -> Packings:
-        """One weighted load is tried first. Where its best packings keep both caps, they are the best."""
-        left, found = np.flatnonzero(self.filled), [self.items.where(self.stage[:0])]
-        own = self.terms.share[self.boxes.origin]
-        for share in (
-            own,
-            *(np.full(len(own), each) for each in self.slide.shares if len(self.slide.shares) > 1),
-        ):
-            if len(left):
-                packings = self._solve(left, share, both=False)
-                fits = packings.loads.max(axis=0, initial=0.0) <= _FULL
-                found.append(packings.where(fits))
-                left = np.flatnonzero(np.bincount(packings.box[~fits]))
-        if thorough and len(left):
-            found.append(self._solve(left, own, both=True))
-        return _undominated(all_of(found))
-
-    def _solve(self, some: Ints, share: Floats, both: bool) -> Packings:
+    def solve(self, some: Ints, share: Floats) -> Packings:
+        """For these boxes, under each box's `share`."""
+        if not len(some := some[self.filled[some]]):
+            return self.items.where(some)
         slide, terms, origin = self.slide, self.terms, self.boxes.origin[some]
         own = np.flatnonzero(np.isin(self.items.box, some))
         box, values, loads = self.items.box[own], self.items.values[:, own], self.items.loads[:, own]
@@ -169,7 +166,7 @@ class _Knapsacks:
             np.eye(len(values)),
         )
         budget = Budget(terms.mix, price, most, full)
-        if both:
+        if self.both:
             # Power is the load, and thrust one more cost. Every weighted load and priced row must hold.
             rows = [slide.weighted(loads, each) for each in slide.shares]
             values = np.vstack([values, loads[1], *rows, terms.mix @ values + price[:, problem] * load])
@@ -188,7 +185,7 @@ class _Knapsacks:
         except TooManyLabels:
             if len(some) == 1:
                 raise TooLarge from None
-            return all_of([self._solve(half, share, both) for half in np.array_split(some, 2)])
+            return all_of([self.solve(half, share) for half in np.array_split(some, 2)])
         criteria = labels.values[: terms.mix.shape[1]]
         labels = labels.where(unbeaten(labels.problem, np.zeros(len(labels.time)), criteria))
         items, picks = self.items, own[labels.picks]
@@ -202,7 +199,31 @@ class _Knapsacks:
         )
 
 
-def _undominated(packings: Packings) -> Packings:
+def _best(slide: CappedSlide, boxes: Boxes, terms: Terms, thorough: bool) -> Packings:
+    """One weighted load is tried first. Where its best packings keep both caps, they are the best."""
+    knapsacks, left = _Knapsacks(slide, boxes, terms, both=False), np.arange(len(boxes.origin))
+    own, found = terms.share[boxes.origin], []
+    for share in (
+        own,
+        *(np.full(len(own), each) for each in slide.shares[: 3 if len(slide.shares) > 1 else 0]),
+    ):
+        packings = knapsacks.solve(left, share)
+        fits = packings.loads.max(axis=0, initial=0.0) <= _FULL
+        found.append(packings.where(fits))
+        left = np.flatnonzero(np.bincount(packings.box[~fits]))
+    if thorough and len(left):
+        most = terms.most[:, boxes.origin[left]]
+        if len(most) == 1:  # then only what beats the packings found so far is of use
+            so_far, least = all_of(found), np.full(len(own), np.inf)
+            np.minimum.at(least, so_far.box, so_far.values[0])
+            most = np.minimum(most, least[left] * (1 - 1e-11) - 1e-300)
+        rest = terms._replace(most=most, price=terms.price[:, boxes.origin[left]])
+        some = np.arange(len(left))
+        packings = _Knapsacks(slide, boxes.where(left)._replace(origin=some), rest, both=True).solve(
+            some, own[left]
+        )
+        found.append(packings._replace(box=left[packings.box]))
+    packings = all_of(found)
     return packings.where(unbeaten(packings.box, np.zeros(len(packings.box)), packings.values))
 
 
@@ -210,7 +231,7 @@ def packings_in(slide: CappedSlide, boxes: Boxes, terms: Terms, thorough: bool) 
     """By box. Unless `thorough`, some may be missed where both caps are all but used up."""
     count, parts = len(boxes.origin), []
     for some in np.array_split(np.arange(count), 1 + count * len(slide.cuts) ** 2 // _NUMBERS_AT_ONCE):
-        found = _Knapsacks(slide, boxes.where(some), terms).best(thorough)
+        found = _best(slide, boxes.where(some), terms, thorough)
         parts.append(found._replace(box=some[found.box]))
     found = all_of(parts)
     most = terms.most[:, boxes.origin[found.box]]

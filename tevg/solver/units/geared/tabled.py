@@ -12,21 +12,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tevg.solver.arrays import Floats, Ints, distinct, run_starts
+from tevg.solver.arrays import Bools, Floats, Ints, distinct, run_starts
 from tevg.solver.goal import Goal
 from tevg.solver.units.capped.knapsack import relax
 from tevg.solver.units.coupling import CoupledTerms, TabledCosts
 from tevg.solver.units.geared.boxes import Boxes, CappedSlide
 from tevg.solver.units.geared.modes import Modes
-from tevg.solver.units.geared.narrowing import true_options
+from tevg.solver.units.geared.narrowing import Narrowing, Settings
 from tevg.solver.units.geared.packing import Terms
 from tevg.solver.units.geared.relaxation import ModeList, ModeRelaxation
+from tevg.solver.units.geared.totals import Totals
 from tevg.solver.units.interface import Allowance, Cells, Offer
 from tevg.solver.units.labels import Budget, Items, best_labels, most_allowed, unit_allowances
 from tevg.solver.units.path_terms import PathTerms
 from tevg.solver.units.pricing import UNREACHED
 
-_MARGINS = (0.01, 0.05, 0.25, np.inf)  # how far past its bound a unit's options are listed, as a share
+_GUESSED_MODES = 6  # of each slide
+_GUESS_MARGIN = 0.3  # how far past its bound a mode is worked out for a guess, as a share
 
 
 class BoxedSlide(NamedTuple):
@@ -35,6 +37,37 @@ class BoxedSlide(NamedTuple):
     slide: CappedSlide
     boxes: Boxes
     loads: Floats
+
+
+class _Options(NamedTuple):
+    """Modes that have one cost each, as [criterion, mode], and whose levels are stops."""
+
+    modes: Modes
+    costs: Floats
+
+
+def _keep(values: Floats, most: Floats) -> Bools:
+    keeps: Bools = np.logical_and.reduce(values * (1 - 1e-12) <= most)
+    return keeps
+
+
+def _in_order(parts: list[_Options]) -> tuple[_Options, Ints]:
+    """As one list in the order of `Modes`, with each option's place in the parts."""
+    modes = Modes.joined([part.modes for part in parts])
+    order = np.lexsort((modes.cycle, modes.stage, modes.variant))
+    return _Options(modes.where(order), np.hstack([part.costs for part in parts])[:, order]), order
+
+
+def _others(modes: Modes, own: Ints, values: Floats) -> Floats:
+    """[row, mode]: for these modes and their `values`, the least that their variants' other slides add."""
+    variant = run_starts(modes.variant[own])
+    slide = variant | run_starts(modes.stage[own])
+    if not len(own):
+        return values
+    least = np.minimum.reduceat(values, np.flatnonzero(slide), axis=1)
+    total = np.add.reduceat(least, np.flatnonzero(variant[slide]), axis=1)
+    others: Floats = (total[:, np.cumsum(variant) - 1] - least[:, np.cumsum(slide) - 1]) * (1 - 1e-12)
+    return others
 
 
 class TabledRelaxation(ModeRelaxation):
@@ -95,77 +128,81 @@ class TabledRelaxation(ModeRelaxation):
         return self.least(self._table.under(stops), cells, stops[0])
 
     def offers(self, stops: Ints, cells: Ints, allowance: Allowance, quick: bool) -> Iterator[Offer]:
-        """Options are listed outward from each unit's bound, as a good plan found early narrows the rest."""
-        modes, goal, some = self._modes, self._goal, self._cells.where(cells)
-        usable = self._usable(stops, some)
+        """One after each round of narrowing. What a round hopes for tightens the next one's bounds."""
+        some = self._cells.where(cells)
         some = Cells(some.slow, some.slow) if self._has_cam else some
         totals, values = self._totals_from(stops[0]), self._table.under(stops)
         bounds = totals.least(totals.at_points(values), some)
-        for margin in _MARGINS:
-            whole = unit_allowances(allowance(), bounds)
-            hopeful = np.flatnonzero(np.isfinite(whole[0, 0]))
-            if not len(hopeful):
-                return
-            cell, row = goal.most_promising(whole[:, 0, hopeful] - bounds[:, 0, hopeful])
-            allowances = whole.copy()
-            if margin < np.inf:
-                allowances[row] = np.minimum(whole[row], bounds[row] + margin * np.abs(bounds[row]))
-            last = not quick and bool((allowances == whole).all())
-            if quick:
-                allowances[:, :, np.arange(len(cells)) != hopeful[cell]] = -np.inf
-            own = np.flatnonzero(usable)
-            most = most_allowed(modes.unit[own], modes.cycle[own], allowances, some.slow) - self._others(
-                own, values
-            )
-            keep = (values[:, own] * (1 - 1e-12) <= most).all(axis=0)
-            if keep.any():
-                options, costs = self._options(stops, own[keep], most[:, keep], last)
-                offer = self._offer_of(options, costs, stops, whole, some.slow)
-                if offer and offer.menu.unit_count == self._units.count:
-                    yield offer
-                    last |= quick
-            if last:
-                return
-
-    def _offer_of(
-        self, options: Modes, costs: Floats, stops: Ints, allowances: Floats, slow: Floats
-    ) -> Offer | None:
-        own = np.arange(len(options.unit))
-        if (self._slide_counts == 1).all():
-            return self._offer(options, stops, options.unit, options.cycle, costs, own[:, None])
-        slides_met = np.bincount(options.variant, run_starts(options.variant) | run_starts(options.stage))
-        own = own[slides_met[options.variant] == self._slide_counts[options.unit]]
-        return self._combined(options, stops, own, costs, allowances, slow) if len(own) else None
-
-    def _others(self, own: Ints, values: Floats) -> Floats:
-        """[row, mode]: the least that the other slides of each mode's variant add."""
-        variant = run_starts(self._modes.variant[own])
-        slide = variant | run_starts(self._modes.stage[own])
+        own, most = self._open_modes(stops, values, unit_allowances(allowance(), bounds), bounds, some, quick)
         if not len(own):
-            return values[:, own]
-        least = np.minimum.reduceat(values[:, own], np.flatnonzero(slide), axis=1)
-        total = np.add.reduceat(least, np.flatnonzero(variant[slide]), axis=1)
-        others: Floats = (total[:, np.cumsum(variant) - 1] - least[:, np.cumsum(slide) - 1]) * (1 - 1e-12)
-        return others
-
-    def _options(self, stops: Ints, own: Ints, most: Floats, thorough: bool) -> tuple[Modes, Floats]:
-        """These modes' true options that keep `most`: as modes, and their costs as [criterion, mode]."""
-        slide = self._slide[own]
-        is_boxed = np.isin(slide, list(self._boxed))
-        parts = (
-            [self._of_fixed_speeds(stops, own[~is_boxed], most[:, ~is_boxed])] if not is_boxed.all() else []
-        )
-        for number in distinct(slide[is_boxed]).tolist():
-            parts.append(
-                self._of_boxes(
-                    self._boxed[number], stops, own[slide == number], most[:, slide == number], thorough
-                )
+            return
+        slide, is_boxed = self._slide[own], np.isin(self._slide[own], list(self._boxed))
+        fixed = [] if is_boxed.all() else [self._of_fixed_speeds(stops, own[~is_boxed], most[:, ~is_boxed])]
+        boxed = [
+            (
+                own[slide == each],
+                self._narrowing(stops, own[slide == each], most[:, slide == each], not quick),
             )
-        options = Modes.joined([part for part, _ in parts])
-        order = np.lexsort((options.cycle, options.stage, options.variant))
-        return options.where(order), np.hstack([costs for _, costs in parts])[:, order]
+            for each in distinct(slide[is_boxed])
+        ]
+        while True:
+            true = [*fixed, *(self._of_settings(stops, modes, each, each.true) for modes, each in boxed)]
+            if offer := self._offer_of(
+                _in_order(true)[0], stops, unit_allowances(allowance(), bounds), some.slow
+            ):
+                yield offer
+            hoped = [self._of_settings(stops, modes, each, each.hoped) for modes, each in boxed]
+            if not any(counts := [len(each.modes.unit) for each in hoped]):
+                return
+            (modes, costs), order = _in_order([*hoped, *true])
+            values, everyone = self._goal.mix @ costs, np.arange(len(order))
+            totals = Totals(modes, everyone, self._slide_counts, self._has_cam)
+            bounds = np.maximum(bounds, totals.least(totals.at_points(values), some))
+            allowances, wanted = unit_allowances(allowance(), bounds), np.zeros(len(order), dtype=bool)
+            if not len(open_cells := np.flatnonzero(np.isfinite(allowances[0, 0]))):
+                return
+            wanted[order] = _keep(
+                values,
+                most_allowed(modes.unit, modes.cycle, allowances, some.slow)
+                - _others(modes, everyone, values),
+            )
+            for (_, each), part in zip(boxed, np.split(wanted, np.cumsum(counts)), strict=False):
+                if len(part):
+                    each.narrow(part, some.fast[open_cells[0]])
 
-    def _of_fixed_speeds(self, stops: Ints, own: Ints, most: Floats) -> tuple[Modes, Floats]:
+    def _open_modes(
+        self, stops: Ints, values: Floats, allowances: Floats, bounds: Floats, cells: Cells, quick: bool
+    ) -> tuple[Ints, Floats]:
+        """The modes whose bounds keep the allowances, and what each may cost as [row, mode]."""
+        modes, hopeful = self._modes, np.flatnonzero(np.isfinite(allowances[0, 0]))
+        if not len(hopeful):
+            return hopeful, values
+        best, row = self._goal.most_promising(allowances[:, 0, hopeful] - bounds[:, 0, hopeful])
+        kept = hopeful[best : best + 1] if quick else hopeful
+        own = np.flatnonzero(self._usable(stops, cells.where(kept)))
+        values, others = values[:, own], _others(modes, own, values[:, own])
+        most = (
+            most_allowed(modes.unit[own], modes.cycle[own], allowances[:, :, kept], cells.slow[kept]) - others
+        )
+        keep = _keep(values, most)
+        if quick:
+            most[row] = np.minimum(most[row], values[row] + _GUESS_MARGIN * np.abs(values[row]))
+            order = np.lexsort((-modes.cycle[own], (values + others)[row], self._slide[own]))
+            slide = self._slide[own][order]
+            keep[order] &= np.arange(len(order)) - np.searchsorted(slide, slide) < _GUESSED_MODES
+        return own[keep], most[:, keep]
+
+    def _offer_of(self, options: _Options, stops: Ints, allowances: Floats, slow: Floats) -> Offer | None:
+        modes, costs = options
+        slides_met = np.bincount(modes.variant, run_starts(modes.variant) | run_starts(modes.stage))
+        own = np.flatnonzero(slides_met[modes.variant] == self._slide_counts[modes.unit])
+        if run_starts(modes.unit[own]).sum() < self._units.count:
+            return None
+        if (self._slide_counts == 1).all():
+            return self._offer(modes, stops, modes.unit, modes.cycle, costs, own[:, None])
+        return self._combined(modes, stops, own, costs, allowances, slow)
+
+    def _of_fixed_speeds(self, stops: Ints, own: Ints, most: Floats) -> _Options:
         """Each cut picks a stop. Under a limit, several picks of one mode can be undominated."""
         modes, entries = self._modes.where(own), self._modes.entries(own)
         entry, column = np.nonzero(stops <= modes.level[:, None])
@@ -176,11 +213,11 @@ class TabledRelaxation(ModeRelaxation):
         labels = best_labels(items, True, budget, np.eye(len(costs)), self._tick)
         options = modes.where(labels.problem)
         options.level[:] = stops[column[labels.picks[labels.picks >= 0]]]
-        return options, labels.values
+        return _Options(options, labels.values)
 
-    def _of_boxes(
-        self, boxed: BoxedSlide, stops: Ints, own: Ints, most: Floats, thorough: bool
-    ) -> tuple[Modes, Floats]:
+    def _narrowing(self, stops: Ints, own: Ints, most: Floats, thorough: bool) -> Narrowing:
+        """For these modes of one capped slide."""
+        boxed = self._boxed[self._slide[own[0]]]
         modes, table, goal, slide = self._modes, self._units.table, self._goal, boxed.slide
         price, share, bound = self._prices(boxed, own, stops)
         boxes = boxed.boxes.where(modes.position[own])._replace(origin=np.arange(len(own)))
@@ -191,12 +228,12 @@ class TabledRelaxation(ModeRelaxation):
         terms = Terms(
             stops, cost, table.risks.priced[slide.cuts], goal.mix, most, price, np.array(slide.shares)[share]
         )
-        hopeful = (np.isfinite(bound) & (bound * (1 - 1e-12) <= most)).all(axis=0)
-        found = true_options(slide, boxes.where(np.flatnonzero(hopeful)), terms, thorough)
-        options = modes.where(own[np.searchsorted(boxes.variant, found.settings.variant)])
-        options.cycle[:], options.level[:], options.life[:] = (
-            found.cycle,
-            found.columns.ravel(),
-            found.settings.life.ravel(),
-        )
-        return options, found.values
+        return Narrowing(slide, boxes.where(np.isfinite(bound[0]) & _keep(bound, most)), terms, thorough)
+
+    def _of_settings(self, stops: Ints, own: Ints, narrowing: Narrowing, settings: Settings) -> _Options:
+        """Each setting as a copy of a mode of its variant, among the slide's `own`."""
+        variants = self._boxed[self._slide[own[0]]].boxes.variant[self._modes.position[own]]
+        modes = self._modes.where(own[np.searchsorted(variants, settings.variant)])
+        modes.cycle[:], modes.life[:] = settings.cycle, narrowing.lives(settings).ravel()
+        modes.level[:] = stops[settings.packings.columns.ravel()]
+        return _Options(modes, settings.packings.values)
