@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tevg.solver.arrays import Bools, Floats, Ints, expanded, run_starts
+from tevg.solver.arrays import Bools, Floats, Ints, distinct, expanded, run_starts
 from tevg.solver.cutting.gearing import GearTrain
 from tevg.solver.roots import ACCEPT
 from tevg.solver.units.geared.boxes import Boxes, CappedSlide, Speeds
@@ -17,6 +17,7 @@ from tevg.solver.units.labels import Budget, Items, TooManyLabels, best_labels, 
 from tevg.solver.watch import TooLarge
 
 MOST_LABELS = 1_000_000
+_HALVINGS = 9
 _FULL = 1 + ACCEPT
 _NUMBERS_AT_ONCE = 40_000
 
@@ -62,11 +63,11 @@ def all_of(parts: list[Packings]) -> Packings:
 class _Knapsacks:
     """One for each box. An item is held as a packing that is 0 for the cuts of other stages.
 
-    With `both` loads every speed is an item. For one weighted load, only the lightest speeds are.
+    Unless `every_speed`, only the speeds that are lightest under the terms' own share are items.
     """
 
-    def __init__(self, slide: CappedSlide, boxes: Boxes, terms: Terms, both: bool) -> None:
-        self.slide, self.boxes, self.terms, self.both = slide, boxes, terms, both
+    def __init__(self, slide: CappedSlide, boxes: Boxes, terms: Terms, every_speed: bool) -> None:
+        self.slide, self.boxes, self.terms, self._every_speed = slide, boxes, terms, every_speed
         speeds = slide.speeds(boxes, terms.columns)
         stages = [self._geared(train, speeds) for train in slide.gearing.geared]
         stages += [self._free(position, speeds) for position in slide.gearing.free]
@@ -93,14 +94,11 @@ class _Knapsacks:
         u, cuts = log_rpm[:, :, 0] + train.offsets, self.slide.cuts[None, train.cuts]
         loads = np.minimum(*(self.slide.slides.loads(cuts, x[box, None], u) for x in boxes.rates)).sum(axis=2)
         keep = loads.max(axis=0, initial=0.0) <= _FULL
-        if len(box) and not (self.both or self.terms.priced[train.cuts].any()):
+        if len(box) and not (self._every_speed or self.terms.priced[train.cuts].any()):
             starts = run_starts(box)
             starts[1:] |= (top[1:] != top[:-1]).any(axis=1)
-            weighted = np.where(
-                keep, [self.slide.weighted(loads, each) for each in self.slide.shares], np.inf
-            )
-            least = np.minimum.reduceat(weighted, np.flatnonzero(starts), axis=1)
-            keep &= (weighted == least[:, np.cumsum(starts) - 1]).any(axis=0)
+            weighted = np.where(keep, self.slide.weighted(loads, self.terms.share[boxes.origin[box]]), np.inf)
+            keep &= weighted == np.minimum.reduceat(weighted, np.flatnonzero(starts))[np.cumsum(starts) - 1]
         return self._costed(train.cuts, box[keep], u[keep], top[keep], loads[:, keep])
 
     def _free(self, position: int, speeds: Speeds) -> Packings:
@@ -148,8 +146,11 @@ class _Knapsacks:
                 items, speed = items.where(keep), speed[keep]
         return items
 
-    def solve(self, some: Ints, share: Floats) -> Packings:
-        """For these boxes, under each box's `share`."""
+    def solve(self, some: Ints, share: Floats, below: Floats | None = None) -> Packings:
+        """The best packings of these boxes that keep the load weighted by each box's `share`.
+
+        Given `below`, which replaces the terms' `most` as [row, box], those that keep both loads.
+        """
         if not len(some := some[self.filled[some]]):
             return self.items.where(some)
         slide, terms, origin = self.slide, self.terms, self.boxes.origin[some]
@@ -161,14 +162,14 @@ class _Knapsacks:
             terms.price[:, origin],
         )
         most, full, judged_by = (
-            terms.most[:, origin] + price * _FULL,
+            (terms.most[:, origin] if below is None else below[:, some]) + price * _FULL,
             np.full(len(some), _FULL),
             np.eye(len(values)),
         )
         budget = Budget(terms.mix, price, most, full)
-        if self.both:
+        if below is not None:
             # Power is the load, and thrust one more cost. Every weighted load and priced row must hold.
-            rows = [slide.weighted(loads, each) for each in slide.shares]
+            rows = [slide.weighted(loads, each) for each in (*slide.shares, share[box])]
             values = np.vstack([values, loads[1], *rows, terms.mix @ values + price[:, problem] * load])
             most, load = np.vstack([*(full for _ in rows), most]), loads[0]
             judged_by, mix = np.split(np.eye(len(values)), [len(judged_by) + 1])
@@ -185,7 +186,7 @@ class _Knapsacks:
         except TooManyLabels:
             if len(some) == 1:
                 raise TooLarge from None
-            return all_of([self.solve(half, share) for half in np.array_split(some, 2)])
+            return all_of([self.solve(half, share, below) for half in np.array_split(some, 2)])
         criteria = labels.values[: terms.mix.shape[1]]
         labels = labels.where(unbeaten(labels.problem, np.zeros(len(labels.time)), criteria))
         items, picks = self.items, own[labels.picks]
@@ -200,29 +201,35 @@ class _Knapsacks:
 
 
 def _best(slide: CappedSlide, boxes: Boxes, terms: Terms, thorough: bool) -> Packings:
-    """One weighted load is tried first. Where its best packings keep both caps, they are the best."""
-    knapsacks, left = _Knapsacks(slide, boxes, terms, both=False), np.arange(len(boxes.origin))
-    own, found = terms.share[boxes.origin], []
-    for share in (
-        own,
-        *(np.full(len(own), each) for each in slide.shares[: 3 if len(slide.shares) > 1 else 0]),
-    ):
-        packings = knapsacks.solve(left, share)
+    """A weighted load is a relaxation: where its best packings keep both caps, they are the best.
+
+    Elsewhere the weight moves, by halving, towards the cap that was broken. Few boxes outlast that, and
+    in those the last weight leaves so little room that labels with two loads stay few.
+    """
+    share = terms.share[boxes.origin]
+    packings = _Knapsacks(slide, boxes, terms, every_speed=False).solve(np.arange(len(share)), share)
+    fits = packings.loads.max(axis=0, initial=0.0) <= _FULL
+    if fits.all():
+        return packings
+    tight = distinct(packings.box[~fits])
+    knapsacks, found = _Knapsacks(slide, boxes.where(tight), terms, every_speed=True), [packings.where(fits)]
+    broken = packings.where(~fits)._replace(box=np.searchsorted(tight, packings.box[~fits]))
+    share, ends = share[tight], np.tile([[0.0], [1.0]], len(tight))
+    for _ in range(_HALVINGS if thorough else _HALVINGS // 3):
+        broken = broken.where(run_starts(broken.box))
+        ends[broken.loads.argmax(axis=0), broken.box] = share[broken.box]
+        share = ends.mean(axis=0)
+        packings = knapsacks.solve(broken.box, share)
         fits = packings.loads.max(axis=0, initial=0.0) <= _FULL
-        found.append(packings.where(fits))
-        left = np.flatnonzero(np.bincount(packings.box[~fits]))
-    if thorough and len(left):
-        most = terms.most[:, boxes.origin[left]]
-        if len(most) == 1:  # then only what beats the packings found so far is of use
-            so_far, least = all_of(found), np.full(len(own), np.inf)
-            np.minimum.at(least, so_far.box, so_far.values[0])
-            most = np.minimum(most, least[left] * (1 - 1e-11) - 1e-300)
-        rest = terms._replace(most=most, price=terms.price[:, boxes.origin[left]])
-        some = np.arange(len(left))
-        packings = _Knapsacks(slide, boxes.where(left)._replace(origin=some), rest, both=True).solve(
-            some, own[left]
-        )
-        found.append(packings._replace(box=left[packings.box]))
+        found.append(packings._replace(box=tight[packings.box]).where(fits))
+        if not len((broken := packings.where(~fits)).box):
+            break
+    if thorough and len(broken.box):
+        below, so_far = terms.most[:, boxes.origin], all_of(found)
+        if len(below) == 1:  # then only what beats the packings found so far is of use
+            np.minimum.at(below[0], so_far.box, so_far.values[0] * (1 - 1e-11) - 1e-300)
+        packings = knapsacks.solve(distinct(broken.box), share, below[:, tight])
+        found.append(packings._replace(box=tight[packings.box]))
     packings = all_of(found)
     return packings.where(unbeaten(packings.box, np.zeros(len(packings.box)), packings.values))
 
