@@ -5,7 +5,6 @@ import tempfile
 
 from pytest import approx
 
-from tests.support import plain
 from tests.support.arithmetic import assert_sound
 from tests.support.brute_force import all_plans, least_value, undominated
 from tests.support.jobs import cli_json, write
@@ -15,39 +14,22 @@ from tests.support.oracle import scip
 OBJECTIVES = ("cost", "time", "tool-cost")
 
 
-def _has_hard_cap(job, head):
-    if not plain.caps_of(head) or head.get("sequence"):
-        return False
-    (slide,) = plain.slides_of(job, head)
-    if drives := {spindle.drive for spindle in slide.spindles} - {None}:
-        return len(drives) > 1 or not all(spindle.drive for spindle in slide.spindles)
-    return "cam" in head or slide.rates is not None or any(each.rpms is not None for each in slide.spindles)
-
-
-def may_go_unproven(job):
-    """Whether it has a cap on a geared head that no single drive turns."""
-    return any(_has_hard_cap(job, head) for head in job["heads"])
-
-
 def assert_answers(job, result, optimum):
     """`optimum` is None for a job with no plan."""
     found = f"{result['status']} {result['value']} (bound {result['bound']}), against {optimum}"
     if optimum is None:
-        assert result["status"] in ("infeasible", *["unknown"] * may_go_unproven(job)), found
+        assert result["status"] == "infeasible", found
         return
-    if result["status"] == "feasible" and may_go_unproven(job):
-        assert result["bound"] * (1 - 2e-6) - 1e-9 <= optimum <= result["value"] * (1 + 2e-6) + 1e-9, found
-    else:
-        assert (result["status"], result["value"]) == ("optimal", approx(optimum, rel=2e-6, abs=1e-9)), found
+    assert (result["status"], result["value"]) == ("optimal", approx(optimum, rel=2e-6, abs=1e-9)), found
     assert_sound(job, result)
     assert "drives" in result
     for head in result["heads"]:
         assert all(tool["feed_rate"] == (head["feed_rate"] or tool["feed_rate"]) for tool in head["tools"])
 
 
-def assert_agrees(job, objective=None):
-    """With SCIP. Returns tevg's result."""
-    result, peer = solve(job, objective), scip(job, objective)
+def assert_agrees(job, objective=None, by=scip):
+    """With SCIP, or another peer. Returns tevg's result."""
+    result, peer = solve(job, objective), by(job, objective)
     assert peer.status in ("optimal", "infeasible"), peer
     assert_answers(job, result, peer.value)
     return result

@@ -5,7 +5,7 @@ import math
 from pytest import approx
 
 from tests.support import plain
-from tests.support.oracle import rates_of, stop_classes
+from tests.support.oracle import losses_of, rates_of, stop_classes
 
 SLACK = 1 + 1.001e-9
 
@@ -127,12 +127,23 @@ def assert_sound(job, result):
         for head, planned in zip(job["heads"], result["heads"], strict=True)
         for tool, setting in zip(head["tools"], planned["tools"], strict=True)
     ]
+    failures = [
+        (
+            tool,
+            swaps / interval * plain.risk(tool, interval / planned["life_parts"])
+            + tool.get("count", 1) / tool.get("breaks_every", math.inf),
+        )
+        for (tool, swaps, interval), planned in zip(
+            changes, (each for head in result["heads"] for each in head["tools"]), strict=True
+        )
+    ]
     used = plain.stopping((tool, interval) for tool, _, interval in changes)
     assert plain.keeps_rules(job, used), f"{sorted(used)} break a shop rule"
     assert {group["interval"] for group in result["groups"]} == used
     stops = sum(share for due, share in stop_classes(job).items() if used & set(due))
     for name, (per_cycle, per_stop, per_change) in rates_of(job).items():
         tools = sum(per_change(tool) * swaps / interval for tool, swaps, interval in changes)
+        tools += sum(losses_of(job, tool)[name] * often for tool, often in failures)
         total, reported = per_cycle * cycle + per_stop * stops + tools, f"{name.replace('-', '_')}_per_part"
         assert result[reported] == approx(total), f"{reported} is {total}, not {result[reported]}"
         assert name != result["objective"] or result["value"] == approx(total)

@@ -268,15 +268,15 @@ def small_line(seed, kind="mixed", **shape):
     return {"objective": objective} | machine_line(seed, kind, **drawn | shape)
 
 
-def with_required_output(job, share=0.4):
-    """Adds a productivity limit, this share of the way from the fastest plan to the best one by SCIP.
+def with_required_output(job, share=0.4, by=scip):
+    """Adds a productivity limit, this share of the way from the fastest plan to the best one by a peer.
 
     With a share below 0 there is no plan.
     """
-    limited, fastest = copy.deepcopy(job), scip(job, "time").value
+    limited, fastest = copy.deepcopy(job), by(job, "time").value
     if fastest is not None:
         # With no price on time, SCIP's plan may idle for as long as it likes.
-        best = min(scip(job).time_per_part, 1.5 * fastest)
+        best = min(by(job).time_per_part, 1.5 * fastest)
         limited["line"]["max_time_per_part"] = (fastest + share * (best - fastest)) * (
             1.00001 if share >= 0 else 0.999
         )

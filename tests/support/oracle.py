@@ -40,6 +40,13 @@ def rates_of(job):
     }
 
 
+def losses_of(job, tool):
+    """For each objective: what one failure adds."""
+    minutes, edge = tool.get("failure_time", 0), tool["edge_cost"] if plain.is_priced(tool) else 0
+    money = edge + tool.get("failure_cost", 0) + job["line"]["cost_per_minute"] * minutes
+    return {"cost": money, "time": minutes, "tool-cost": edge}
+
+
 def stop_classes(job):
     """The share of parts at which each set of intervals, and no other, falls due."""
     intervals = job["changeover"]["intervals"]

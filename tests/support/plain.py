@@ -129,6 +129,17 @@ def station_slides(job, head, tool):
     return slides
 
 
+def is_priced(tool):
+    return "failure_time" in tool or "failure_cost" in tool
+
+
+def risk(tool, share):
+    """The chance of wearing out before this share of the median life."""
+    if "weibull" in tool:
+        return 1 - 0.5 ** (share ** tool["weibull"])
+    return NormalDist().cdf(math.log(share) / tool["scatter"]) if tool.get("scatter") else 0
+
+
 def stopping(pairs):
     """From (tool, interval) pairs, the intervals at which the line stops."""
     return {interval for tool, interval in pairs if not tool.get("sister")}
@@ -175,9 +186,9 @@ def _spindle(job, head, tool, rpm_step):
     if rpm_step and drive == "none" and not rpms and not fixed:
         rpms = _multiples(rpm_step, *rpm_range(edges))
     life_factor = head.get("machines", 1)
-    if tool.get("scatter"):
-        survival = tool.get("survival") or job["changeover"]["survival"]
-        life_factor *= math.exp(-NormalDist().inv_cdf(survival) * tool["scatter"])
+    if survival := tool.get("survival") or job["changeover"].get("survival"):
+        life_factor *= math.exp(-NormalDist().inv_cdf(survival) * tool.get("scatter", 0))
+        life_factor *= math.log2(1 / survival) ** (1 / tool.get("weibull", math.inf))
     diameter = tool.get("diameter", edges[0]["diameter"])
     return Spindle(tool, edges, None if drive == "none" else drive, ratio, rpms, life_factor, diameter, tool)
 

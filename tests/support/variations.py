@@ -1,4 +1,4 @@
-"""Seeded changes to a plain job: several cuts, sisters and feed boxes. Each returns a copy."""
+"""Seeded changes to a plain job: several cuts, sisters, feed boxes and priced failures. Each returns a copy."""
 
 import copy
 import random
@@ -67,3 +67,16 @@ def with_feed_boxes(job, seed):
 
 def on_steps(job, **steps):
     return job | {"line": steps | job["line"]}
+
+
+def with_prices(job, seed, share=0.7):
+    """Some tools get a spread of life, and what a failure loses."""
+    job, rng = copy.deepcopy(job), random.Random(f"prices-{seed}")
+    for tool in (tool for head in job["heads"] for tool in head["tools"] if rng.random() < share):
+        tool.pop("scatter", None)
+        tool |= rng.choice(
+            ({"scatter": round(rng.uniform(0.1, 0.6), 2)}, {"weibull": round(rng.uniform(1.5, 6), 1)})
+        )
+        losses = {"failure_time": rng.randint(5, 40), "failure_cost": rng.randint(0, 200)}
+        tool |= dict(rng.sample(list(losses.items()), rng.choice((1, 2, 2))))
+    return job
