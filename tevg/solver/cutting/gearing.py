@@ -145,7 +145,11 @@ class Gearing:
         """
         ranges = self._rate_ranges(outer_rpm, bottom, top)
         owner, own_tops, shared_tops = self._tops(ranges, log_parts)
-        shared = np.concatenate([shared_tops, more_rates])
+        slowest, fastest = (
+            ranges.bottom.min(initial=np.inf) - ACCEPT,
+            ranges.top.max(initial=-np.inf) + ACCEPT,
+        )
+        shared = np.concatenate([shared_tops, more_rates[(slowest <= more_rates) & (more_rates <= fastest)]])
         if self.rate_steps is not None:
             own_tops, shared = step_below(self.rate_steps, own_tops), step_below(self.rate_steps, shared)
         shared = distinct(shared)

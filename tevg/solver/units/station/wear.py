@@ -24,6 +24,7 @@ from tevg.text.errors import Place, refusal
 
 _SPACING = 0.03  # in x, between the points on a wide piece
 _ITEMS_AT_ONCE = 300_000
+_SHARES_OF_GAP = (0.004, 0.06, 1.0)
 _MOST_PICKS = 1_000_000
 _PRICE_FACTORS = np.array(
     [0.0, 1.0, 3.0]
@@ -64,13 +65,13 @@ def shared_wear(slides: Slides, first: Ints, sizes: Ints, log_parts: Floats, tic
         return shares
     knapsacks = LinearKnapsacks(lower_hulls(points.cut, points.wear, points.time), tool_of)
     # A little less wear keeps the rounded pick within the true allowance, whatever the rounding.
-    _, price, ceiling = knapsacks.solve(allowed * (1 - 1e-6))
+    floor, price, ceiling = knapsacks.solve(allowed * (1 - 1e-6))
     tool, column = np.nonzero(knapsacks.lightest[:, None] <= allowed)
     work = np.bincount(tool_of[points.cut])[tool].cumsum() // _ITEMS_AT_ONCE
     for some in np.split(np.arange(len(tool)), np.flatnonzero(np.diff(work)) + 1) if len(tool) else ():
         at = tool[some], column[some]
         batch = _Problems(pieces, tool_of, tool[some], allowed[at], price[at], tick)
-        found = batch.solve(points, cut_of, ceiling[at])
+        found = batch.solve(points, cut_of, floor[at], ceiling[at])
         for whole, part, padding in zip(shares, found, (0.0, np.inf), strict=True):
             whole[at] = np.pad(part, ((0, 0), (0, sizes.max() - part.shape[1])), constant_values=padding)
     return shares
@@ -95,9 +96,9 @@ class _Problems:
         self.pieces, self.tool_of, self.tool = pieces, tool_of, tool
         self.allowed, self.price, self.tick = allowed, price, tick
 
-    def solve(self, points: _Points, cut_of: Ints, ceiling: Floats) -> Shares:
-        """`ceiling` is a time in which each problem can be solved, or inf."""
-        pieces, picked = self.pieces, self._best_points(points, ceiling)
+    def solve(self, points: _Points, cut_of: Ints, floor: Floats, ceiling: Floats) -> Shares:
+        """`ceiling` is a time in which each problem can be solved, or inf; `floor` is about its least."""
+        pieces, picked = self.pieces, self._best_points(points, floor, ceiling)
         picks, x = np.where(picked >= 0, points.piece[picked], -1), points.x[picked]
         wide = np.bincount(self.tool_of[cut_of], pieces.low < pieces.high)[self.tool] > 0
         if len(some := np.flatnonzero(wide)):
@@ -124,16 +125,24 @@ class _Problems:
         problem, entry = expanded(first, last - first)
         return entry, problem, cuts[entry] - cuts[first][problem]
 
-    def _best_points(self, points: _Points, ceiling: Floats) -> Ints:
-        """[problem, cut]: step 1."""
-        point, problem, stage = self._members(np.arange(len(self.tool)), points.cut)
-        items = Items(problem, stage, points.wear[point], points.time[None, point])
-        most = ceiling * (1 + 1e-9) + self.price * self.allowed
-        budget = Budget(np.ones((1, 1)), self.price[None], most[None], self.allowed)
-        labels = best_labels(items, True, budget, np.ones((1, 1)), self.tick)
-        order = np.lexsort((labels.values[0], labels.problem))
-        picks = labels.picks[order[run_starts(labels.problem[order])]]
-        return np.where(picks >= 0, point[picks], -1)
+    def _best_points(self, points: _Points, floor: Floats, ceiling: Floats) -> Ints:
+        """[problem, cut]: step 1. Picks near the floor are listed first, as the best is mostly among them."""
+        left, ceiling = np.arange(len(self.tool)), ceiling.copy()
+        best = np.full((len(left), np.bincount(self.tool_of)[self.tool].max()), -1)
+        for share in _SHARES_OF_GAP:
+            point, problem, stage = self._members(left, points.cut)
+            items = Items(problem, stage, points.wear[point], points.time[None, point])
+            most = (share * ceiling + (1 - share) * floor)[left] if share < 1 else ceiling[left]
+            price, allowed = self.price[None, left], self.allowed[left]
+            budget = Budget(np.ones((1, 1)), price, most * (1 + 1e-9) + price * allowed, allowed)
+            labels = best_labels(items, True, budget, np.ones((1, 1)), self.tick)
+            order = np.lexsort((labels.values[0], labels.problem))
+            found, _, (time,), picks = labels.where(order[run_starts(labels.problem[order])])
+            best[left[found], : picks.shape[1]] = np.where(picks >= 0, point[picks], -1)
+            ceiling[left[found]] = np.minimum(ceiling[left[found]], time)
+            if not len(left := np.delete(left, found[time <= most[found]])):
+                break
+        return best
 
     def _open_picks(self, some: Ints, cut_of: Ints, best: Floats) -> tuple[Ints, Ints]:
         """Step 3: the picks that may take less time than `best`, each with its problem."""
