@@ -1,4 +1,4 @@
-"""Seeded changes to a plain job: several cuts, sisters, feed boxes and priced failures. Each returns a copy."""
+"""Seeded changes to a plain job: cuts, sisters, feed boxes and prices. Each returns a copy."""
 
 import copy
 import random
