@@ -15,7 +15,7 @@ from tevg.solver.cutting.gearing import Gearing
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.roots import ACCEPT, peak
 
-_PAIRS_AT_ONCE = 1_000_000
+_PAIRS_AT_ONCE = 50_000
 _POINT = 1e-8  # a range of x this narrow is one rate, and the tolerance of its limits
 
 
@@ -88,10 +88,13 @@ def undominated_settings(
         own = np.flatnonzero(pieces.slide == number)
         added = np.array([pieces.time(own, pieces.high[own]), pieces.wear(own, pieces.high[own])])
         added, merged = added[:, undominated(*added)], np.zeros((2, 0))
-        for some in np.array_split(added, 1 + added.shape[1] * len(time) // _PAIRS_AT_ONCE, axis=1):
+        # Each part spans the whole range, so the first rules out most pairs of the others unsorted.
+        parts = min(1 + added.shape[1] * len(time) // _PAIRS_AT_ONCE, added.shape[1])
+        for part in range(parts):
             tick()
-            merged = np.hstack([merged, (some[:, :, None] + np.array([time, wear])[:, None]).reshape(2, -1)])
-            merged = merged[:, merged[1] <= most_wear]
+            pairs = (added[:, part::parts, None] + np.array([time, wear])[:, None]).reshape(2, -1)
+            to_beat = np.append(most_wear, merged[1])[np.searchsorted(merged[0], pairs[0], "right")]
+            merged = np.hstack([merged, pairs[:, pairs[1] < to_beat]])
             merged = merged[:, undominated(*merged)]
         time, wear = merged
     return time, wear
