@@ -66,6 +66,10 @@ def with_feed_boxes(job, seed):
 
 
 def on_steps(job, **steps):
+    """A drive's range is widened, so that it holds a step."""
+    job, reach = copy.deepcopy(job), steps.get("rpm_step", 0)
+    for drive in (each for each in job.get("drives", []) if isinstance(each["rpm"], list)):
+        drive["rpm"][1] += reach
     return job | {"line": steps | job["line"]}
 
 

@@ -102,6 +102,8 @@ class TabledRelaxation(ModeRelaxation):
         costs = np.tensordot(
             self._goal.mix, self._costs[:, self._modes.entries(own)][:, :, stops], 1
         ).reshape(shape)
+        # `relax` needs costs that never rise with the load. A tool can always take an earlier stop.
+        costs = np.minimum.accumulate(costs, axis=3)
         loads = boxed.loads[:, self._modes.position[own]][..., stops]
         share = np.zeros(len(own), dtype=np.intp)
         if len(loads) > 1:
