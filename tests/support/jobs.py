@@ -110,10 +110,10 @@ def settings(result):
     """Every figure that a setter or a manager takes from a result."""
     figures = [result["value"], result["time_per_part"]]
     for head in result["heads"]:
-        figures += [head["feed_rate"], head.get("power", 0), head.get("thrust", 0)]
-        figures += [
-            tool[key] for tool in head["tools"] for key in ("speed", "feed", "interval", "life_parts")
-        ]
+        figures += [head["feed_rate"] or 0, head.get("power", 0), head.get("thrust", 0)]
+        for tool in head["tools"]:
+            figures += [tool["interval"], tool["life_parts"]]
+            figures += [cut[key] for cut in tool.get("cuts", [tool]) for key in ("speed", "feed")]
     return figures
 
 
