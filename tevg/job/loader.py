@@ -11,7 +11,7 @@ from tevg.job.checks.misplaced import without_unread
 from tevg.job.checks.validation import CheckedHead, check_size, validate_job
 from tevg.job.entries import tool_path, with_each_tool
 from tevg.job.paths import Override, overridden
-from tevg.job.schema.forms import merged, system_of
+from tevg.job.schema.forms import is_station, merged, system_of
 from tevg.job.schema.job import FORMAT_VERSION, JobSpec
 from tevg.job.taps import with_thread_pitches
 from tevg.tables.workbooks import is_workbook
@@ -100,6 +100,7 @@ def _expanded(source: _Source, overrides: list[Override], problems: list[Problem
     tree = _with_overrides(_with_tool_list(tree, source, problems, warnings), retyping, problems)
     check_size(tree)
     expansion = _Expansion(overrides, _with_types(tree, problems, warnings), warnings)
+    check_size(expansion.tree)  # again, as types may bring cuts
     source.expansion = None if problems else expansion
     return expansion
 
@@ -151,7 +152,7 @@ def _with_tool_list(tree: Map, source: _Source, problems: list[Problem], warning
     listed, faults, remarks = source.tool_lists[path]
     problems.extend(faults)
     warnings.extend(remarks)
-    by_head: dict[str, list[Node]] = {head: [] for head in map(name_of, heads) if head}
+    by_head: dict[str, list[Map]] = {head: [] for head in map(name_of, heads) if head}
     if "tool_types" not in tree and any("type" in tool for _, tool in listed):
         listed = [each._replace(tool=each.tool.without("type")) for each in listed]
         message = f"{path}: the column of types was not read, as the job has no `tool_types`"
@@ -165,6 +166,12 @@ def _with_tool_list(tree: Map, source: _Source, problems: list[Problem], warning
         else:
             message = f"the job has no head {quote(head)}; {suggestion(head, by_head)}"
             problems.append(Problem(head.place, "", message))
+
+    if any("cut" in tool for _, tool in listed):
+        from tevg.job.tool_list.cuts import with_rows_joined
+
+        stations = {name_of(head) for head in heads if isinstance(head, Map) and is_station(head)}
+        by_head = with_rows_joined(by_head, stations, system_of(tree), problems, warnings)
 
     def extended(head: Node) -> Node:
         more = by_head.get(name_of(head) or "")

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from tevg.job.known_points import with_known_feeds
 from tevg.job.schema import forms
 from tevg.job.schema.fields import Strict, traits_of
-from tevg.job.schema.job import EDGE_KEYS, ChangeoverSpec, DriveSpec, HeadSpec, JobSpec, LineSpec, ToolSpec
+from tevg.job.schema.job import PART_KEYS, ChangeoverSpec, DriveSpec, HeadSpec, JobSpec, LineSpec, ToolSpec
 from tevg.job.schema.laws import LIFE_FORMS, LimitSpec, PowerSpec, Tested, ThrustSpec, life_form
 from tevg.job.schema.step_fields import STEP_KEYS
 from tevg.text import quantities
@@ -16,7 +17,7 @@ from tevg.text.nodes import Map, Node, Seq, Text, items_of, name_of
 from tevg.text.quantities import Quantity, System
 from tevg.text.yaml_reader import parse_yaml
 
-NAMED_LISTS = ("heads", "tools", "limits", "drives", "edges")
+NAMED_LISTS = ("heads", "tools", "limits", "drives", *PART_KEYS)
 REMOVE = "none"
 
 _SCHEMAS: dict[str, type[Strict]] = {
@@ -26,7 +27,7 @@ _SCHEMAS: dict[str, type[Strict]] = {
     "heads": HeadSpec,
     "drives": DriveSpec,
     "tools": ToolSpec,
-    "edges": ToolSpec,
+    **dict.fromkeys(PART_KEYS, ToolSpec),
     "limits": LimitSpec,
     "tested": Tested,
     "thrust": ThrustSpec,
@@ -58,8 +59,8 @@ def keys_of(kind: str, node: object = None) -> list[str]:
     """The keys that a mapping may hold, given the key that it stands under."""
     if kind == "life":
         return list(LIFE_FORMS.get(life_form(node), LIFE_FORMS["general"]).model_fields)
-    if kind == "edges":
-        return list(EDGE_KEYS)
+    if kind in PART_KEYS:
+        return list(PART_KEYS[kind])
     return list(_SCHEMAS[kind].model_fields) if kind in _SCHEMAS else []
 
 
@@ -123,8 +124,9 @@ class _PathWalker:
 
     def in_mapping(self, node: Map, kind: str, path: str, keys: Sequence[str] = ()) -> Map:
         key, rest = self._split(path, {*(keys or keys_of(kind, node)), *node}, "key")
-        if kind in ("tools", "edges") and key in forms.FEED_FORMS:
-            node = forms.with_known_feeds(node, self.system)
+        sets_a_cuts_feed = key == "cuts" and not {*(rest or "").split(".")}.isdisjoint(forms.FEED_FORMS)
+        if kind in ("tools", "edges") and (key in forms.FEED_FORMS or sets_a_cuts_feed):
+            node = with_known_feeds(node, self.system)
         value = self._value(key) if rest is None else self._below(node.get(key), kind, key, rest)
         if value is None:
             return node.without(key)
@@ -149,7 +151,7 @@ class _PathWalker:
             "drives",
             "heads",
             "tools",
-            "edges",
+            *PART_KEYS,
         ):
             keys = STEP_KEYS if kind in forms.STEPPED_KEYS else ("min", "max")
             if path == "steps":

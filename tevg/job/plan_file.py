@@ -48,18 +48,23 @@ _DERIVED = {
     "price_of_output", "time", "power", "thrust", "binding", "count", "life", "life_minutes", "life_parts",
     "safe_life_parts", "risk", "limited_by", "drives", "drive", "drive_rpm", "label", "rpm_label",
     "feed_rate_label", "cycle_time_label", "cut_time", "simpler",
-    "id", "ladder", "held", "losses", "margin", "row", "early_failures", "$schema",
+    "id", "ladder", "held", "losses", "margin", "row", "early_failures", "$schema", "wear_share", "sister",
+    "feed_label",
 }  # fmt: skip
 
 
 class PlannedTool(NamedTuple):
-    """One tool's settings, in metric. `head_rate` is a feed rate that is stated for its whole head."""
+    """The settings of a tool or of one of its cuts, in metric.
+
+    `head_rate` is a feed rate that is stated for its whole head.
+    """
 
     place: Place
     head: str
     name: str
     settings: dict[str, float]
     head_rate: float | None = None
+    cut: str = ""
 
 
 class PlanFile(NamedTuple):
@@ -70,8 +75,14 @@ class PlanFile(NamedTuple):
 
 class _PlanReader:
     def __init__(
-        self, file: str, job_system: System, warnings: list[Notice], machine_keys: tuple[str, ...]
+        self,
+        file: str,
+        job_system: System,
+        warnings: list[Notice],
+        machine_keys: tuple[str, ...],
+        has_cuts: bool,
     ) -> None:
+        self.has_cuts = has_cuts
         self.file, self.warnings, self.machine_keys = file, warnings, machine_keys
         self.system: System | None = "metric" if job_system == "metric" else None
         self.problems: list[Problem] = []
@@ -116,7 +127,9 @@ class _PlanReader:
         for index, header in enumerate(table.headers):
             if is_system_column(table, index):
                 found[_ROW_SYSTEM] = index, ""
-            elif header.key in self.machine_keys:
+            elif header.key in self.machine_keys or (
+                self.has_cuts and header.key == "cut" and not header.unit
+            ):
                 found[header.key] = index, header.unit
             elif header.key and index not in taken:
                 self.other_key(header.key, missing, table.place._replace(column=header.text))
@@ -138,16 +151,15 @@ class _PlanReader:
                     self.problems.append(
                         Problem(unit.place, "", "is neither mm nor inches; write one of them")
                     )
-            names = [filled[key] for key in ("head", "tool") if key in filled]
+            names = [filled[key] for key in ("head", "tool", "cut") if key in filled]
             # CSV cannot tell a failed formula from a tool named #N/A. The job's own names will.
             if table.sheet and (faulty := [cell for cell in names if cell.fault]):
                 self.problems += [Problem(cell.place, "", cell.fault) for cell in faulty]
             elif "head" in cells and "tool" in cells:
-                head, name = str(cells["head"]), str(cells["tool"])
-                settings = self.settings(
-                    cells, (*SETTING_KINDS, *self.machine_keys), f"heads.{head}.tools.{name}"
-                )
-                tools.append(PlannedTool(row.place, head, name, settings))
+                head, name, cut = (str(cells.get(key, "")) for key in ("head", "tool", "cut"))
+                where = f"heads.{head}.tools.{name}" + (f".cuts.{cut}" if cut else "")
+                settings = self.settings(cells, (*SETTING_KINDS, *self.machine_keys), where)
+                tools.append(PlannedTool(row.place, head, name, settings, cut=cut))
             elif cells.keys() & _COLUMNS:
                 self.problems.append(Problem(row.place, "", "needs both a head and a tool; fill them in"))
         timed = [tool for tool in tools if "cycle_time" in tool.settings]
@@ -173,6 +185,22 @@ class _PlanReader:
                 self.problems.append(Problem(item.place, key, "this item has no name; add `name`"))
         return found
 
+    def cuts(self, tool: Map, entry: PlannedTool) -> list[PlannedTool]:
+        """The tool's own entry keeps its interval alone, as its other settings repeat a cut's."""
+        where, keys = f"heads.{entry.head}.tools.{entry.name}", tuple(SETTING_KINDS)
+        cuts = [
+            entry._replace(
+                place=cut.place, cut=name, settings=self.settings(cut, keys, f"{where}.cuts.{name}")
+            )
+            for name, cut in self.named(tool, "cuts", ("name", *keys))
+        ]
+        interval = {key: value for key, value in entry.settings.items() if key == "interval"}
+        own = entry.settings.items() - interval.items()
+        if cuts and not any(own <= cut.settings.items() for cut in cuts):
+            message = "the plan gives this tool other settings than its cuts; those of the cuts were read"
+            self.warnings.append(Notice("plan-differs", where, message))
+        return [entry._replace(settings=interval), *cuts]
+
     def from_tree(self, tree: Node) -> PlanFile:
         if not isinstance(tree, Map):
             raise refusal(Place(self.file), "a plan is a mapping with `heads`, or the CSV of `tevg solve`")
@@ -188,9 +216,10 @@ class _PlanReader:
         own = tuple(SETTING_KINDS)
         for head, node in self.named(tree, "heads", ("name", "feed_rate", "tools")):
             rate = self.settings(node, ("feed_rate",), f"heads.{head}")
-            for name, tool in self.named(node, "tools", ("name", *own)):
+            for name, tool in self.named(node, "tools", ("name", *own, *(["cuts"] if self.has_cuts else []))):
                 settings = self.settings(tool, own, f"heads.{head}.tools.{name}")
-                tools.append(PlannedTool(tool.place, head, name, settings, rate.get("feed_rate")))
+                entry = PlannedTool(tool.place, head, name, settings, rate.get("feed_rate"))
+                tools += self.cuts(tool, entry) if self.has_cuts and "cuts" in tool else [entry]
         drives = {}
         if "drive_rpm" in self.machine_keys and tree.get("drives"):
             for name, node in self.named(tree, "drives", ("name", "rpm")):
@@ -201,12 +230,18 @@ class _PlanReader:
 
 
 def read_plan(
-    path: str, job_system: System, warnings: list[Notice], has_drives: bool, has_cycle: bool
+    path: str, job_system: System, warnings: list[Notice], has_drives: bool, has_cycle: bool, has_cuts: bool
 ) -> PlanFile:
-    """A drive's speed and the cycle time are settings only on a machine that has such steps."""
+    """A drive's speed and the cycle time are settings only on a machine that has such steps.
+
+    Likewise, cuts are read only for a job that has some.
+    """
     machine_keys = tuple(compress(("drive_rpm", "cycle_time"), (has_drives, has_cycle)))
     file, data = label_of(path), read_bytes(path)
-    reader, ending = _PlanReader(file, job_system, warnings, machine_keys), Path(path).suffix.lower()
+    reader, ending = (
+        _PlanReader(file, job_system, warnings, machine_keys, has_cuts),
+        Path(path).suffix.lower(),
+    )
     is_table = is_workbook(data) or ending in (".csv", ".tsv")
     if not is_table and ending not in (".yaml", ".yml", ".json"):
         is_table = not re.search(r"""\bheads["']?\s*:""", decode(data, file, []))

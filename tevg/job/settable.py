@@ -14,7 +14,7 @@ def _is_fixed(span: Range | Steps | None) -> bool:
 
 def follows_feed_rate(tool: ToolSpec) -> bool:
     """Whether its rpm is settled once the feed rate is, as a tap's is in a rigid holder."""
-    return any(edge.has_fixed_feed and not edge.float for edge in tool.cutting_edges)
+    return any(edge.has_fixed_feed and not (edge.float and edge.thread_pitch) for edge in tool.cutting_edges)
 
 
 def drive_steps(drive: DriveSpec, job: JobSpec) -> Steps:
@@ -27,49 +27,59 @@ def ratio_of(tool: ToolSpec, drive: DriveSpec) -> float:
     return tool.geared_rpm / drive.nominal_rpm if tool.geared_rpm and drive.nominal_rpm else tool.ratio
 
 
+def feed_steps(tool: ToolSpec, cut: ToolSpec) -> Steps | None:
+    """Of its feed box. A tool's hold beside a cut's own range, but not beside another form of feed."""
+    owners = (cut, tool) if cut.feed else ()
+    return next((each.feed for each in owners if isinstance(each.feed, Steps)), None)
+
+
 def rpm_steps(head: HeadSpec, job: JobSpec) -> list[Steps | None]:
-    """For each tool: its own, or else the line's if those hold for it."""
+    """For each cut: its own or its tool's, or else the line's if those hold for it."""
     taps = [] if head.sequence else [tool for tool in head.tools if follows_feed_rate(tool)]
     followers = {tool.name for tool in taps[1:]}
 
-    def steps(tool: ToolSpec) -> Steps | None:
-        if isinstance(tool.rpm, Steps):
-            return tool.rpm
-        fixed = any(_is_fixed(edge.rpm) or _is_fixed(edge.speed) for edge in tool.cutting_edges)
+    def steps(tool: ToolSpec, cut: ToolSpec) -> Steps | None:
+        for owner in (cut, tool):
+            if isinstance(owner.rpm, Steps):
+                return owner.rpm
+        fixed = any(_is_fixed(edge.rpm) or _is_fixed(edge.speed) for edge in cut.cutting_edges)
         return None if fixed or head.drive_of(tool) or tool.name in followers else job.line.rpm_step
 
-    return [steps(tool) for tool in head.tools]
+    return [steps(tool, cut) for tool, cut in head.cuts]
 
 
-def feed_rate_steps(head: HeadSpec, job: JobSpec) -> Steps | None:
-    """Its own, or else the line's if those hold for it. In a sequence the line's spare each tap alone."""
+def feed_rate_steps(head: HeadSpec, job: JobSpec) -> list[Steps | None]:
+    """For each cut: its head's, or else the line's, unless a tap or a feed box ties its rate to an rpm."""
+    cuts = head.cuts
     if isinstance(head.feed_rate, Steps):
-        return head.feed_rate
-    if not job.line.feed_rate_step:
-        return None
-    tapping = not head.sequence and any(map(follows_feed_rate, head.tools))
-    return None if tapping or head.cam or _is_fixed(head.feed_rate) else job.line.feed_rate_step
+        return [head.feed_rate] * len(cuts)
+    if not job.line.feed_rate_step or head.cam or _is_fixed(head.feed_rate):
+        return [None] * len(cuts)
+    tied = [follows_feed_rate(cut) or bool(feed_steps(tool, cut)) for tool, cut in cuts]
+    if not head.sequence:
+        tied = [any(tied)] * len(cuts)
+    return [None if each else job.line.feed_rate_step for each in tied]
 
 
-def top_rpm(tool: ToolSpec, head: HeadSpec, job: JobSpec) -> float:
+def top_rpm(tool: ToolSpec, cut: ToolSpec, head: HeadSpec, job: JobSpec) -> float:
     tops = [
         drive_steps(each, job)[-1] * ratio_of(tool, each)
         for each in job.drives
         if each.name == head.drive_of(tool)
     ]
-    tops += [edge.rpm[-1] for edge in (tool, *tool.edges) if edge.rpm and edge.rpm[-1]]
-    tops += [rpm_at(e.speed.max, e.diameter) for e in tool.cutting_edges if e.speed and e.speed.max]
+    tops += [edge.rpm[-1] for edge in (tool, *cut.cutting_edges) if edge.rpm and edge.rpm[-1]]
+    tops += [rpm_at(e.speed.max, e.diameter) for e in cut.cutting_edges if e.speed and e.speed.max]
     return min(top for top in tops if top)
 
 
-def top_feed(tool: ToolSpec) -> float:
+def top_feed(cut: ToolSpec) -> float:
     """Per revolution."""
 
     def top(edge: ToolSpec) -> float:
         if edge.feed_per_tooth:
             return (edge.feed_per_tooth.max or math.inf) * (edge.teeth or 1)
         return (
-            (edge.feed.max or math.inf) if edge.feed else (edge.thread_pitch or math.inf) * (1 + edge.float)
+            (edge.feed[-1] or math.inf) if edge.feed else (edge.thread_pitch or math.inf) * (1 + edge.float)
         )
 
-    return min(map(top, tool.cutting_edges))
+    return min(map(top, cut.cutting_edges))

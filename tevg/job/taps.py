@@ -13,7 +13,8 @@ def with_thread_pitches(job: Map, problems: list[Problem], warnings: list[Notice
     def with_pitches(tool: Map, head: Map) -> Map:
         path = tool_path(tool, head)
         tool = with_pitch(tool, path)
-        return with_each(tool, "edges", lambda edge: with_pitch(edge, f"{path}.edges.{name_of(edge)}"))
+        tool = with_each(tool, "edges", lambda edge: with_pitch(edge, f"{path}.edges.{name_of(edge)}"))
+        return with_each(tool, "cuts", lambda cut: with_pitch(cut, f"{path}.cuts.{name_of(cut)}"))
 
     def with_pitch(tool: Map, path: str) -> Map:
         try:

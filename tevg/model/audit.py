@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tevg.job.schema.steps import Steps
 from tevg.model.gearing import with_label
-from tevg.model.line import LOADS, Head, Tool
+from tevg.model.line import FEED_STEPS, LOADS, Head, Tool
 from tevg.model.plan import HeadPlan, Plan, SlidePlan, ToolPlan
 from tevg.text import quantities
 from tevg.text.quantities import Quantity
@@ -74,7 +74,8 @@ def _tool_measures(head: Head, planned: ToolPlan) -> Iterator[_Measure]:
             yield _Measure(code, where, "interval", interval, most, True, quantities.PARTS, Cause(tool=tool))
     for each in planned.cuts:
         for limit, value in zip(each.cut.limits, each.limit_values, strict=True):
-            if not (value <= limit.value if limit.is_max else value >= limit.value):
+            holds = value <= limit.value if limit.is_max else value >= limit.value
+            if not holds and limit.path != FEED_STEPS:  # that is a missed step
                 where, kind = f"{each.cut.path}.{limit.path}", limit.kind
                 cause = Cause((head,), rpm_alone=not limit.law.feed_exp)
                 yield _Measure("limit", where, kind.noun, value, limit.value, limit.is_max, kind, cause)
@@ -125,7 +126,7 @@ def violations(plan: Plan, tolerance: float, with_output: bool = True) -> list[V
         found += gearing.off_steps(f"{drive.path}.rpm", "speed", rpm, drive.steps, quantities.RPM, cause)
     for planned in plan.heads:
         if planned.head.is_geared:
-            found += [*gearing.feed_rates(planned), *gearing.speeds(planned)]
+            found += [*gearing.feed_rates(planned), *gearing.speeds(planned), *gearing.feeds(planned)]
     return [*found, *_rule_violations(plan)]
 
 
@@ -158,6 +159,13 @@ class _GearingAudit(NamedTuple):
                 given, wanted = (kind.show(each, self.plan.line.system) for each in (rate, due))
                 message = f"feed rate {given} is not the {wanted} that the cam gives at this cycle time"
                 yield Violation("cam", f"{head.path}.cam", message, rate, due, cause)
+
+    def feeds(self, planned: HeadPlan) -> Iterator[Violation]:
+        kind, cause = quantities.FEED, Cause((planned.head,))
+        for each in (each for each in planned.cuts if each.cut.is_geared):
+            yield from self.off_steps(
+                f"{each.cut.path}.feed", "feed", each.feed, each.cut.feed_steps, kind, cause
+            )
 
     def speeds(self, planned: HeadPlan) -> Iterator[Violation]:
         cause = Cause((planned.head,), rpm_alone=True)

@@ -33,7 +33,7 @@ def binding_limits(plan: Plan, faster_only: bool = False) -> dict[str, list[str]
                 )
             if factor:
                 faster.append(
-                    [_moved(each, factor, factor if each.cut.has_fixed_feed else 1) for each in slide.cuts]
+                    [_moved(each, factor, factor if _keeps_feed(each) else 1) for each in slide.cuts]
                 )
         found[planned.head.path] = _of_head(planned, plan.cycle_time, faster)
     return found
@@ -53,16 +53,27 @@ def _next_rpm(planned: CutPlan, up: bool) -> float | None:
     return _next_step(planned.cut.gears, planned.rpm / planned.cut.ratio, up)
 
 
+def _next_feed(planned: CutPlan) -> float | None:
+    return _next_step(planned.cut.feed_steps, planned.feed, up=True)
+
+
+def _keeps_feed(planned: CutPlan) -> bool:
+    """Whether only a faster spindle gives it a faster feed rate."""
+    return planned.cut.has_fixed_feed or bool(planned.cut.feed_steps and not _next_feed(planned))
+
+
 def _next_rate(plan: Plan, head: HeadPlan, slide: SlidePlan) -> float | None:
-    """The next faster feed rate, as a multiple of its own: by its cam, its steps, or its tap's speed."""
+    """The next faster feed rate, as a multiple of its own: by its cam, steps, feed box or tap."""
     if head.head.cam:
         shorter = _next_step(plan.line.cycle_steps, plan.cycle_time, up=False)
         rate = head.head.cam_rate(shorter and shorter * plan.cycle_time)
         return rate and rate / slide.feed_rate
     if slide.slide.rate_steps:
         return _next_step(slide.slide.rate_steps, slide.feed_rate, up=True)
-    taps = (each for each in slide.cuts if each.cut.is_geared and each.cut.has_fixed_feed)
-    return next((_next_rpm(tap, up=True) for tap in taps), None)
+    taps = (each for each in slide.cuts if each.cut.is_geared and _keeps_feed(each))
+    if tap := next(taps, None):
+        return _next_rpm(tap, up=True)
+    return next(filter(None, map(_next_feed, slide.cuts)), None)
 
 
 def _moved(planned: CutPlan, rate: float, rpm: float) -> CutPlan:
@@ -74,7 +85,8 @@ def _moved(planned: CutPlan, rate: float, rpm: float) -> CutPlan:
 def _next_settings(planned: CutPlan, faster: float | None, faster_only: bool) -> list[CutPlan]:
     """The steps that could save time or wear: a faster feed rate, and a faster or a slower spindle.
 
-    A faster spindle keeps its feed, and a slower one its feed rate. Fixed speeds and feeds stay fixed.
+    A faster spindle keeps its feed, and a slower one its feed rate, unless a feed box ties the two.
+    Fixed speeds and feeds stay fixed.
     """
     cut = planned.cut
     if not (faster or cut.is_geared):
@@ -85,11 +97,11 @@ def _next_settings(planned: CutPlan, faster: float | None, faster_only: bool) ->
     if up := _next_rpm(planned, up=True):
         moves.append((up, up))
     if not faster_only and (down := _next_rpm(planned, up=False)):
-        moves.append((down if cut.has_fixed_feed else 1.0, down))
+        moves.append((down if cut.has_fixed_feed or cut.feed_steps else 1.0, down))
     return [
         _moved(planned, rate, rpm)
         for rate, rpm in moves
-        if (rate == rpm or not cut.has_fixed_feed) and (rpm == 1 or not cut.fixed_speed)
+        if (rate == rpm or not _keeps_feed(planned)) and (rpm == 1 or not cut.fixed_speed)
     ]
 
 
@@ -130,4 +142,4 @@ def _of_cut(tool: ToolPlan, planned: CutPlan, beside: list[CutPlan]) -> list[str
             keys.append(limit.full_key)
     if tool.interval == tool.tool.max_interval:
         keys.append("max_interval")
-    return keys
+    return list(dict.fromkeys(keys))

@@ -47,11 +47,11 @@ def with_label(shown: object, steps: Steps | None, value: float) -> str:
 
 
 def freed(cut: Cut) -> Cut:
-    return replace(cut, rpm_steps=None, drive=None, ratio=1.0)
+    return replace(cut, rpm_steps=None, feed_steps=None, drive=None, ratio=1.0)
 
 
 def ungeared(head: Head) -> Head:
-    """With every speed and feed rate free. Speeds stay between the ends of their steps."""
+    """With every speed and feed rate free. Speeds and feeds stay between the ends of their steps."""
     head = head.with_cuts(lambda cut: replace(freed(cut), limits=cut.bounding_limits))
     return replace(head.with_slides(lambda slide: replace(slide, rate_steps=None)), cam=None)
 
@@ -108,6 +108,20 @@ def _of_spindle(head: Head, cut: Cut, steps: Steps) -> Stepped:
     return Stepped(f"{cut.path}.rpm", name, quantities.RPM, steps, changed, chosen)
 
 
+def _of_feed_box(head: Head, cut: Cut, steps: Steps) -> Stepped:
+    def changed(line: Line, steps: Steps | None) -> Line:
+        own = cut_at(line, cut.path)
+        return line.with_cut(own.with_feed_steps(steps) if steps else replace(own, feed_steps=None))
+
+    def chosen(plan: Plan) -> set[float]:
+        feeds = (each for _, _, each in plan.cuts() if each.cut.path == cut.path)
+        # A feed is a quotient, which may miss its step in the last digit.
+        return {own.nearest(each.feed).value if (own := each.cut.feed_steps) else each.feed for each in feeds}
+
+    name = f"the feed box of {cut.label} on {head.name}"
+    return Stepped(f"{cut.path}.feed", name, quantities.FEED, steps, changed, chosen)
+
+
 def stepped_settings(line: Line) -> Iterator[Stepped]:
     if line.cycle_steps:
         yield _of_cycle(line.cycle_steps)
@@ -116,3 +130,4 @@ def stepped_settings(line: Line) -> Iterator[Stepped]:
         if rate_steps := next((slide.rate_steps for slide in head.slides if slide.rate_steps), None):
             yield _of_feed(head, rate_steps)
         yield from (_of_spindle(head, cut, cut.rpm_steps) for cut in head.cuts if cut.rpm_steps)
+        yield from (_of_feed_box(head, cut, cut.feed_steps) for cut in head.cuts if cut.feed_steps)

@@ -18,6 +18,7 @@ from tevg.text import quantities
 from tevg.text.errors import Notice
 from tevg.text.quantities import Quantity, System, rpm_at
 
+FEED_STEPS = "feed.steps"  # the `path` of the limits at the ends of a feed box
 TOLERANCE = 1e-9  # every limit holds to this share of its value
 
 Load = Literal["power", "thrust"]
@@ -127,6 +128,15 @@ class Cut:
                 if (end < own[1]) if is_max else (end > own[0]):
                     own[is_max] = end
         return (ends[0][0], ends[0][1]), (ends[1][0], ends[1][1])
+
+    def with_feed_steps(self, steps: Steps) -> "Cut":
+        law, is_one = PowerLaw(0.0, 1.0, 0.0), steps[0] == steps[-1]
+        ends = (
+            Limit(key, FEED_STEPS, law, steps[end], end == -1, quantities.FEED, is_one)
+            for key, end in (("feed.min", 0), ("feed.max", -1))
+        )
+        kept = (limit for limit in self.limits if limit.path != FEED_STEPS)
+        return replace(self, feed_steps=steps, limits=(*kept, *ends))
 
     def life_minutes(self, feed: float, speed: float) -> float:
         return min([law.at(feed, speed) for law in self.life])

@@ -74,6 +74,12 @@ class ToolPlan:
     def changes_per_part(self) -> float:
         return self.tool.spindles / self.interval
 
+    @property
+    def wear_shares(self) -> tuple[float, ...]:
+        """Each cut's share of the tool's wear, at the plan's settings."""
+        wear = [1 / each.life_parts for each in self.cuts]
+        return tuple(each / sum(wear) for each in wear)
+
     def needed_of(self, cut: CutPlan) -> float:
         """The safe life in parts that this cut needs alone, given the wear of the tool's other cuts."""
         others = sum(1 / each.life_parts for each in self.cuts if each is not cut) / self.tool.safe_share

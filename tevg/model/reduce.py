@@ -2,22 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import pairwise
 
 from tevg.job.loader import Job
 from tevg.job.paths import path_names
 from tevg.job.schema.fields import Range
-from tevg.job.schema.intervals import parts_made
 from tevg.job.schema.job import HeadSpec, JobSpec, ToolSpec
 from tevg.job.schema.laws import PowerLawSpec, ReferenceLife
 from tevg.job.schema.steps import Steps
-from tevg.job.settable import drive_steps, feed_rate_steps, ratio_of, rpm_steps
+from tevg.job.settable import drive_steps, feed_rate_steps, feed_steps, ratio_of, rpm_steps
 from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
 from tevg.model.leads import with_exact_cam
 from tevg.model.line import Cut, Drive, Head, Line, Slide, Tool
 from tevg.model.tool_laws import TYPICAL_EXPONENTS, ToolLaws, ranges
 from tevg.text import quantities
-from tevg.text.errors import Notice
+from tevg.text.errors import Notice, listed
 
 _MOST_CONVERSIONS_SHOWN = 12
 
@@ -31,7 +30,13 @@ def line_of(job: Job) -> Line:
     }
     paths = [f"heads.{name}" for name in path_names([head.name for head in spec.heads])]
     heads = tuple(_head(head, path, spec, drives) for head, path in zip(spec.heads, paths, strict=True))
-    notices = [*job.warnings, *_conversion(spec), *_assumptions(spec, heads), *_without_cams(heads)]
+    notices = [
+        *job.warnings,
+        *_conversion(spec),
+        *_assumptions(spec, heads),
+        *_without_cams(heads),
+        *_shared_ids(heads),
+    ]
     heads = tuple(with_exact_cam(head, spec.line.cycle_time, notices) for head in heads)
     return Line(
         name=job.name,
@@ -66,10 +71,14 @@ def _cost(given: float | None, minutes: float, job: JobSpec) -> float:
 
 def _head(head: HeadSpec, path: str, job: JobSpec, drives: dict[str, Drive]) -> Head:
     names = path_names([tool.name for tool in head.tools])
-    cuts = []
-    for spec, name, steps in zip(head.tools, names, rpm_steps(head, job), strict=True):
-        tool = _tool(spec, f"{path}.tools.{name}", head, job)
-        cuts.append(_cut(spec, tool, job, steps, drives.get(head.drive_of(spec) or "")))
+    cuts, speeds = [], iter(rpm_steps(head, job))
+    for spec, name in zip(head.tools, names, strict=True):
+        tool, drive = _tool(spec, f"{path}.tools.{name}", head, job), drives.get(head.drive_of(spec) or "")
+        for own, own_name in zip(
+            spec.cuts or [spec], path_names([each.name for each in spec.cuts]) or [""], strict=True
+        ):
+            cut = _cut(own, tool, own_name, job, next(speeds), drive)
+            cuts.append(cut.with_feed_steps(feeds) if (feeds := feed_steps(spec, own)) else cut)
     rates = head.feed_rate if isinstance(head.feed_rate, Range) else Range(None, None)
     return Head(
         name=head.name,
@@ -86,17 +95,17 @@ def _head(head: HeadSpec, path: str, job: JobSpec, drives: dict[str, Drive]) -> 
     )
 
 
-def _slides(head: HeadSpec, cuts: list[Cut], steps: Steps | None) -> Iterator[Slide]:
+def _slides(head: HeadSpec, cuts: list[Cut], steps: list[Steps | None]) -> Iterator[Slide]:
     if head.stroke:
-        yield Slide(head.stroke, tuple(cuts), steps)
+        yield Slide(head.stroke, tuple(cuts), steps[0])
         return
-    for spec, cut in zip(head.tools, cuts, strict=True):
-        spared = steps and steps.source and cut.has_fixed_feed  # a tap keeps to no step of the line's
-        yield Slide(spec.stroke or spec.cut_length, (cut,), None if spared else steps, spec.index_time)
+    for (tool, spec), cut, own_steps in zip(head.cuts, cuts, steps, strict=True):
+        fetching = tool.index_time if tool.cuts and spec is tool.cuts[0] else 0.0
+        yield Slide(spec.stroke or spec.cut_length, (cut,), own_steps, fetching + spec.index_time)
 
 
 def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec) -> Tool:
-    change_time = tool.change_time / job.changeover.crew
+    change_time = 0.0 if tool.sister else tool.change_time / job.changeover.crew
     survival, safe_share = tool.survival or job.changeover.survival, 1.0
     if tool.scatter and survival:
         from statistics import NormalDist
@@ -115,10 +124,14 @@ def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec) -> Tool:
         machines=head.machines,
         max_interval=tool.max_interval,
         id=tool.id,
+        sister=tool.sister,
     )
 
 
-def _cut(spec: ToolSpec, tool: Tool, job: JobSpec, steps: Steps | None, drive: Drive | None) -> Cut:
+def _cut(
+    spec: ToolSpec, tool: Tool, name: str, job: JobSpec, steps: Steps | None, drive: Drive | None
+) -> Cut:
+    """`name` is as a PATH writes it, and empty for a tool without `cuts`."""
     diameters = tuple([edge.diameter for edge in spec.cutting_edges])
 
     def load(law: PowerLawSpec, kind: quantities.Quantity) -> PowerLaw:
@@ -128,7 +141,8 @@ def _cut(spec: ToolSpec, tool: Tool, job: JobSpec, steps: Steps | None, drive: D
     ratio = next(ratio_of(spec, each) for each in job.drives if each.name == drive.name) if drive else 1.0
     return Cut(
         tool=tool,
-        path=tool.path,
+        name=spec.name if name else "",
+        path=f"{tool.path}.cuts.{name}" if name else tool.path,
         diameter=diameters[0],
         cut_length=_longest_cut(spec),
         life=tuple(life),
@@ -185,24 +199,37 @@ def _without_cams(heads: tuple[Head, ...]) -> Iterator[Notice]:
             yield Notice("no-cam", head.path, message)
 
 
-def _lost_multiple(minutes: tuple[float, ...], limit: float) -> str:
-    """Rounding down to whole parts can part two stops that coincide in hours."""
-    for shorter, longer in combinations(minutes[:_MOST_CONVERSIONS_SHOWN], 2):
-        few, many = parts_made(shorter, limit), parts_made(longer, limit)
-        if few and many % few and math.isclose(longer / shorter, round(longer / shorter)):
-            return f"; {few} does not divide {many}, so to keep those stops together, give them in parts"
-    return ""
+def _shared_ids(heads: tuple[Head, ...]) -> Iterator[Notice]:
+    """Ways to write one tool that makes several cuts, which credit it with its whole life for each."""
+    for head in (head for head in heads if head.sequence):
+        by_id: dict[str, list[Tool]] = {}
+        for tool in head.tools:
+            if tool.id:
+                by_id.setdefault(tool.id, []).append(tool)
+        for number, tools in by_id.items():
+            if len(tools) > 1:
+                message = (
+                    f"the tools {listed([each.name for each in tools])} have the same id, {number}, "
+                    "but each has its own counter and its whole life; "
+                    "if they are one tool, list them as its `cuts`"
+                )
+                yield Notice("shared-id", f"{tools[1].path}.id", message)
+        for cut in head.cuts:
+            if any(math.isclose(*pair) for pair in pairwise(sorted(cut.edge_diameters))):
+                message = (
+                    "two edges have the same diameter, but each has its whole life; "
+                    "if one edge makes both cuts, list them as `cuts`, so that their wear adds up"
+                )
+                yield Notice("shared-id", f"{cut.path}.edges", message)
 
 
 def _conversion(job: JobSpec) -> Iterator[Notice]:
-    minutes, limit = job.changeover.intervals.minutes, job.line.time_limit
-    if minutes and limit:
-        pairs = [f"{each / 60:.6g} h = {parts_made(each, limit)}" for each in minutes]
+    intervals, limit = job.changeover.intervals, job.line.time_limit
+    if intervals.minutes and limit:
+        pairs = [f"{each / 60:.6g} h = {parts}" for each, parts in intervals.timed(limit).items()]
         if len(pairs) > _MOST_CONVERSIONS_SHOWN:
             pairs[_MOST_CONVERSIONS_SHOWN - 1 : -1] = ["..."]
         message = f"at the required {60 / limit:.6g} parts/h, the intervals are {', '.join(pairs)} parts"
-        if job.changeover.nested or job.changeover.coinciding_stops == "shared":
-            message += _lost_multiple(minutes, limit)
         yield Notice("assumption", "changeover.intervals", message)
 
 

@@ -148,17 +148,30 @@ def _settings(plan: CutPlan, head: Head) -> dict[str, Any]:
         "rpm": plan.rpm,
         **_label("rpm", plan.cut.rpm_steps, plan.rpm),
         "feed": plan.feed,
+        **_label("feed", plan.cut.feed_steps, plan.feed),
     }
 
 
 def _tool(plan: ToolPlan, head: Head, binding: dict[str, list[str]], line: Line) -> dict[str, Any]:
+    cuts = [
+        {
+            "name": each.cut.name,
+            **_settings(each, head),
+            "wear_share": share,
+            "binding": binding[each.cut.path],
+        }
+        for each, share in zip(plan.cuts, plan.wear_shares, strict=True)
+        if each.cut.name
+    ]
     return {
         "name": plan.tool.name,
         **({"id": plan.tool.id} if plan.tool.id else {}),
+        **({"sister": True} if plan.tool.sister else {}),
         **_settings(plan.cuts[0], head),
         "interval": plan.interval,
         "life_minutes": plan.life_minutes,
         "life_parts": plan.life_parts,
         **({"safe_life_parts": plan.safe_life_parts, "risk": plan.risk} if line.has_scatter else {}),
         "binding": binding[plan.cuts[0].cut.path],
+        **({"cuts": cuts} if cuts else {}),
     }

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from math import log
 from typing import get_args
 
+from tevg.job.known_points import feeds_per_turn, known_feed, known_life
 from tevg.job.paths import path_names
-from tevg.job.schema.fields import Exponents, LawFeed, Range
+from tevg.job.schema.fields import Exponents, Range
 from tevg.job.schema.job import ToolSpec
 from tevg.job.schema.laws import (
     GeneralLife,
@@ -20,7 +21,7 @@ from tevg.job.schema.laws import (
 )
 from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
 from tevg.text import quantities
-from tevg.text.quantities import Quantity, System, rpm_at, speed_at
+from tevg.text.quantities import Quantity, System, rpm_at
 
 # Taylor's n and y in v T^n f^y = c. docs/data.md gives the sources.
 TYPICAL_EXPONENTS: dict[Material, tuple[float, float]] = {
@@ -48,7 +49,7 @@ def ranges(tool: ToolSpec) -> Iterator[Limit]:
         yield from _ends("speed", tool.speed, _SPEED, quantities.SPEED)
     if isinstance(tool.rpm, Range):
         yield from _ends("rpm", tool.rpm, PowerLaw(log(rpm_at(1, tool.diameter)), 0.0, 1.0), quantities.RPM)
-    if tool.feed:
+    if isinstance(tool.feed, Range):
         yield from _ends("feed", tool.feed, _FEED, quantities.FEED)
     if tool.feed_per_tooth:
         per_tooth = PowerLaw(-log(tool.teeth or 1), 1.0, 0.0)
@@ -67,26 +68,16 @@ class ToolLaws:
     def __init__(self, tool: ToolSpec, system: System) -> None:
         self.tool, self.system = tool, system
 
-    def _teeth(self, per: str | None) -> int:
-        """How many of a law's feeds make one feed per revolution."""
-        per_tooth = per == "tooth" if per else self.tool.feed_per_tooth is not None
-        return (self.tool.teeth or 1) if per_tooth else 1
-
     def _log_unit(self, law: Law, feed_exp: float, speed_exp: float) -> float:
         """ln(f^feed_exp v^speed_exp) where f and v are each one of the law's own units."""
         feed, speed = _UNITS[law.system or self.system]
-        return feed_exp * log(feed * self._teeth(law.feed_per)) + speed_exp * log(speed)
-
-    def _known_feed(self, law: Law, feed: LawFeed | None) -> float:
-        """The known point's feed. Left out, it is the tool's fixed feed, or has the exponent 0."""
-        if feed:
-            return feed.value * self._teeth(feed.per or law.feed_per)
-        span = self.tool.feed or self.tool.feed_per_tooth
-        return self.tool.thread_pitch or ((span and span.max) or 1.0) * self._teeth(None)
+        return feed_exp * log(feed * feeds_per_turn(self.tool, law.feed_per)) + speed_exp * log(speed)
 
     def power_law(self, law: PowerLawSpec, kind: Quantity) -> PowerLaw:
         if law.value is not None:
-            point = law.feed_exp * log(self._known_feed(law, law.feed)) + law.speed_exp * log(law.speed or 1)
+            point = law.feed_exp * log(known_feed(self.tool, law, law.feed)) + law.speed_exp * log(
+                law.speed or 1
+            )
             return PowerLaw(log(law.value) - point, law.feed_exp, law.speed_exp)
         assert law.constant is not None
         constant = log(law.constant) + log(kind.factor(law.system or self.system))
@@ -111,26 +102,18 @@ class ToolLaws:
             return [_taylor(log(law.c) + self._log_unit(law, law.y, 0), law.n, law.y)]
         if isinstance(law, HandbookLife):
             log_c = log(law.cv) + log(law.kv) + law.q * log(self.tool.diameter) - law.x * log(law.depth or 1)
-            return [_taylor(log_c + law.y * log(self._teeth(law.feed_per)), law.m, law.y)]
+            return [_taylor(log_c + law.y * log(feeds_per_turn(self.tool, law.feed_per)), law.m, law.y)]
         assert isinstance(law, ReferenceLife)
         typical_n, typical_y = (
             Exponents(each, each, True)
             for each in (TYPICAL_EXPONENTS[law.material] if law.material else (1.0, 0.0))
         )
-        speed, feed, minutes, _ = self._known_life(law)
+        speed, feed, minutes, _ = known_life(self.tool, law)
         return [
             _taylor(log(speed) + n * log(minutes) + y * log(feed), n, y)
             for n in (law.n or typical_n).ends(margin)
             for y in (law.y or typical_y).ends(margin)
         ]
-
-    def _known_life(self, law: ReferenceLife) -> tuple[float, float, float, float]:
-        """Its speed and feed, and the life there in minutes and in parts."""
-        feed = self._known_feed(law, law.feed)
-        speed = law.speed or speed_at(law.rpm or 0, self.tool.diameter)
-        feed_rate = feed * rpm_at(speed, self.tool.diameter)
-        minutes = law.minutes or (law.parts or 0) * self.tool.cut_length / feed_rate
-        return speed, feed, minutes, law.parts or minutes * feed_rate / self.tool.cut_length
 
     def evidence(self, law: LifeForm, speed_ratio: float) -> Evidence | None:
         """What the law rests on, if the job says. Speeds are divided by `speed_ratio`."""
@@ -138,15 +121,15 @@ class ToolLaws:
             return None
         parts = feed = speeds = feeds = None
         if isinstance(law, ReferenceLife):
-            _, known_feed, _, parts = self._known_life(law)
-            feed = known_feed if law.feed or self.tool.has_fixed_feed else None
+            _, seen_at, _, parts = known_life(self.tool, law)
+            feed = seen_at if law.feed or self.tool.has_fixed_feed else None
             knows_feed = law.y is not None or law.material is not None
         else:
             knows_feed = not law.model_fields_set.isdisjoint({"y", "feed_exp"})
         if law.tested and law.tested.speed:
             speeds = _scaled(law.tested.speed, 1 / speed_ratio)
         if law.tested and law.tested.feed:
-            feeds = _scaled(law.tested.feed[0], self._teeth(law.tested.feed[1] or law.feed_per))
+            feeds = _scaled(law.tested.feed[0], feeds_per_turn(self.tool, law.tested.feed[1] or law.feed_per))
         return Evidence(self.tool.name, parts, feed, speeds, feeds, knows_feed)
 
 

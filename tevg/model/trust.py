@@ -11,7 +11,7 @@ from tevg.text.errors import Notice
 
 BEYOND_SEEN = 1.5  # times the life that was seen
 FEED_ABOVE = 1.1  # times the feed that was seen
-TRUST_CODES = ("beyond-data", "feed-ignored", "interval-list")
+TRUST_CODES = ("beyond-data", "feed-ignored", "interval-list", "early-changes")
 _MOST_NAMED = 10
 _ROUNDING = 1 + 1e-6
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from tevg.job.schema.job import Objective
 from tevg.model.audit import violations
+from tevg.model.early_changes import early_notices
 from tevg.model.line import TOLERANCE, Line
 from tevg.model.oddities import oddities
 from tevg.model.plan import Plan
@@ -110,6 +111,14 @@ class Solver:
         status: Status = "optimal" if value - bound <= OPTIMAL_WITHIN * value else "feasible"
         cut_short = not outcome.finished and status != "optimal"
         warnings = (*line.warnings, *oddities(line, plan), *trust_notices(plan))
+
+        def replan(other: Line, goal: Objective | None) -> Plan | None:
+            found = solve_line(
+                other, goal or objective, method, self.exact.watch, advise=False, diagnose=False
+            )
+            return None if found.cut_short else found.plan
+
+        warnings += tuple(early_notices(plan, replan if advise and not cut_short else None))
         if cut_short:
             warnings += (CUT_SHORT,)
         if status != "optimal" and not self.exact.units.is_complete:

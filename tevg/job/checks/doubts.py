@@ -11,8 +11,9 @@ from tevg.job.schema.fields import Range, keys_with
 from tevg.job.schema.forms import RANGE_KEYS, STEPPED_KEYS, has_steps
 from tevg.job.schema.job import FLOOR_SHARE, JobSpec, ToolSpec
 from tevg.job.schema.laws import GeneralLife, HandbookLife, LifeForm, ReferenceLife, TaylorLife
+from tevg.job.schema.steps import Steps
 from tevg.text import quantities
-from tevg.text.errors import Notice, quote
+from tevg.text.errors import Notice, listed, quote
 from tevg.text.nodes import Cell, Commented, Map, Node, Seq, Text
 from tevg.text.numbers import is_plain, split_quantity, unit_factor
 from tevg.text.quantities import System
@@ -51,16 +52,38 @@ def doubts(tree: Map, spec: JobSpec) -> Iterator[Notice]:
 
 def _tool_doubts(tool: ToolSpec, entry: Entry, system: System) -> Iterator[Notice]:
     yield from _as_typed(entry, system)
-    for edge, own in zip(tool.cutting_edges, entry.entries("edges") or [entry], strict=True):
-        if tool.edges:
+    yield from _cut_doubts(tool, entry)
+    parts = entry.entries("edges") or entry.entries("cuts") or [entry]
+    for edge, own in zip(tool.cutting_edges, parts, strict=True):
+        if own is not entry:
             yield from _as_typed(own, system)
         for key, message in _cutting_doubts(edge, system):
             yield Notice("doubtful", own.path_of(key), message)
-        yield from _floors(edge, own)
+        yield from _floors(edge, own, tool)
     for limit in dict.fromkeys(each for edge in tool.cutting_edges for each in edge.limits):
         if not (limit.feed_exp or limit.speed_exp):
             message = "has no feed_exp or speed_exp, so no setting changes it; add its exponents"
             yield Notice("doubtful", f"{entry.path}.limits.{limit.name}", message)
+
+
+def _cut_doubts(tool: ToolSpec, entry: Entry) -> Iterator[Notice]:
+    """How the cuts were taken to share what the tool states."""
+    cuts = list(zip(tool.cuts, entry.entries("cuts"), strict=True))
+    shares = [
+        f"{cut.name} {cut.wear_share:.0%} by {'wear_share' if 'wear_share' in own else 'time in the cut'}"
+        for cut, own in cuts
+        if cut.wear_share
+    ]
+    if shares and len(cuts) > 1:
+        message = (
+            f"life.parts of {tool.name} is its life with all its cuts, whose wear is shared: {listed(shares)}"
+        )
+        yield Notice("assumption", entry.path_of("life"), message)
+    for cut, own in cuts if entry.keys() & {"feed", "feed_per_tooth"} else ():
+        if cut.teeth and bool(cut.feed_per_tooth) != ("feed_per_tooth" in entry):
+            per = "tooth" if cut.feed_per_tooth else "revolution"
+            message = f"its feed is per {per}, unlike its tool's, and so is f in each law without `feed_per`"
+            yield Notice("feed-basis", own.path, message)
 
 
 def _as_typed(entry: Entry, system: System) -> Iterator[Notice]:
@@ -119,9 +142,9 @@ def _numbers(node: Node) -> Iterator[Text]:
             yield from _numbers(child)
 
 
-def _floors(tool: ToolSpec, entry: Entry) -> Iterator[Notice]:
+def _floors(edge: ToolSpec, entry: Entry, tool: ToolSpec) -> Iterator[Notice]:
     for key in ("feed", "feed_per_tooth", "speed", "rpm"):
-        span = getattr(tool, key)
+        span = None if isinstance(getattr(tool, key), Steps) else getattr(edge, key)
         if isinstance(span, Range) and span.max and span.min == FLOOR_SHARE * span.max:
             node = entry.get(key)
             if not isinstance(node, Seq) and not (isinstance(node, Map) and "min" in node):

@@ -10,7 +10,7 @@ from tevg.job.schema.intervals import parts_made
 from tevg.job.schema.job import NO_DRIVE, HeadSpec, JobSpec
 from tevg.job.schema.step_fields import TOO_MANY
 from tevg.job.schema.steps import MOST_STEP_PAIRS, WHOLE_NUMBERS, Steps
-from tevg.job.settable import drive_steps, feed_rate_steps, rpm_steps, top_feed, top_rpm
+from tevg.job.settable import drive_steps, feed_rate_steps, feed_steps, rpm_steps, top_feed, top_rpm
 from tevg.text.errors import Problem, quote, suggestion
 
 
@@ -62,6 +62,7 @@ def machine_problems(job: JobSpec, tree: Entry) -> Iterator[Problem]:
                 f"{MOST_STEP_PAIRS:,}; take longer steps on one of them"
             )
             yield line.problem("cycle_time", message)
+        yield from _feed_box_problems(job, head, entry)
         if job.line.rpm_step or job.line.feed_rate_step:
             yield from _line_step_problems(job, head, entry, line)
 
@@ -108,16 +109,43 @@ def _unknown_drives(job: JobSpec, head: HeadSpec, entry: Entry) -> Iterator[Prob
             yield owner.problem("geared_rpm", message)
 
 
+def _owners(head: Entry, key: str) -> list[Entry]:
+    """For each of the head's cuts: its own entry if that has the key, and else its tool's."""
+    tools = head.entries("tools")
+    return [cut if key in cut else tool for tool in tools for cut in tool.entries("cuts") or [tool]]
+
+
+def _feed_box_problems(job: JobSpec, head: HeadSpec, entry: Entry) -> Iterator[Problem]:
+    boxes = [index for index, (tool, cut) in enumerate(head.cuts) if feed_steps(tool, cut)]
+    if not boxes:
+        return
+    cuts, owners, speeds = head.cuts, _owners(entry, "feed"), rpm_steps(head, job)
+    for index in boxes:
+        if not (speeds[index] or head.drive_of(cuts[index][0])):
+            message = (
+                "steps of feed are a feed box, geared to a spindle that has steps too; "
+                "give the tool a drive or rpm steps, as in rpm: {steps: [355, 500]}"
+            )
+            yield owners[index].problem("feed", message)
+        if index != boxes[0] and not head.sequence:
+            message = (
+                f"the head has one feed rate, which the feed box of {quote(cuts[boxes[0]][0].name)} sets; "
+                "keep the steps on one tool, and give the other a range of feed"
+            )
+            yield owners[index].problem("feed", message)
+
+
 def _line_step_problems(job: JobSpec, head: HeadSpec, entry: Entry, line: Entry) -> Iterator[Problem]:
-    tops = [top_rpm(tool, head, job) for tool in head.tools]
-    spindles = zip(head.tools, entry.entries("tools"), rpm_steps(head, job), tops, strict=True)
-    for tool, owner, steps, top in spindles:
+    cuts = [cut for _, cut in head.cuts]
+    tops = [top_rpm(tool, cut, head, job) for tool, cut in head.cuts]
+    for cut, owner, steps, top in zip(cuts, _owners(entry, "rpm"), rpm_steps(head, job), tops, strict=True):
         if steps and steps.source and top > steps[-1]:
             yield line.problem("rpm_step", f"gives a spindle {TOO_MANY}; take a longer step")
         elif steps and steps.source:
-            yield from _empty_range(tool.rpm, steps, owner, "rpm")
-    if (steps := feed_rate_steps(head, job)) and steps.source:
-        rates = [top * top_feed(tool) for tool, top in zip(head.tools, tops, strict=True)]
+            yield from _empty_range(cut.rpm, steps, owner, "rpm")
+    held = zip(cuts, tops, feed_rate_steps(head, job), strict=True)
+    rates = [top * top_feed(cut) for cut, top, steps in held if steps and steps.source]
+    if rates and (steps := job.line.feed_rate_step):
         own_top = head.feed_rate.max if isinstance(head.feed_rate, Range) else None
         if min(own_top or math.inf, max(rates) if head.sequence else min(rates)) > steps[-1]:
             yield line.problem("feed_rate_step", f"gives a feed rate {TOO_MANY}; take a longer step")

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from tevg.job.entries import Entry, is_inherited, with_each_tool
-from tevg.job.schema.fields import Applies, keys_with
+from tevg.job.schema.fields import Applies, flag_of, keys_with
 from tevg.job.schema.forms import is_station
 from tevg.job.schema.job import ToolSpec
 from tevg.text.errors import Notice, Problem, quote
-from tevg.text.nodes import Cell, Map
+from tevg.text.nodes import Cell, Map, items_of
 
 
 class _Need(NamedTuple):
@@ -27,13 +27,21 @@ _NEEDS = {
         "on heads without `sequence: true`",
         "is for tools that cut in turn; add `sequence: true` to the head, or delete it",
     ),
+    Applies.ON_CUT: _Need(
+        lambda *_: False,
+        "on rows that name no cut",
+        "is for one of a tool's `cuts`; move it there, or delete it",
+    ),
     Applies.ON_DRIVE: _Need(
         lambda tool, head: "drive" in tool or "drive" in head,
         "on tools with no drive",
         "needs a drive; add `drive` to the tool or its head",
     ),
     Applies.ON_TAP: _Need(
-        lambda tool, _: "pitch" in tool or "tpi" in tool,
+        lambda tool, _: any(
+            isinstance(each, Map) and each.keys() & {"pitch", "tpi"}
+            for each in (tool, *items_of(tool.get("cuts")))
+        ),
         "on tools that are not taps",
         "is for a tap; give the tool a pitch or tpi, or delete it",
     ),
@@ -45,7 +53,8 @@ _KEYS = {*_NEED_OF, *_DRIVE_KEYS, "edges", "id"}
 
 def misplaced_keys(tool: Entry, head: Map) -> Iterator[Problem]:
     for key, need in _NEED_OF.items():
-        if key in tool and not need.is_met(tool, head):
+        is_unused = key not in tool or (key == "sister" and flag_of(tool[key]) is False)
+        if not is_unused and not need.is_met(tool, head):
             yield tool.problem(key, need.refusal)
 
 
@@ -55,9 +64,14 @@ def _why_unread(key: str, tool: Map, head: Map, job: Map) -> str | None:
             return "where it holds an error, a date or a line break"
         if key == "edges":
             return "as it lists no cutting edges; use columns such as edges.NAME.diameter"
+        if key == "cuts":
+            return "as it lists no cuts; give each cut a row, with its name in a column `cut`"
+        if key == "sister" and flag_of(cell) is None:
+            return "where it is neither yes nor no"
         if key in _DRIVE_KEYS:
             return None if "drives" in job else "as the job has no `drives`"
-    need = _NEED_OF.get(key)
+    # A tool without its type's cuts would be another tool, so those are refused.
+    need = None if key == "cuts" else _NEED_OF.get(key)
     return need.unread if need and not need.is_met(tool, head) else None
 
 

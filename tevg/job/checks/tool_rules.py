@@ -21,17 +21,17 @@ def one_of(entry: Entry, keys: tuple[str, ...], required: bool = True) -> Iterat
         yield entry.problem(keys[0], f"is missing; add it, or {others} in its place")
 
 
-def repeated_names(owner: Entry, key: str) -> Iterator[Problem]:
+def repeated_names(owner: Entry, key: str, fix: str = "rename one") -> Iterator[Problem]:
     first: dict[str, Map] = {}
     for item in items_of(owner.get(key)):
         if isinstance(item, Map) and (name := name_of(item)):
             if name in first:
-                message = f"the name {quote(name)} is also used at {first[name].place_of('name')}; rename one"
+                message = f"the name {quote(name)} is also used at {first[name].place_of('name')}; {fix}"
                 yield Problem(item.place_of("name"), joined(owner.path_of(key), name), message)
             first.setdefault(name, item)
 
 
-def _life_laws(tool: Entry) -> list[Entry]:
+def life_laws(tool: Entry) -> list[Entry]:
     return [tool.entry("life")] if isinstance(tool.get("life"), Map) else tool.entries("life")
 
 
@@ -52,7 +52,7 @@ def key_problems(tool: Entry, head: Map) -> Iterator[Problem]:
             message = f"is missing; the head has max_{load}, so give every tool on it a {load} law"
             yield Problem(tool.place, tool.path_of(load), message)
     yield from repeated_names(tool, "limits")
-    for law in _life_laws(tool):
+    for law in life_laws(tool):
         if laws.life_form(law) == "reference":
             yield from one_of(law, ("minutes", "parts"))
             yield from one_of(law, ("speed", "rpm"))
@@ -77,7 +77,7 @@ def value_problems(spec: ToolSpec, tool: Entry, stroke: float | None, geared: bo
             if given and not any(span[side] for span in given.values()):
                 yield tool.problem(next(iter(given)), f"needs a {end} above 0; write [min, max]")
     specs = [*spec.life, *spec.limits, *(law for law in (spec.thrust, spec.power) if law)]
-    for law, entry in zip(specs, _life_laws(tool) + _power_laws(tool), strict=True):
+    for law, entry in zip(specs, life_laws(tool) + _power_laws(tool), strict=True):
         yield from (entry.problem(key, message) for key, message in _law_problems(law, spec))
 
 

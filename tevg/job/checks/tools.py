@@ -1,4 +1,4 @@
-"""Checks one tool. Each of its edges is checked as a whole tool, with the tool's keys as defaults."""
+"""Checks one tool. Each of its edges or cuts is checked as a whole tool, with the tool's keys as defaults."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,12 +6,15 @@ from typing import NamedTuple
 from tevg.job.checks.misplaced import misplaced_keys
 from tevg.job.checks.schema_errors import validated
 from tevg.job.checks.tool_rules import key_problems, one_of, repeated_names, value_problems
+from tevg.job.checks.wear_shares import with_shared_wear
 from tevg.job.entries import Entry, joined
 from tevg.job.schema.fields import Notation, Range
 from tevg.job.schema.forms import drive_of, has_steps, is_station, merged
-from tevg.job.schema.job import EDGE_KEYS, FLOOR_SHARE, ToolSpec
+from tevg.job.schema.job import FLOOR_SHARE, PART_KEYS, ToolSpec
 from tevg.text.errors import Problem, suggestion
-from tevg.text.nodes import Map
+from tevg.text.nodes import Map, Text
+
+_GEARED_KEYS = ("rpm", "feed")
 
 
 class Mount(NamedTuple):
@@ -22,15 +25,15 @@ class Mount(NamedTuple):
     notation: Notation
 
 
-class _Edge(Entry):
-    """An edge merged with its tool. A problem in a key that no edge can have is the tool's."""
+class _Part(Entry):
+    """An edge or a cut, merged with its tool. A problem in a key that it cannot have is the tool's."""
 
-    def __init__(self, node: Map, path: str, tool: Entry) -> None:
-        super().__init__(node, path)
-        self.tool = tool
+    def __init__(self, own: Entry, defaults: Map, tool: Entry, keys: tuple[str, ...]) -> None:
+        super().__init__(merged(defaults, own.without(*(own.keys() - keys))), own.path)
+        self.tool, self.own_keys = tool, keys
 
     def path_of(self, key: str) -> str:
-        return joined(self.path if key in EDGE_KEYS else self.tool.path, key)
+        return joined(self.path if key in self.own_keys else self.tool.path, key)
 
 
 def checked_tool(tool: Entry, mount: Mount, problems: list[Problem]) -> ToolSpec | None:
@@ -41,7 +44,14 @@ def checked_tool(tool: Entry, mount: Mount, problems: list[Problem]) -> ToolSpec
         problems.append(tool.problem("drive", message))
     problems.extend(misplaced_keys(tool, mount.head))
     geared = bool(drive) or has_steps(tool.get("rpm"))
-    return (_with_edges if "edges" in tool else _whole)(tool, mount, geared, problems)
+    if "cuts" in tool and "edges" in tool:
+        message = (
+            "has both edges and cuts; keep `edges` for those that cut together, or `cuts` for those in turn"
+        )
+        problems.append(Problem(tool.place_of("cuts"), tool.path, message))
+        return None
+    read = _with_edges if "edges" in tool else _with_cuts if "cuts" in tool else _whole
+    return read(tool, mount, geared, problems)
 
 
 def _whole(tool: Entry, mount: Mount, geared: bool, problems: list[Problem]) -> ToolSpec | None:
@@ -55,7 +65,7 @@ def _whole(tool: Entry, mount: Mount, geared: bool, problems: list[Problem]) -> 
 
 def _with_floors(spec: ToolSpec, geared: bool) -> ToolSpec:
     """The solver needs a least feed and speed. Where the job gives only a max, one far below will do."""
-    if all(span.min for span in (spec.feed, spec.feed_per_tooth, spec.speed) if span) and not spec.rpm:
+    if all(span[0] for span in (spec.feed, spec.feed_per_tooth, spec.speed) if span) and not spec.rpm:
         return spec
     for keys in (("feed", "feed_per_tooth"), *([] if geared else [("speed", "rpm")])):
         spans = {key: span for key in keys if isinstance(span := getattr(spec, key), Range)}
@@ -65,36 +75,71 @@ def _with_floors(spec: ToolSpec, geared: bool) -> ToolSpec:
     return spec
 
 
+def _parts(
+    tool: Entry, kind: str, defaults: Map, mount: Mount, geared: bool, problems: list[Problem]
+) -> list[tuple[_Part, ToolSpec]]:
+    """Its edges or its cuts; none if anything is wrong with them."""
+    before, found = len(problems), []
+    # The tool's own laws may be parts of laws, which its edges or cuts complete.
+    validated(ToolSpec, tool.without("life", "limits"), tool.path, mount.notation, problems, partial=True)
+    if len(problems) > before:
+        return []
+    problems.extend(repeated_names(tool, kind))
+    for own in tool.entries(kind):
+        problems.extend(_part_problems(own, kind))
+        # The tool's drive or steps hold beside any range of the part's own.
+        beside = [
+            key
+            for key, holds in (("rpm", geared), ("feed", has_steps(tool.get("feed"))))
+            if holds and key in own
+        ]
+        part = _Part(own, defaults.without(kind, "name", *beside), tool, PART_KEYS[kind])
+        if spec := _whole(part, mount, geared or has_steps(part.get("rpm")), problems):
+            found.append((part, spec))
+    return [] if len(problems) > before else found
+
+
+def _with_own_keys(
+    first: Map, tool: Entry, keys: tuple[str, ...], mount: Mount, problems: list[Problem]
+) -> ToolSpec | None:
+    """The tool itself: its steps and these keys are its own, and its first part completes it."""
+    own = [(key, tool[key]) for key in tool if key in keys or (key in _GEARED_KEYS and has_steps(tool[key]))]
+    whole = Map([*first.without("name").items(), *own], tool.place)
+    return validated(ToolSpec, whole, tool.path, mount.notation, problems)
+
+
 def _with_edges(tool: Entry, mount: Mount, geared: bool, problems: list[Problem]) -> ToolSpec | None:
-    before, path = len(problems), tool.path
-    # The tool's own life and limits may be parts of laws, which its edges complete.
-    validated(ToolSpec, tool.without("life", "limits"), path, mount.notation, problems, partial=True)
-    if len(problems) > before:
+    if not (parts := _parts(tool, "edges", tool, mount, geared, problems)):
         return None
-    problems.extend(repeated_names(tool, "edges"))
-    defaults, wholes, specs = tool.without("edges", "name"), [], []
-    for edge in tool.entries("edges"):
-        problems.extend(_edge_problems(edge))
-        own = edge.without(*(edge.keys() - EDGE_KEYS))
-        # The tool's steps hold for its spindle, beside any range of an edge's own.
-        wholes.append(merged(defaults.without("rpm") if "rpm" in own and geared else defaults, own))
-        specs.append(_whole(_Edge(wholes[-1], edge.path, tool), mount, geared, problems))
-    if len(problems) > before:
-        return None
-    own_keys = [(key, tool[key]) for key in ("name", "diameter", "cut_length", "rpm") if key in tool]
-    whole = Map([*wholes[0].without("name").items(), *own_keys], tool.place)
-    spec = validated(ToolSpec, whole, path, mount.notation, problems)
+    spec = _with_own_keys(parts[0][0], tool, ("name", "diameter", "cut_length", "rpm"), mount, problems)
     if not spec:
         return None
-    longest = max(each.cut_length for each in (spec, *specs) if each)
-    return spec.model_copy(update={"edges": tuple(specs), "cut_length": longest})
+    edges = tuple(edge for _, edge in parts)
+    longest = max(each.cut_length for each in (spec, *edges))
+    return spec.model_copy(update={"edges": edges, "cut_length": longest})
 
 
-def _edge_problems(edge: Entry) -> Iterator[Problem]:
-    for key in (key for key in edge if key not in EDGE_KEYS):
-        if key in ToolSpec.model_fields:
-            yield edge.problem(key, "is the same for all edges; move it to the tool")
+def _with_cuts(tool: Entry, mount: Mount, geared: bool, problems: list[Problem]) -> ToolSpec | None:
+    defaults = tool.without("index_time")
+    if isinstance(life := tool.get("life"), Map) and "parts" in life and "law" not in life:
+        # A cut that names the law must not displace the tool's life.
+        defaults["life"] = life.replacing("law", Text("reference", life.place))
+    if not (parts := _parts(tool, "cuts", defaults, mount, geared, problems)):
+        return None
+    first = parts[0][0].without("index_time", "wear_share", *_GEARED_KEYS)
+    spec = _with_own_keys(first, tool, ("name", "index_time"), mount, problems)
+    cuts = with_shared_wear(tool, [cut for _, cut in parts], problems)
+    return spec and spec.model_copy(update={"cuts": tuple(cuts)})
+
+
+def _part_problems(part: Entry, kind: str) -> Iterator[Problem]:
+    for key in (key for key in part if key not in PART_KEYS[kind]):
+        if key in PART_KEYS:
+            yield part.problem(key, f"only a tool has {key}; list each of them under the tool")
+        elif key in ToolSpec.model_fields:
+            yield part.problem(key, f"is the same for all {kind}; move it to the tool")
         else:
-            yield edge.problem(key, f"unknown key; {suggestion(key, EDGE_KEYS)}")
-    if has_steps(edge.get("rpm")):
-        yield edge.problem("rpm", "all edges turn on one spindle; move the steps to the tool")
+            yield part.problem(key, f"unknown key; {suggestion(key, PART_KEYS[kind])}")
+    for key in _GEARED_KEYS if kind == "edges" else ():
+        if has_steps(part.get(key)):
+            yield part.problem(key, "all edges turn on one spindle; move the steps to the tool")

@@ -9,7 +9,7 @@ from tevg.job.checks.tool_rules import one_of, repeated_names
 from tevg.job.checks.tools import Mount, checked_tool
 from tevg.job.entries import Entry
 from tevg.job.schema.fields import Notation, keys_with
-from tevg.job.schema.forms import system_of
+from tevg.job.schema.forms import is_station, system_of
 from tevg.job.schema.job import (
     MOST_TOOLS,
     MOST_WINDOWS,
@@ -39,6 +39,10 @@ def _tools_of(tree: Map) -> list[Node]:
     return [tool for head in heads if isinstance(head, Map) for tool in items_of(head.get("tools"))]
 
 
+def _count_of_cuts(tools: list[Node]) -> int:
+    return sum((len(items_of(tool.get("cuts"))) or 1) if isinstance(tool, Map) else 1 for tool in tools)
+
+
 def _currency(tree: Map) -> str:
     """The job's; or else the most exact one that a sum states, which all the others must agree with."""
     if isinstance(currency := tree.get("currency"), Text):
@@ -59,7 +63,7 @@ def _currency(tree: Map) -> str:
 
 
 def check_size(tree: Map) -> None:
-    size = max(len(_tools_of(tree)), len(items_of(tree.get("heads"))))
+    size = max(_count_of_cuts(_tools_of(tree)), len(items_of(tree.get("heads"))))
     if size > MOST_TOOLS:
         message = f"{size:,} tools are more than the limit of {MOST_TOOLS:,}; use `count`, or split the line"
         raise refusal(tree.place_of("heads"), message, "heads")
@@ -83,9 +87,9 @@ def validate_job(tree: Map, problems: list[Problem], last_heads: list[CheckedHea
         message = "is missing; a tool has scatter, so add its chance of reaching a change, such as 0.95"
         problems.append(Problem(changeover.place, "changeover.survival", message))
     intervals = len(spec.changeover.intervals.in_parts(spec.line.time_limit)) if spec else 0
-    if len(tools) * intervals > MOST_WINDOWS:
+    if _count_of_cuts(tools) * intervals > MOST_WINDOWS:
         message = (
-            f"{len(tools):,} tools x {intervals:,} intervals are more than "
+            f"{_count_of_cuts(tools):,} tools x {intervals:,} intervals are more than "
             f"the limit of {MOST_WINDOWS:,}; list fewer intervals"
         )
         raise refusal(tree.place_of("changeover"), message, "changeover.intervals")
@@ -138,7 +142,10 @@ def _head(
     if node.get("tools", []) == [] and not list_failed:
         message = "the head has no tool; add one here or in the tool list, or delete it"
         problems.append(Problem(node.place, f"{path}.tools", message))
-    problems.extend(repeated_names(head, "tools"))
+    as_cuts = (
+        ", or if they are one tool, give it `cuts` (in a table, a column `cut`)" if is_station(head) else ""
+    )
+    problems.extend(repeated_names(head, "tools", f"rename one{as_cuts}"))
     checked = []
     for index, tool in enumerate(items_of(node.get("tools"))):
         where = f"{path}.tools.{name_of(tool) or index}"

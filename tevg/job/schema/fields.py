@@ -64,7 +64,9 @@ class Reader:
 class Applies(Enum):
     """Marks on a tool's fields. The checks and the JSON Schema take their lists of keys from these."""
 
-    TO_EDGES_TOO = auto()  # an edge may have its own; the tool's value is its default
+    TO_EDGES_TOO = auto()  # an edge or a cut may have its own; the tool's value is its default
+    TO_CUTS_TOO = auto()  # so may a cut, but no edge
+    ON_CUT = auto()
     IN_STATION = auto()
     ON_DRIVE = auto()
     ON_TAP = auto()
@@ -72,6 +74,8 @@ class Applies(Enum):
 
 _Value = TypeVar("_Value")
 PerEdge = Annotated[_Value, Applies.TO_EDGES_TOO]
+PerCut = Annotated[_Value, Applies.TO_CUTS_TOO]
+OnCut = Annotated[_Value, Applies.ON_CUT]
 InStation = Annotated[_Value, Applies.IN_STATION]
 OnDrive = Annotated[_Value, Applies.ON_DRIVE]
 OnTap = Annotated[_Value, Applies.ON_TAP]
@@ -164,14 +168,16 @@ def quantity(kind: Quantity, check: Callable[[float], float] = positive) -> Read
 def read_range(node: object, kind: Quantity, info: ValidationInfo, from_zero: bool = False) -> Range:
     if isinstance(node, dict):
         if node.keys() & {"step", "steps"}:
-            raise ValueError(f"a {kind.noun} has no steps; give them to `rpm`, or to the head's `feed_rate`")
+            raise ValueError(
+                f"a {kind.noun} has no steps; give them to `rpm` or `feed`, or to the head's `feed_rate`"
+            )
         for key in node.keys() - {"min", "max"}:
             raise ValueError(f"a range has no key {quote(key)}; {suggestion(key, ('min', 'max'))}")
         ends = [node.get("min"), node.get("max")]
     else:
         ends = node if isinstance(node, list) else [node, node]
     if len(ends) != 2 or ends == [None, None]:
-        steps = "; `steps` go with rpm and feed_rate" if len(ends) > 2 else ""
+        steps = "; `steps` go with rpm, feed and feed_rate" if len(ends) > 2 else ""
         raise ValueError(
             f"a range is [min, max] or one fixed number; in brackets a comma parts numbers{steps}"
         )
@@ -286,7 +292,6 @@ Offset = Annotated[float, quantity(quantities.NUMBER, lambda v: not_negative(v, 
 Exponent = Annotated[float, quantity(quantities.NUMBER, _EXPONENT)]
 LifeExponent = Annotated[float, quantity(quantities.NUMBER, _LIFE_EXPONENT)]
 SpeedRange = Annotated[Range, _span(quantities.SPEED)]
-FeedRange = Annotated[Range, _span(quantities.FEED)]
 ToothFeedRange = Annotated[Range, _span(quantities.TOOTH_FEED)]
 FeedRangeOfLaw = Annotated[tuple[Range, str | None], Reader(_law_feeds, _RANGE_SCHEMA)]
 ExponentRange = Annotated[Exponents, _exponents(_EXPONENT)]

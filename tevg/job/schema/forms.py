@@ -3,11 +3,11 @@
 import math
 
 from tevg.job.schema.fields import Range, flag_of, keys_with, word
-from tevg.job.schema.job import NO_DRIVE, HeadSpec, LineSpec, ToolSpec
+from tevg.job.schema.job import NO_DRIVE, PART_KEYS, HeadSpec, LineSpec, ToolSpec
 from tevg.job.schema.laws import life_form
 from tevg.job.schema.steps import Steps
 from tevg.text import quantities
-from tevg.text.nodes import Cell, Map, Node, Seq, Text, name_of, with_each
+from tevg.text.nodes import Cell, Map, Node, Seq, Text, name_of
 from tevg.text.numbers import read_quantity
 from tevg.text.quantities import System
 
@@ -25,7 +25,7 @@ _POINT = {"constant": ("value", "speed", "feed"), "value": ("constant",)}
 DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "line": _rivals("max_time_per_part", "min_parts_per_hour"),
     "tools": _rivals(*FEED_FORMS) | _rivals("ratio", "geared_rpm"),
-    "edges": _rivals(*FEED_FORMS),
+    **dict.fromkeys(PART_KEYS, _rivals(*FEED_FORMS)),
     **dict.fromkeys(STEPPED_KEYS, _rivals("step", "steps")),
     "life": _rivals("minutes", "parts") | _rivals("speed", "rpm") | {"material": ("n", "y")},
     "limits": _POINT,
@@ -61,7 +61,7 @@ def as_min_max(node: Node) -> Node:
 
 
 def merged(defaults: Map, own: Map, kind: str = "tools") -> Map:
-    """Mappings merge by key, and limits and edges by name, `own` winning; a form displaces its twin."""
+    """Mappings merge by key, and limits, edges and cuts by name, `own` winning; a form displaces its twin."""
     displaced = [rival for key in own for rival in DISPLACES.get(kind, {}).get(key, ())]
     inherited = defaults.without(*displaced)
     result = Map(inherited.without(*own).items(), own.place)
@@ -71,7 +71,7 @@ def merged(defaults: Map, own: Map, kind: str = "tools") -> Map:
 
 
 def _merged_value(default: Node, own: Node, key: str) -> Node:
-    if key in ("limits", "edges") and isinstance(default, Seq) and isinstance(own, Seq):
+    if key in ("limits", *PART_KEYS) and isinstance(default, Seq) and isinstance(own, Seq):
         return _merged_by_name(default, own, key)
     if isinstance(own, Map) and "steps" in own:
         return own
@@ -118,31 +118,3 @@ def feed_in_mm(key: str, text: Node | None, system: System) -> float:
         )
     except (ValueError, ZeroDivisionError):
         return math.nan
-
-
-def with_known_feeds(tool: Map, system: System) -> Map:
-    """Writes out the fixed feed in each known point that leaves it unsaid.
-
-    A life seen at one feed was still seen there after an override has changed the tool's.
-    """
-    key = next((key for key in FEED_FORMS if key in tool), None)
-    if not key or not isinstance(ends := as_min_max(tool[key]), Map):
-        return tool
-    least, most = (feed_in_mm(key, ends.get(end), system) for end in ("min", "max"))
-    if least != most:
-        return tool
-    feed = Text(f"{least!r} mm/{'tooth' if key == 'feed_per_tooth' else 'rev'}", ends.place)
-
-    def pinned(law: Node) -> Node:
-        if isinstance(law, Seq):
-            return Seq(map(pinned, law), law.place)
-        if isinstance(law, Map) and "feed" not in law and ("value" in law or life_form(law) == "reference"):
-            return law.replacing("feed", feed)
-        return law
-
-    def with_pinned_laws(owner: Map) -> Map:
-        laws = ("life", "limits", "thrust", "power")
-        return Map(((key, pinned(node) if key in laws else node) for key, node in owner.items()), owner.place)
-
-    tool = with_pinned_laws(tool)
-    return with_each(tool, "edges", lambda edge: edge if edge.keys() & FEED_FORMS else with_pinned_laws(edge))

@@ -23,8 +23,18 @@ class IntervalList:
 
     def in_parts(self, time_per_part: float | None) -> tuple[int, ...]:
         """Ascending. Those in time need the required output."""
-        timed = (parts_made(each, time_per_part) for each in self.minutes) if time_per_part else ()
-        return tuple(sorted({*self.parts, *timed}))
+        return tuple(sorted({*self.parts, *(self.timed(time_per_part).values() if time_per_part else ())}))
+
+    def timed(self, time_per_part: float) -> dict[float, int]:
+        """The parts for each time. A multiple of shorter ones follows the shortest, so that they nest."""
+        parts: dict[float, int] = {}
+        bases: list[float] = []
+        for time in self.minutes:
+            base = next((each for each in bases if math.isclose(time / each, round(time / each))), None)
+            parts[time] = parts[base] * round(time / base) if base else parts_made(time, time_per_part)
+            if parts[time] and not base:
+                bases.append(time)
+        return parts
 
 
 def parts_made(minutes: float, time_per_part: float) -> int:

@@ -11,15 +11,16 @@ from tevg.job.schema.fields import (
     Diameter,
     Duration,
     Feed,
-    FeedRange,
     Flag,
     Force,
     InStation,
     Length,
     Money,
     Name,
+    OnCut,
     OnDrive,
     OnTap,
+    PerCut,
     PerEdge,
     Power,
     Reader,
@@ -44,6 +45,7 @@ from tevg.job.schema.step_fields import (
     DriveRpm,
     FeedRateSetting,
     FeedRateStep,
+    FeedSetting,
     RpmSetting,
     RpmStep,
 )
@@ -56,6 +58,7 @@ MOST_WINDOWS = 500_000
 MOST_LIMITS = 1_000
 MOST_LIFE_LAWS = 100
 MOST_EDGES = 50
+MOST_CUTS = 50
 FLOOR_SHARE = 0.001  # of the max of a feed or speed that has no min
 NO_DRIVE = "none"
 
@@ -75,17 +78,25 @@ def _share(rule: str, example: float, holds: Callable[[float], bool]) -> Reader:
     return quantity(quantities.SHARE, check)
 
 
-def _edges(node: object, _: object) -> tuple[()]:
-    """Each edge is read by itself later, as a whole tool."""
-    if not isinstance(node, list) or not node or not all(isinstance(edge, dict) for edge in node):
-        raise ValueError("must be a list of edges, as in [{name: pilot, diameter: 6.8, cut_length: 20}]")
-    if len(node) > MOST_EDGES:
-        raise ValueError(f"holds more than the limit of {MOST_EDGES} edges; drop those that cannot bind")
-    return ()
+def _parts(key: str, example: str, most: int, fix: str) -> Reader:
+    """Each edge or cut is read by itself later, as a whole tool."""
+
+    def read(node: object, _: object) -> tuple[()]:
+        if not isinstance(node, list) or not node or not all(isinstance(part, dict) for part in node):
+            raise ValueError(f"must be a list of {key}, as in [{{{example}}}]")
+        if len(node) > most:
+            raise ValueError(f"holds more than the limit of {most} {key}; {fix}")
+        return ()
+
+    return Reader(read, {"type": "array", "minItems": 1, "maxItems": most})
 
 
+_EDGES = _parts(
+    "edges", "name: pilot, diameter: 6.8, cut_length: 20", MOST_EDGES, "drop those that cannot bind"
+)
+_CUTS = _parts("cuts", "name: rough, cut_length: 420", MOST_CUTS, "join those that share their settings")
 _Chance = Annotated[float, _share("above 0 and below 1", 0.95, lambda share: 0 < share < 1)]
-_CamShare = Annotated[float, _share("above 0 and at most 1", 0.9, lambda share: 1e-6 <= share <= 1)]
+_PartOfWhole = Annotated[float, _share("above 0 and at most 1", 0.9, lambda share: 1e-6 <= share <= 1)]
 _FloatShare = Annotated[float, _share("a share from 0 to 50%", 0.02, lambda share: 0 <= share <= 0.5)]
 _Margin = Annotated[float, _share("a share from 0 to 90%", 0.2, lambda share: 0 <= share <= 0.9)]
 _Threads = Annotated[float, quantity(quantities.THREADS)]
@@ -106,14 +117,14 @@ class ToolSpec(Strict):
     cut_length: PerEdge[Length] = required("The length cut in each part; at most the head's stroke.")
     speed: PerEdge[SpeedRange | None] = optional("Range of cutting speed.")
     rpm: PerEdge[RpmSetting | None] = optional("Range or steps of rpm, in place of speed or beside it.")
-    feed: PerEdge[FeedRange | None] = optional("Range of feed per revolution.")
+    feed: PerEdge[FeedSetting | None] = optional("Range of feed per revolution, or the steps of a feed box.")
     pitch: PerEdge[Feed | None] = optional("A tap's pitch, in place of feed.")
     tpi: PerEdge[_Threads | None] = optional("A tap's threads per inch, in place of feed.")
     teeth: PerEdge[Count | None] = optional("A mill's number of teeth.")
     feed_per_tooth: PerEdge[ToothFeedRange | None] = optional("With teeth, in place of feed.")
     change_time: Time = required("The time to swap one spindle's tool, on top of the stop.")
     change_cost: Money | None = optional(
-        "The whole cost of that swap; default cost_per_minute x change_time."
+        "The whole cost of that swap; default cost_per_minute x change_time, and 0 for a sister."
     )
     edge_cost: Money = required("What one change of one spindle uses up (all inserts of a mill).")
     life: PerEdge[Annotated[tuple[LifeSpec, ...], BeforeValidator(_listed)]] = required(
@@ -124,18 +135,27 @@ class ToolSpec(Strict):
         "The sigma of ln(life); needs changeover.survival."
     )
     limits: PerEdge[tuple[LimitSpec, ...]] = optional("Limits on feed and speed.", (), max_length=MOST_LIMITS)
-    thrust: ThrustSpec | None = optional("Needed on every tool of a head with max_thrust.")
-    power: PowerSpec | None = optional("Needed on every tool of a head with max_power.")
+    thrust: PerCut[ThrustSpec | None] = optional("Needed on every tool of a head with max_thrust.")
+    power: PerCut[PowerSpec | None] = optional("Needed on every tool of a head with max_power.")
     drive: Name | None = optional("The drive that turns it; default the head's. none frees it.")
     ratio: OnDrive[_Ratio] = optional(
         "Its rpm, relative to the work, for each rpm of its drive; 35/29 is read.", 1.0
     )
     geared_rpm: OnDrive[Rpm | None] = optional("In place of ratio: its rpm at the drive's nominal_rpm.")
-    edges: Annotated[tuple[Any, ...], Reader(_edges, {"type": "array"})] = optional(
+    edges: Annotated[tuple[Any, ...], _EDGES] = optional(
         "The cutting edges of a step drill or combination tool, each with a name.", ()
     )
-    stroke: InStation[Length | None] = optional("In a sequence: the length fed; default cut_length.")
-    index_time: InStation[Time] = optional("In a sequence: the time to bring this tool to its cut.", 0.0)
+    cuts: InStation[Annotated[tuple[Any, ...], _CUTS]] = optional(
+        "In a sequence: the cuts that it makes, each with a name and its own settings.", ()
+    )
+    wear_share: OnCut[_PartOfWhole | None] = optional(
+        "On a cut: its share of the wear behind the tool's life.parts; default by time in the cut."
+    )
+    stroke: PerCut[InStation[Length | None]] = optional("In a sequence: the length fed; default cut_length.")
+    index_time: PerCut[InStation[Time]] = optional(
+        "In a sequence: the time to bring this tool to its cut. A cut's adds to its tool's.", 0.0
+    )
+    sister: InStation[Flag] = optional("In a sequence: it has a twin, and is changed with no stop.", False)
     max_interval: Annotated[int, quantity(quantities.PARTS, whole)] | None = optional(
         "It is changed at least this often, in the line's parts."
     )
@@ -147,8 +167,8 @@ class ToolSpec(Strict):
 
     @property
     def cutting_edges(self) -> "tuple[ToolSpec, ...]":
-        """Each as a whole tool. A plain tool is its own one edge."""
-        return self.edges or (self,)
+        """Its edges or its cuts, each as a whole tool. A plain tool is its own one edge."""
+        return self.edges or self.cuts or (self,)
 
     @property
     def thread_pitch(self) -> _Pitch:
@@ -157,10 +177,12 @@ class ToolSpec(Strict):
     @property
     def has_fixed_feed(self) -> bool:
         span = self.feed or self.feed_per_tooth
-        return span is None or span.min == span.max
+        return span is None or span[0] == span[-1]
 
 
 EDGE_KEYS = keys_with(Applies.TO_EDGES_TOO, ToolSpec)
+CUT_KEYS = (*EDGE_KEYS, *keys_with(Applies.TO_CUTS_TOO, ToolSpec), *keys_with(Applies.ON_CUT, ToolSpec))
+PART_KEYS = {"edges": EDGE_KEYS, "cuts": CUT_KEYS}
 
 
 class DriveSpec(Strict):
@@ -180,13 +202,18 @@ class HeadSpec(Strict):
     max_power: Power | None = optional("Cap on the sum of its tools' power.")
     max_thrust: Force | None = optional("Cap on the sum of its tools' thrust.")
     drive: Name | None = optional("The drive of its tools, unless they name their own.")
-    cam: _CamShare | None = optional(
+    cam: _PartOfWhole | None = optional(
         "The share of the cycle, less aux_time, in which a cam feeds the stroke."
     )
     aux_time: Time | None = optional("Replaces line.aux_time for this head.")
     sequence: Flag = optional("Its tools cut one after another, each at its own feed rate.", False)
     machines: Count = optional("So many alike share the parts.", 1)
     tools: tuple[ToolSpec, ...] = optional("Its tools; tools_file may add more.", ())
+
+    @property
+    def cuts(self) -> list[tuple[ToolSpec, ToolSpec]]:
+        """Each tool with each of its cuts. A tool without `cuts` is its own one cut."""
+        return [(tool, cut) for tool in self.tools for cut in tool.cuts or (tool,)]
 
     def drive_of(self, tool: ToolSpec) -> str | None:
         name = tool.drive or self.drive

@@ -6,7 +6,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from pydantic_core import core_schema
 
 from tevg.job.schema.fields import NUMBER_SCHEMA
-from tevg.job.schema.job import EDGE_KEYS, FORMAT_VERSION, JobSpec
+from tevg.job.schema.job import FORMAT_VERSION, PART_KEYS, JobSpec
 from tevg.job.schema.laws import LIFE_FORMS
 
 
@@ -28,7 +28,7 @@ class _AsWritten(GenerateJsonSchema):
 def job_schema() -> dict[str, Any]:
     schema = JobSpec.model_json_schema(schema_generator=_AsWritten)
     parts = schema["$defs"]
-    # A tool and its type may each hold part of a law, so only a tool with no type or edges must be whole.
+    # A tool and its type may each hold part of a law, so only a tool with no type or parts must be whole.
     laws = [{"$ref": f"#/$defs/{form.__name__}"} for form in LIFE_FORMS.values()]
     for form in LIFE_FORMS.values():
         del parts[form.__name__]["required"]
@@ -38,13 +38,14 @@ def job_schema() -> dict[str, Any]:
         "description": tool["properties"]["life"]["description"],
         "anyOf": [*laws, {"type": "array", "items": {"anyOf": laws}, "minItems": 1}],
     }
-    tool["properties"]["edges"]["items"] = {
-        "type": "object",
-        "properties": {key: {"$ref": f"#/$defs/ToolSpec/properties/{key}"} for key in EDGE_KEYS},
-        "required": ["name"],
-        "additionalProperties": False,
-    }
-    completed = {"anyOf": [{"required": ["type"]}, {"required": ["edges"]}]}
+    for kind, keys in PART_KEYS.items():
+        tool["properties"][kind]["items"] = {
+            "type": "object",
+            "properties": {key: {"$ref": f"#/$defs/ToolSpec/properties/{key}"} for key in keys},
+            "required": ["name"],
+            "additionalProperties": False,
+        }
+    completed = {"anyOf": [{"required": [key]} for key in ("type", *PART_KEYS)]}
     whole = {"required": ["name"], "if": completed, "else": {"required": tool.pop("required")}}
     station = {"required": ["sequence"], "properties": {"sequence": {"const": True}}}
     parts["HeadSpec"] |= {"if": station, "else": {"required": ["stroke"]}}

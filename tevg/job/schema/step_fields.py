@@ -21,6 +21,10 @@ _GEAR_PAIR = re.compile(r"\d{2,3} ?[-/:x] ?\d{2,3}")
 TOO_MANY = f"more than the limit of {MOST_STEPS:,} steps"
 
 
+def _example(kind: Quantity) -> str:
+    return "{steps: [0.1, 0.15, 0.2]}" if kind is quantities.FEED else "{steps: [355, 500, 710]}"
+
+
 def _step(text: object, kind: Quantity, info: ValidationInfo, label: str | None = None) -> Step:
     value = positive(read_in(text, kind, info))
     typed = str(text).strip()
@@ -47,7 +51,7 @@ def _listed(node: dict[str, Any], kind: Quantity, info: ValidationInfo) -> Liste
     else:
         steps = [_step(value, kind, info) for value in (given if isinstance(given, list) else [given])]
     if not steps:
-        raise ValueError("holds no step; list at least one, as in {steps: [355, 500, 710]}")
+        raise ValueError(f"holds no step; list at least one, as in {_example(kind)}")
     listed = ListedSteps.of(steps)
     ends = {key: node[key] for key in ("min", "max") if key in node}
     low, high = read_range(ends, kind, info, from_zero=True) if ends else (None, None)
@@ -92,7 +96,7 @@ def _steps_or_range(node: object, kind: Quantity, info: ValidationInfo) -> Steps
     if isinstance(node, list) and len(node) > 2:
         raise ValueError(
             "a list is a range, [min, max]; for the values that the machine can be set to, "
-            "write {steps: [355, 500, 710]}"
+            f"write {_example(kind)}; in brackets a comma parts numbers"
         )
     if isinstance(node, dict):
         for key in node.keys() - STEP_KEYS:
@@ -101,7 +105,7 @@ def _steps_or_range(node: object, kind: Quantity, info: ValidationInfo) -> Steps
             return _listed(node, kind, info)
         if "step" in node:
             return _even(node, kind, info)
-    return read_range(node, kind, info, from_zero=True)
+    return read_range(node, kind, info, from_zero=kind is not quantities.FEED)
 
 
 def _settable(kind: Quantity) -> Reader:
@@ -144,6 +148,7 @@ _STEP_SCHEMAS = [_LISTED, number_object(("min", "max", "step"), required=["min",
 _SETTABLE = {"anyOf": [*fields.RANGE_SCHEMAS, *_STEP_SCHEMAS]}
 
 RpmSetting = Annotated[Steps | Range, _settable(quantities.RPM)]
+FeedSetting = Annotated[Steps | Range, _settable(quantities.FEED)]
 FeedRateSetting = Annotated[Steps | Range, _settable(quantities.FEED_RATE)]
 DriveRpm = Annotated[Steps | Range, Reader(_drive_rpm, _SETTABLE, quantities.RPM)]
 CycleTime = Annotated[Steps, Reader(_cycle_time, {"anyOf": [NUMBER_SCHEMA, *_STEP_SCHEMAS]}, quantities.TIME)]

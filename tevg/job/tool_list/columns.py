@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tevg.job.schema.forms import RANGE_KEYS
-from tevg.job.tool_list.tool_keys import VOCABULARY, meaning_of, misspelled_name, own_names
+from tevg.job.tool_list.tool_keys import (
+    EXACT_NAMES,
+    VOCABULARY,
+    exact_meaning,
+    meaning_of,
+    misspelled_name,
+    own_names,
+)
 from tevg.tables.header_rows import Header, header_of
 from tevg.tables.table import Table
 from tevg.tables.vocabulary import (
@@ -20,11 +27,11 @@ from tevg.tables.vocabulary import (
 from tevg.text.currencies import is_currency
 from tevg.text.errors import JobError, Notice, Problem, nearest, quote, refusal
 
-NAME_KEYS = ("head", "name", "type", "drive", "id")
+NAME_KEYS = ("head", "name", "type", "drive", "id", "cut", "sister")
 # Words that tool lists also use for other things. A column that is only like one is no fault.
 _COMMON_WORDS = (
     "drive", "ratio", "geared_rpm", "edges", "stroke", "index_time", "max_interval", "survival", "float",
-    "rpm_step", "rpm_steps", "id",
+    "rpm_step", "rpm_steps", "id", *EXACT_NAMES,
 )  # fmt: skip
 
 
@@ -37,7 +44,8 @@ class Layout(NamedTuple):
 
 
 def is_known(header: Header) -> bool:
-    return bool(meaning_of(header) or re.fullmatch(UNIT_HEADER, header.key))
+    """For finding the header, where a word such as Cut may stand over Length."""
+    return not exact_meaning(header) and bool(meaning_of(header) or re.fullmatch(UNIT_HEADER, header.key))
 
 
 def holds_text(header: Header) -> bool:

@@ -88,6 +88,7 @@ def _in_system(
             "thrust",
             "power",
             "edges",
+            "cuts",
             "tested",
         )
         if is_law and system != job_system:

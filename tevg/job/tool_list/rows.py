@@ -6,6 +6,7 @@ from typing import NamedTuple
 from tevg.job.schema.forms import RANGE_KEYS
 from tevg.job.tool_list.columns import NAME_KEYS, holds_text, is_known, layout_of
 from tevg.job.tool_list.row_units import cells_with_units, drop_other_currency_formats, system_doubts
+from tevg.job.tool_list.tool_keys import EXACT_NAMES
 from tevg.tables.header_rows import Wanted
 from tevg.tables.table import read_table
 from tevg.tables.vocabulary import TOTAL_LABEL, Keys
@@ -41,9 +42,10 @@ def read_tool_list(
             if cell not in _DASHES or keys in (("head",), ("name",))
         }
         currency = drop_other_currency_formats(cells, currency, remarks)
-        if _is_note(cells):
+        telling = {keys: cell for keys, cell in cells.items() if keys[0] not in EXACT_NAMES}
+        if _is_note(telling):
             notes.append(str(row.place.line))
-        elif cells and (tool := _tool(row.place, cells, problems)):
+        elif telling and (tool := _tool(row.place, cells, problems)):
             tools.append(tool)
     if notes:
         message = f"{path}: these rows hold no tool, and were not read: {listed(notes)}"

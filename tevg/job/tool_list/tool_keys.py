@@ -14,10 +14,13 @@ from tevg.text.quantities import Quantity
 
 # Keys whose values a PATH shows as plain numbers.
 _OTHER_KINDS = {
-    **dict.fromkeys(("scatter", "survival", "float"), quantities.SHARE),
+    **dict.fromkeys(("scatter", "survival", "float", "wear_share"), quantities.SHARE),
     **dict.fromkeys(("count", "teeth"), quantities.COUNT),
     "tpi": quantities.THREADS,
 }
+
+# Older tool lists may use these words for other things, so they are read only as they stand.
+EXACT_NAMES = ("cut", "cuts", "sister", "wear_share", "feed_steps")
 
 
 @cache
@@ -34,6 +37,7 @@ def own_names(kind: str = "tools") -> dict[str, Keys]:
     names |= {f"life.tested.{key}": ("life", "tested", key) for key in keys_of("tested")}
     if kind == "tools":
         names |= {"head": ("head",), "rpm_step": ("rpm", "step"), "rpm_steps": ("rpm", "steps")}
+        names |= {"cut": ("cut",), "feed_steps": ("feed", "steps")}
         for load in ("thrust", "power"):
             names |= {f"{load}.{key}": (load, key) for key in keys_of(load)}
     return names
@@ -51,10 +55,20 @@ def kind_of_keys(keys: Keys) -> Quantity:
     )
 
 
-VOCABULARY = Vocabulary(own_names(), lambda keys: _OTHER_KINDS.get(keys[-1]) or kind_of_keys(keys))
+_LOOSE_NAMES = {name: keys for name, keys in own_names().items() if name not in EXACT_NAMES}
+VOCABULARY = Vocabulary(_LOOSE_NAMES, lambda keys: _OTHER_KINDS.get(keys[-1]) or kind_of_keys(keys))
+
+
+def exact_meaning(header: Header) -> Meaning | None:
+    if (name := header.key.replace(".", "_")) not in EXACT_NAMES:
+        return None
+    meaning = Meaning(own_names()[name], header.unit)
+    return meaning if not header.unit or VOCABULARY.takes_unit(meaning) else None
 
 
 def meaning_of(header: Header) -> Meaning | None:
+    if exact := exact_meaning(header):
+        return exact
     keys = _named_keys(header)
     return Meaning(keys, "" if "_" in header.unit else header.unit) if keys else VOCABULARY.meaning_of(header)
 
@@ -78,7 +92,7 @@ def misspelled_name(header: Header) -> str | None:
     if "/" in header.key:  # Feed/min is a rate
         return None
     typed = squeezed(header.key[:100])
-    slips = {name: _slips(typed, squeezed(name)) for name in own_names() if name[0] == typed[:1]}
+    slips = {name: _slips(typed, squeezed(name)) for name in _LOOSE_NAMES if name[0] == typed[:1]}
     name = min(slips, key=slips.__getitem__, default="")
     return name if name and slips[name] <= (2 if len(name) > 11 else 1) else None
 

@@ -4,10 +4,10 @@ from statistics import median_low
 from typing import Any
 
 from tevg.job.plan_file import PlanFile, PlannedTool, read_plan
-from tevg.model.line import Cut, Head, Line
+from tevg.model.line import Cut, Head, Line, Tool
 from tevg.model.plan import Plan, Setting, evaluate
 from tevg.text import quantities
-from tevg.text.errors import JobError, Notice, Place, Problem, quote, suggestion
+from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, suggestion
 from tevg.text.files import label_of
 from tevg.text.quantities import rpm_at, speed_at
 
@@ -20,27 +20,61 @@ def _known_name(name: str, known: dict[str, Any]) -> str:
 
 
 def _matched(line: Line, planned: list[PlannedTool], problems: list[Problem]) -> dict[str, PlannedTool]:
-    """By the PATH of each cut."""
-    heads = {head.name: {cut.label: cut for cut in head.cuts} for head in line.heads}
+    """By the PATH of each cut. A tool's interval may stand on any of its entries, or on one of its own."""
+    heads: dict[str, dict[str, dict[str, Cut]]] = {head.name: {} for head in line.heads}
+    for owner, each in ((head, cut) for head in line.heads for cut in head.cuts):
+        heads[owner.name].setdefault(each.tool.name, {})[each.name] = each
     matched: dict[str, PlannedTool] = {}
+    counted: dict[str, PlannedTool] = {}
     for entry in planned:
-        head = _known_name(entry.head, heads)
-        cuts = heads.get(head, {})
-        cut = cuts.get(_known_name(entry.name, cuts))
-        if not cuts:
-            message = (
-                f"the job has no head {quote(head)}, for tool {quote(entry.name)}; {suggestion(head, heads)}"
+        try:
+            tool, cut = _named(entry, heads)
+            if cut and cut.path in matched:
+                raise ValueError(
+                    f"tool {quote(cut.label)} is also set at {matched[cut.path].place}; keep one"
+                )
+            if cut:
+                matched[cut.path] = entry
+            interval = entry.settings.get("interval")
+            if interval and interval != counted.setdefault(tool.path, entry).settings["interval"]:
+                raise ValueError(
+                    f"its interval differs from the one at {counted[tool.path].place}; "
+                    f"tool {quote(tool.name)} has one interval for all its cuts"
+                )
+        except ValueError as error:
+            problems.append(Problem(entry.place, "", str(error)))
+    for each in line.cuts():
+        if (own := matched.get(each.path)) and (first := counted.get(each.tool.path)):
+            matched[each.path] = own._replace(
+                settings=own.settings | {"interval": first.settings["interval"]}
             )
-        elif cut is None:
-            fix = suggestion(entry.name, cuts)
-            message = f"the job has no tool {quote(entry.name)} on head {quote(head)}; {fix}"
-        elif cut.path in matched:
-            message = f"tool {quote(cut.label)} is also set at {matched[cut.path].place}; keep one"
-        else:
-            matched[cut.path] = entry
-            continue
-        problems.append(Problem(entry.place, "", message))
     return matched
+
+
+def _named(entry: PlannedTool, heads: dict[str, dict[str, dict[str, Cut]]]) -> tuple[Tool, Cut | None]:
+    """With no cut, the entry is its tool's own."""
+    head = _known_name(entry.head, heads)
+    if not (tools := heads.get(head)):
+        raise ValueError(
+            f"the job has no head {quote(head)}, for tool {quote(entry.name)}; {suggestion(head, heads)}"
+        )
+    if not (cuts := tools.get(_known_name(entry.name, tools))):
+        fix = suggestion(entry.name, tools)
+        raise ValueError(f"the job has no tool {quote(entry.name)} on head {quote(head)}; {fix}")
+    first = next(iter(cuts.values()))
+    if cut := cuts.get(_known_name(entry.cut, cuts)):
+        return first.tool, cut
+    if entry.cut:
+        fix = suggestion(entry.cut, cuts) if first.name else "leave the cut unnamed"
+        raise ValueError(f"tool {quote(entry.name)} has no cut {quote(entry.cut)}; {fix}")
+    if not entry.settings.keys() - {"interval", "cycle_time"}:
+        return first.tool, None
+    if len(cuts) > 1:
+        raise ValueError(
+            f"tool {quote(entry.name)} has the cuts {listed(list(cuts))}; "
+            "set each under `cuts`, or in a table on its own row, with a column `cut`"
+        )
+    return first.tool, first
 
 
 def _shared_feed_rate(
@@ -175,7 +209,12 @@ def _settings(
 def given_plan(line: Line, path: str, tolerance: float, warnings: list[Notice]) -> Plan:
     """`tolerance` is the share by which settings that follow from one another may disagree."""
     given = read_plan(
-        path, line.system, warnings, has_drives=bool(line.drives), has_cycle=bool(line.cycle_steps)
+        path,
+        line.system,
+        warnings,
+        has_drives=bool(line.drives),
+        has_cycle=bool(line.cycle_steps),
+        has_cuts=any(cut.name for cut in line.cuts()),
     )
     settings, stated = _settings(line, given, label_of(path), tolerance, warnings)
     drive_rpm = _drive_speeds(line, settings, stated, warnings)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from tevg.job.schema.job import FORMAT_VERSION, Objective
+from tevg.model.early_changes import early_notices
 from tevg.model.line import Line
 from tevg.model.oddities import oddities
 from tevg.model.result import Result
@@ -50,6 +51,7 @@ class Study:
         else:
             standing = f"Row {number} of the sweep: the best intervals within this cycle time."
         warnings = (*result.warnings, *oddities(result.line, result.plan), *trust_notices(result.plan))
+        warnings += tuple(early_notices(result.plan))
         return replace(result, warnings=warnings, standing=standing, cut_short=self.cut_short)
 
     def to_dict(self) -> dict[str, Any]:
