@@ -1,6 +1,12 @@
 # Three CNC stations for a grey-iron brake bracket. In a station the tools cut one after another, so
 # the plan decides which tool is sped up and which is spared. The tools are in cnc-line-tools.csv.
 #
+# - mill-63 roughs and finishes with the same inserts. It has a row for each cut, with the life of
+#   that cut alone. A cut's index time is the move to it, on top of the tool change.
+# - drill-8.5 drills two hole patterns. Its life is known only for both together, so that stands on a
+#   row of its own, which names no cut.
+# - face-80 wears out soonest, so it has a sister in the magazine, and is changed with no stop.
+#
 # The job is illustrative: lives and prices are invented.
 version: 1
 name: Brake bracket
@@ -9,7 +15,7 @@ currency: EUR
 line:
   cost_per_minute: 150 /h
   time_factor: 1.1
-  min_parts_per_hour: 36
+  min_parts_per_hour: 40
   rpm_step: 10                  # round numbers for the programs
   feed_rate_step: 5
 

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import tevg
-from tests.support.jobs import JOBS, ROOT, cli, drill, one_head, write
+from tests.support.jobs import JOBS, ROOT, cli, cli_json, drill, one_head, write
 
 README = (ROOT / "README.md").read_text()
 STARTER = ROOT / "tevg" / "job" / "starter.yaml"
@@ -76,6 +76,17 @@ def test_documented_commands_run(text, tmp_path, monkeypatch):
 
 def test_job_in_the_manual_solves(tmp_path):
     assert cli("solve", write(tmp_path, blocks(page("job-file.md"), "yaml")[0])).exit_code == 0
+
+
+def test_recipes_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    recipes = page("machines.md").partition("## Recipe")[2]
+    write(tmp_path, blocks(recipes, "yaml")[0], "lathe.yaml")
+    night = "tevg solve lathe.yaml " + re.search(r"`(--set .*?)`", recipes)[1]
+    for line in (*blocks(recipes, "sh")[0].splitlines(), night):
+        result = cli_json(*shlex.split(line)[1:])
+        assert result["status"] == "optimal", line
+        assert {warning["code"] for warning in result["warnings"]} <= {"assumption"}, line
 
 
 def test_list_of_keys_is_current():

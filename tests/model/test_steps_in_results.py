@@ -5,13 +5,14 @@ import io
 
 import pytest
 
-from tests.support.jobs import JOBS, cli, cli_json, drill, driven, first_tool, one_head, write
+from tests.support.jobs import ROOT, cli, cli_json, drill, driven, first_tool, one_head, write
 
+CNC_LINE = ROOT / "tests" / "stored" / "v1-machines" / "cnc-line.yaml"
 ENDLESS = {"constant": 1e9}
 
 
 def test_a_drill_one_step_under_its_top_feed_is_limited_by_it():
-    tools = {each["name"]: each for each in cli_json("solve", JOBS / "cnc-line.yaml")["heads"][0]["tools"]}
+    tools = {each["name"]: each for each in cli_json("solve", CNC_LINE)["heads"][0]["tools"]}
     assert tools["drill-13.7"]["feed"] < 0.28 and tools["drill-13.7"]["binding"] == ["feed.max"]
     assert all(each["binding"] for each in tools.values())
 
