@@ -37,9 +37,8 @@ class _Commands(click.Group):
         except Exception as error:
             if os.environ.get("TEVG_DEBUG"):
                 raise
-            complain(
-                f"error: a fault in tevg: {error!r}. Please report it with the job; TEVG_DEBUG=1 shows where."
-            )
+            request = "Please report it with the job; TEVG_DEBUG=1 shows where."
+            complain(f"error: a fault in tevg: {error!r}. {request}")
             status = Exit.FAULT
         ctx.exit(int(status or 0))
 

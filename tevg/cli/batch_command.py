@@ -11,7 +11,7 @@ from tevg.cli import options
 from tevg.cli.exits import Exit, exit_for
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report
-from tevg.cli.streams import complain, say, session, warn
+from tevg.cli.streams import Session, complain, say, warn
 from tevg.cli.writing import claim, claimed, is_stream, protect, write_file
 from tevg.text.errors import Notice, Place, printable, refusal
 
@@ -20,14 +20,15 @@ if TYPE_CHECKING:
     from tevg.model.result import Method
     from tevg.studies.batch.jobs import JobOutcome, Order
 
+_FOLDER = click.Path(path_type=Path)
+
 
 def _make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise refusal(
-            Place(str(folder)), f"cannot be made a folder: {error.strerror}; name another"
-        ) from None
+        message = f"cannot be made a folder: {error.strerror}; name another"
+        raise refusal(Place(str(folder)), message) from None
 
 
 def _may_be_a_table(path: str) -> bool:
@@ -57,18 +58,10 @@ def _tell_faults(entries: "list[JobOutcome]") -> None:
             complain(f"error: {'' if entry.failure == 'bad_input' else about}{error}")
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
-@click.option(
-    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write DIR/STEM.json for each job."
-)
-@click.option(
-    "--baseline", type=click.Path(path_type=Path), metavar="DIR", help="Compare with an earlier --out."
-)
+@click.option("--out", type=_FOLDER, metavar="DIR", help="Write DIR/STEM.json for each job.")
+@click.option("--baseline", type=_FOLDER, metavar="DIR", help="Compare with an earlier --out.")
 @click.option("--junit", metavar="FILE", help="Write a JUnit test case for each job; - for standard output.")
 @click.option("--workers", type=click.IntRange(min=1), metavar="N", help="[default: one for each core]")
 @options.objective()
@@ -92,7 +85,6 @@ def batch(
     from tevg.report.formats.plain import as_json
     from tevg.report.formats.terminal import as_text
     from tevg.studies.batch.jobs import Order, check_stems, read_baselines, run_batch
-    from tevg.studies.runner import Runner
     from tevg.text.files import job_files
 
     junit_has_stdout = junit == "-" and output in (None, "-")
@@ -114,11 +106,10 @@ def batch(
     destination = Destination(form, output)
     orders = [Order(file, objective, method, options.overrides(sets), time_limit) for file in files]
     _protect_inputs(orders, baseline, list(results.values()))
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     finished = {}
-    with session("solving jobs", quiet_seconds=0) as work:
-        for entry in run_batch(
-            orders, baselines, workers or _cores(), Runner(time_limit, work.cancelled, work.count)
-        ):
+    with Session("solving jobs", quiet_seconds=0) as work:
+        for entry in run_batch(orders, baselines, workers or cores, work.runner(time_limit)):
             finished[entry.path] = entry
             if out:
                 write_file(results[entry.path], as_json(entry.result).encode())

@@ -21,9 +21,8 @@ def pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...
     for text in texts:
         signs = [index for index, sign in enumerate(text) if sign == "=" and index]
         if not signs:
-            raise click.BadParameter(
-                f"{text!r} has no '='; write {option.metavar}, as in changeover.stop_time=5"
-            )
+            fix = f"write {option.metavar}, as in changeover.stop_time=5"
+            raise click.BadParameter(f"{text!r} has no '='; {fix}")
         opening = [i for i in signs if text[i + 1 : i + 2] in ("[", "{") and text.endswith(("]", "}"))]
         split = opening[0] if opening else signs[-1]
         found.append((text[:split].strip(), text[split + 1 :].strip()))
@@ -78,9 +77,8 @@ time_limit = click.option(
     metavar="SECONDS",
     help="For each solve.",
 )
-form = click.option(
-    "--format", "form", type=click.Choice(["table", "json", "csv", "markdown"]), help="[default: table]"
-)
+_FORMS = click.Choice(["table", "json", "csv", "markdown"])
+form = click.option("--format", "form", type=_FORMS, help="[default: table]")
 output = click.option(
     "-o",
     "--output",

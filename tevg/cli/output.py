@@ -66,17 +66,13 @@ class Destination:
         self.path, self.form = None if path == "-" else path, form or "table"
         if self.path is None:
             return
-        by_ending = _ENDINGS.get(Path(self.path).suffix.lower())
+        place, by_ending = Place(self.path), _ENDINGS.get(Path(self.path).suffix.lower())
         if not by_ending and not form and not is_stream(self.path):
-            raise refusal(
-                Place(self.path), f"the ending names no format; use {' '.join(_ENDINGS)}, or add --format"
-            )
+            raise refusal(place, f"the ending names no format; use {' '.join(_ENDINGS)}, or add --format")
         if form and by_ending not in (None, "table", form):
-            raise refusal(
-                Place(self.path), f"the ending asks for {by_ending} and --format for {form}; drop one"
-            )
+            raise refusal(place, f"the ending asks for {by_ending} and --format for {form}; drop one")
         self.form = form or by_ending or "table"
-        require_report_extra(Place(self.path), f"{self.form} output", *_NEEDS.get(self.form, ()))
+        require_report_extra(place, f"{self.form} output", *_NEEDS.get(self.form, ()))
         claim(self.path)
 
     def protect(self, *inputs: str) -> None:
@@ -115,8 +111,6 @@ class Destination:
         if self.form == "html":
             from tevg.report.formats.html import as_page
 
-            if report.page:
-                import_matplotlib()
             text = report.page() if report.page else as_page(report.document())
         elif self.form == "table":
             from tevg.report.formats.terminal import as_text

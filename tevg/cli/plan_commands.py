@@ -3,6 +3,7 @@
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
@@ -11,7 +12,8 @@ from tevg.cli import options
 from tevg.cli.exits import Exit, exit_for
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report
-from tevg.cli.streams import Session, complain, session
+from tevg.cli.streams import Session, complain
+from tevg.report.plots.picture import import_matplotlib
 from tevg.text.errors import Notice
 
 if TYPE_CHECKING:
@@ -29,13 +31,8 @@ def _watch(time_limit: float, started: float, work: Session, trace: bool = False
     """Start-up and reading count against the limit, but never take all of a short one."""
     from tevg.solver.watch import Watch
 
-    left = time_limit - (time.monotonic() - started)
-    return Watch(
-        max(left, min(time_limit, _LEAST_SEARCH_SECONDS)),
-        work.cancelled,
-        work.best,
-        complain if trace else None,
-    )
+    left = max(time_limit - (time.monotonic() - started), min(time_limit, _LEAST_SEARCH_SECONDS))
+    return Watch(left, work.cancelled, work.best, complain if trace else None)
 
 
 def tell_reasons(result: "Result", destination: Destination) -> None:
@@ -51,6 +48,7 @@ def result_report(result: "Result", explanation: "Explanation | None") -> Report
         return result.to_dict() | (explanation.to_dict() if explanation else {})
 
     def page() -> str:
+        import_matplotlib()
         from tevg.report.sheet.pages import setup_sheet
 
         return setup_sheet(result, explanation)
@@ -58,13 +56,11 @@ def result_report(result: "Result", explanation: "Explanation | None") -> Report
     def workbook() -> "Document":
         from tevg.report.blocks.shop_tables import calendar_table, usage_table
 
-        document = result_document(result, explanation)
         shop = [calendar_table(result.plan), usage_table(result.plan)] if result.plan else []
-        return replace(document, blocks=[*document.blocks, *shop])
+        return document(*shop)
 
-    return Report(
-        lambda: result_document(result, explanation), data, lambda: result_rows(result), page, workbook
-    )
+    document = partial(result_document, result, explanation)
+    return Report(document, data, lambda: result_rows(result), page, workbook)
 
 
 def _solve_from(
@@ -117,28 +113,23 @@ def solve(
     if bool(today) != bool(holds):
         raise click.UsageError("--from PLAN and --hold go together, as in --from today.csv --hold rpm")
     if today and (explain or method == "paper" or job == today == "-"):
-        raise click.UsageError(
-            "--from cannot go with --explain, --method paper, or a JOB that is also standard input"
-        )
+        others = "--explain, --method paper, or a JOB that is also standard input"
+        raise click.UsageError(f"--from cannot go with {others}")
     loaded = options.read_job(job, sets)
     destination.protect(*loaded.files_read, *filter(None, [today]))
     from tevg.model.reduce import line_of
     from tevg.solver.solve import solve_line
     from tevg.studies.explain.explanation import explain as explain_plan
-    from tevg.studies.runner import Runner
 
     line, explanation = line_of(loaded), None
-    with session("solving") as work:
+    with Session("solving") as work:
         watch = _watch(time_limit, started, work, trace)
-        result = (
-            _solve_from(line, today, holds, objective, watch)
-            if today
-            else solve_line(line, objective, method, watch)
-        )
+        if today:
+            result = _solve_from(line, today, holds, objective, watch)
+        else:
+            result = solve_line(line, objective, method, watch)
         if explain and result.plan and result.status == "optimal":
-            explanation = explain_plan(
-                result.plan, loaded, result.objective, Runner(time_limit, work.cancelled, work.count)
-            )
+            explanation = explain_plan(result.plan, loaded, result.objective, work.runner(time_limit))
     destination.warn(result.warnings)
     if explain and explanation is None and result.plan:
         complain("warning: --explain needs a proven optimum to compare with")
@@ -146,9 +137,8 @@ def solve(
     destination.send(result_report(result, explanation), work.interrupted)
     if work.interrupted:
         return Exit.INTERRUPTED
-    return exit_for(result.failure) or (
-        Exit.OUT_OF_TIME if explanation and explanation.cut_short else Exit.DONE
-    )
+    cut_short = explanation and explanation.cut_short
+    return exit_for(result.failure) or (Exit.OUT_OF_TIME if cut_short else Exit.DONE)
 
 
 @click.command()
@@ -186,18 +176,11 @@ def check(
     from tevg.model.reduce import line_of
     from tevg.report.commands.check import check_document, check_rows
     from tevg.studies.check.comparison import check as check_plan
-    from tevg.studies.runner import Runner
 
     line = line_of(loaded)
-    with session("solving") as work:
-        checked = check_plan(
-            line,
-            plan,
-            objective or line.objective,
-            tolerance,
-            _watch(time_limit, started, work),
-            Runner(time_limit, work.cancelled, work.count),
-        )
+    with Session("solving") as work:
+        watch, runner = _watch(time_limit, started, work), work.runner(time_limit)
+        checked = check_plan(line, plan, objective or line.objective, tolerance, watch, runner)
     destination.warn(checked.today.warnings, "interval-not-listed")
     report = Report(lambda: check_document(checked), checked.to_dict, lambda: check_rows(checked))
     destination.send(report, work.interrupted)

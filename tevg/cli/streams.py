@@ -9,8 +9,7 @@ import stat
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TextIO
 
 import click
@@ -20,6 +19,7 @@ from tevg.text.errors import Notice, Place, refusal
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+    from tevg.studies.runner import Runner
 _QUIET_SECONDS = 0.5
 STDIN, STDOUT, STDERR = 0, 1, 2
 
@@ -107,7 +107,12 @@ class Session:
             raise KeyboardInterrupt
         self.interrupted = True
 
-    def count(self, done: int, total: int | None) -> None:
+    def runner(self, time_limit: float) -> "Runner":
+        from tevg.studies.runner import Runner
+
+        return Runner(time_limit, self.cancelled, self._count)
+
+    def _count(self, done: int, total: int | None) -> None:
         self._draw(f"{done}/{total}" if total else str(done), done, total)
 
     def best(self, value: float) -> None:
@@ -119,36 +124,22 @@ class Session:
         self._next_draw = time.monotonic() + 0.1
         if self._display is None:
             from rich.console import Console
-            from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+            from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
-            columns = (
-                TextColumn(self.title),
-                BarColumn(),
-                TextColumn("{task.description}"),
-                TimeElapsedColumn(),
-            )
-            self._display = Progress(
-                *columns, console=Console(stderr=True), transient=True, auto_refresh=False
-            )
-            self._display.add_task(note, total=total)
+            columns = self.title, BarColumn(), "{task.description}", TimeElapsedColumn()
+            console = Console(stderr=True)
+            self._display = Progress(*columns, console=console, transient=True, auto_refresh=False)
+            self._task = self._display.add_task(note, total=total)
             self._display.start()
-        self._display.update(
-            self._display.task_ids[0], description=note, completed=done, total=total, refresh=True
-        )
+        self._display.update(self._task, description=note, completed=done, total=total, refresh=True)
 
-    def close(self) -> None:
+    def __enter__(self) -> "Session":
+        self._in_main = threading.current_thread() is threading.main_thread()
+        self._before = signal.signal(signal.SIGINT, self.on_interrupt) if self._in_main else None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._in_main:
+            signal.signal(signal.SIGINT, self._before)
         if self._display:
             self._display.stop()
-
-
-@contextmanager
-def session(title: str, quiet_seconds: float = _QUIET_SECONDS) -> Iterator[Session]:
-    work = Session(title, quiet_seconds)
-    in_main = threading.current_thread() is threading.main_thread()
-    before = signal.signal(signal.SIGINT, work.on_interrupt) if in_main else None
-    try:
-        yield work
-    finally:
-        if in_main:
-            signal.signal(signal.SIGINT, before)
-        work.close()

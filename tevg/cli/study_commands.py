@@ -1,7 +1,6 @@
 """`sweep` and `front`."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
@@ -10,35 +9,43 @@ from tevg.cli.exits import Exit, exit_for
 from tevg.cli.options import Pairs
 from tevg.cli.output import Destination, Report, picture_form, save
 from tevg.cli.plan_commands import result_report, tell_reasons
-from tevg.cli.streams import complain, session
+from tevg.cli.streams import Session, complain
 
 if TYPE_CHECKING:
-    from tevg.job.loader import Job
     from tevg.job.schema.job import Objective
-    from tevg.studies.runner import Runner
-    from tevg.studies.sweep.rows import Study
 
 _DEFAULT_POINTS = 25
 
 
 def _run(
-    make: "Callable[[Job, Runner], Study]",
+    kind: Literal["cycle", "front"],
     job: str,
+    objective: "Objective | None",
+    points: int | None,
     sets: Pairs,
     time_limit: float,
     form: str | None,
     output: str | None,
     plot: str | None,
     row: int | None,
+    vary: Pairs = (),
 ) -> Exit:
     destination, picture = Destination(form, output), picture_form(plot)
     loaded = options.read_job(job, sets)
     destination.protect(*loaded.files_read)
+    from tevg.model.reduce import line_of
     from tevg.report.commands.sweep import study_document, study_rows
-    from tevg.studies.runner import Runner
+    from tevg.studies.sweep import vary as grid
+    from tevg.studies.sweep.tradeoffs import trade_off
 
-    with session("solving") as work:
-        study = make(loaded, Runner(time_limit, work.cancelled, work.count))
+    with Session("solving") as work:
+        runner = work.runner(time_limit)
+        if vary:
+            study = grid.vary(loaded, [grid.axis_of(*pair) for pair in vary], objective, points or 0, runner)
+        else:
+            line, most = line_of(loaded), _DEFAULT_POINTS if points is None else points
+            default: Objective = "cost" if kind == "front" and line.objective == "time" else line.objective
+            study = trade_off(kind, line, objective or default, most, runner)
     first = study.rows[0].result
     no_plan = study.kind != "vary" and first.plan is None
     chosen = study.result_of(row) if row and not (no_plan or work.interrupted) else None
@@ -49,7 +56,7 @@ def _run(
     destination.send(result_report(chosen, None) if chosen else whole, work.interrupted)
     if work.interrupted:
         return Exit.INTERRUPTED
-    if plot and not any(row.result.plan for row in study.rows):
+    if plot and not study.plans:
         complain(f"warning: there is no plan to draw, so {plot} was not written")
     elif plot:
         from tevg.report.plots.sweep import study_plot
@@ -74,20 +81,9 @@ def _run(
 @options.row
 @options.plot
 @options.solving
-def sweep(objective: "Objective | None", vary: Pairs, points: int | None, **shared: Any) -> Exit:
+def sweep(**given: Any) -> Exit:
     """Tabulate optima over cycle times, or over values of the job."""
-
-    def make(loaded: "Job", runner: "Runner") -> "Study":
-        from tevg.model.reduce import line_of
-        from tevg.studies.sweep import tradeoffs
-        from tevg.studies.sweep import vary as grid
-
-        if vary:
-            return grid.vary(loaded, [grid.axis_of(*pair) for pair in vary], objective, points or 0, runner)
-        line, most = line_of(loaded), _DEFAULT_POINTS if points is None else points
-        return tradeoffs.trade_off("cycle", line, objective or line.objective, most, runner)
-
-    return _run(make, **shared)
+    return _run("cycle", **given)
 
 
 @click.command()
@@ -97,15 +93,6 @@ def sweep(objective: "Objective | None", vary: Pairs, points: int | None, **shar
 @options.row
 @options.plot
 @options.solving
-def front(objective: "Objective | None", points: int | None, **shared: Any) -> Exit:
+def front(**given: Any) -> Exit:
     """Show the trade-off between money and time per part."""
-
-    def make(loaded: "Job", runner: "Runner") -> "Study":
-        from tevg.model.reduce import line_of
-        from tevg.studies.sweep.tradeoffs import trade_off
-
-        line, most = line_of(loaded), _DEFAULT_POINTS if points is None else points
-        money: Objective = objective or ("cost" if line.objective == "time" else line.objective)
-        return trade_off("front", line, money, most, runner)
-
-    return _run(make, **shared)
+    return _run("front", **given)

@@ -96,9 +96,8 @@ def protect(inputs: Iterable[str], spared: Iterable[str] = ()) -> None:
     read = {_identity(STDIN if each == "-" else each) for each in inputs} - {None}
     for path in sorted(set(claimed().values()) - set(spared)):
         if _identity(path) in read:
-            raise refusal(
-                Place(path), "this is an input of the command, and would be overwritten; name another file"
-            )
+            message = "this is an input of the command, and would be overwritten; name another file"
+            raise refusal(Place(path), message)
 
 
 def _replace(target: Path, data: bytes) -> None:
@@ -123,6 +122,5 @@ def write_file(path: str | Path, data: bytes) -> None:
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
-        raise refusal(
-            Place(str(path)), f"cannot be written: {error.strerror}; check the folder and the disk"
-        ) from None
+        message = f"cannot be written: {error.strerror}; check the folder and the disk"
+        raise refusal(Place(str(path)), message) from None

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 
@@ -26,12 +26,8 @@ def _magnitude(value: float) -> int:
     return math.floor(math.log10(abs(value))) if value else 0
 
 
-def decimals_for(value: float, digits: int) -> int:
-    return max(0, digits - 1 - _magnitude(value))
-
-
 def figure(value: float, digits: int = 4) -> Figure:
-    return Figure(value, decimals_for(value, digits))
+    return Figure(value, max(0, digits - 1 - _magnitude(value)))
 
 
 # A tuple is a list of items, which wraps only between them.
@@ -81,10 +77,6 @@ def listing(title: str, rows: Iterable[Cells], note: str = "", sectioned: bool =
     return Listing(title, columns, cells, note, sectioned)
 
 
-def filled(*tables: Listing) -> list[Listing]:
-    return [table for table in tables if table.rows]
-
-
 class Paragraph(NamedTuple):
     text: str
     tone: Literal["plain", "good", "bad"] = "plain"
@@ -104,8 +96,12 @@ class Code(NamedTuple):
 Block = Paragraph | Bullets | Code | Listing
 
 
-@dataclass(frozen=True)
+def filled(*blocks: Block) -> list[Block]:
+    """Without the tables and lists that have nothing in them."""
+    tabled = (each for each in blocks if not isinstance(each, Listing) or each.rows)
+    return [each for each in tabled if not isinstance(each, Bullets) or each.items]
+
+
 class Document:
-    title: str
-    source: str
-    blocks: list[Block] = field(default_factory=list)
+    def __init__(self, title: str, source: str, blocks: Iterable[Block]) -> None:
+        self.title, self.source, self.blocks = title, source, filled(*blocks)

@@ -7,8 +7,7 @@ from tevg.job.schema.job import Objective
 from tevg.job.schema.steps import Steps
 from tevg.model.laws import LifeLaw, PowerLaw
 from tevg.model.line import TOLERANCE, Cut, Line
-from tevg.model.plan import Plan
-from tevg.report.document import Bullets, Figure, figure
+from tevg.report.document import Bullets, Figure
 from tevg.text import quantities
 from tevg.text.errors import Notice
 from tevg.text.numbers import split_quantity, unit_factor
@@ -48,10 +47,6 @@ def setting(value: float, kind: Quantity, line: Line, steep: float, steps: Steps
     return Figure(shown, next(exact, decimals))
 
 
-def quantity(value: float, kind: Quantity, line: Line) -> Figure:
-    return figure(kind.from_metric(value, line.system))
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
@@ -66,17 +61,12 @@ def group_name(index: int) -> str:
 
 
 def assumptions(warnings: Iterable[Notice]) -> list[Bullets]:
-    items = [warning.message for warning in warnings if warning.code == "assumption"]
-    return [Bullets("Assumptions", items)] if items else []
+    return [Bullets("Assumptions", [each.message for each in warnings if each.code == "assumption"])]
 
 
 def time_scale(minutes: float) -> tuple[float, str]:
     """The factor and the unit in which to show times of about this size."""
     return (60.0, "s") if minutes < _SHORT_MINUTES else (1.0, "min")
-
-
-def measure_scale(objective: Objective, plan: Plan) -> tuple[float, str]:
-    return time_scale(plan.time_per_part) if objective == "time" else (1.0, plan.line.currency)
 
 
 def length(value: float, line: Line) -> Figure:

@@ -4,10 +4,10 @@ import re
 
 from tevg.model.binding import binding_limits
 from tevg.model.calendar import coinciding, stop_minutes
-from tevg.model.line import LOADS, Cut, Line
+from tevg.model.line import LOADS, Cut, Line, Load
 from tevg.model.plan import CutPlan, Group, HeadPlan, Plan, with_shared_stops
-from tevg.report.document import Cell, Cells, Column, Figure, Listing, decimals_for, figure, listing
-from tevg.report.words import group_name, quantity, setting, steepness, time_scale, times
+from tevg.report.document import Cell, Cells, Column, Figure, Listing, figure, listing
+from tevg.report.words import group_name, setting, steepness, time_scale, times
 from tevg.text import quantities
 
 _MOST_MEETINGS = 4
@@ -61,6 +61,9 @@ def heads_table(plan: Plan) -> Listing:
     scale, clock = time_scale(plan.time_per_part)
     doubled = any(head.machines > 1 for head in line.heads)
 
+    def load_cell(value: float | None, load: Load) -> Cell:
+        return figure(LOADS[load].from_metric(value, line.system)) if value else ""
+
     def row(planned: HeadPlan) -> Cells:
         head = planned.head
         rate = rates[head.cuts[0].path] if planned.feed_rate else None
@@ -70,9 +73,7 @@ def heads_table(plan: Plan) -> Listing:
             Column("feed rate", quantities.FEED_RATE.label(line.system)): rate,
             Column("time", clock): figure(scale * planned.time),
             **{
-                Column(title, LOADS[load].label(line.system)): quantity(value, LOADS[load], line)
-                if value
-                else ""
+                Column(title, LOADS[load].label(line.system)): load_cell(value, load)
                 for load in capped
                 for title, value in ((load, planned.loads.get(load)), (f"{load} cap", head.cap(load)))
             },
@@ -123,9 +124,7 @@ def risk_table(plan: Plan) -> Listing:
         for head, each in plan.tools()
         if each.tool.scatter
     ]
-    risks = sorted(
-        {100 * (1 - tool.survival) for tool in plan.line.tools() if tool.scatter and tool.survival}
-    )
+    risks = sorted(100 * (1 - tool.survival) for tool in plan.line.tools() if tool.scatter and tool.survival)
     allowed = " to ".join(dict.fromkeys(f"{risk:.6g}%" for risk in (*risks[:1], *risks[-1:])))
     note = f"Risk is one spindle's chance of wearing out before its change; the job allows {allowed}."
     return listing("Wear-out risk", rows, note, sectioned=True)
@@ -137,19 +136,17 @@ def group_names(plan: Plan) -> dict[int, str]:
 
 def _shares_with(plan: Plan, group: Group, names: dict[int, str]) -> tuple[str, ...]:
     always, at_times = coinciding(plan, group)
+    by_parts = sorted(at_times, key=lambda meeting: meeting[1])
     meetings = [f"{names[other.interval]} always" for other in always]
-    meetings += [
-        f"{names[other.interval]} every {parts}" for other, parts in sorted(at_times, key=lambda m: m[1])
-    ]
+    meetings += [f"{names[other.interval]} every {parts}" for other, parts in by_parts]
     return (*meetings[:_MOST_MEETINGS], "others") if len(meetings) > _MOST_MEETINGS + 1 else tuple(meetings)
 
 
 def _sharing_note(plan: Plan) -> str:
     line, intervals = plan.line, [group.interval for group in plan.groups]
     if line.shared_stops:
-        return (
-            f"Groups due together share one stop, which saves {line.stop_time:.4g} min for each that joins."
-        )
+        saved = f"{line.stop_time:.4g} min"
+        return f"Groups due together share one stop, which saves {saved} for each that joins."
     divides = any(long % short == 0 for index, long in enumerate(intervals) for short in intervals[:index])
     if not divides or not (line.stop_cost or line.stop_time):
         return ""
@@ -185,7 +182,7 @@ def breakdown_table(plan: Plan) -> Listing:
         value = total if key == "total" else parts.get(key)
         if value is None:
             return ["", ""]
-        return [Figure(value, decimals_for(total, 4)), Figure(100 * value / total, 1) if total else ""]
+        return [Figure(value, figure(total).decimals), Figure(100 * value / total, 1) if total else ""]
 
     columns = [Column("per part"), Column("cost", plan.line.currency), Column("share", "%")]
     scale, clock = time_scale(plan.time_per_part)

@@ -1,9 +1,9 @@
 """Tables for the shop floor: the change calendar and the tools used up."""
 
-from tevg.model.calendar import first_stops, period
+from tevg.model.calendar import Stop, first_stops, period
 from tevg.model.plan import Plan
 from tevg.report.blocks.plan_tables import HEAD, TOOL, group_names, member_names
-from tevg.report.document import Cells, Column, Figure, Listing, decimals_for, figure, listing
+from tevg.report.document import Cells, Column, Figure, Listing, figure, listing
 
 _MOST_STOPS = 24
 _MOST_NAMED = 8
@@ -11,19 +11,17 @@ _MOST_NAMED = 8
 
 def calendar_table(plan: Plan) -> Listing:
     names, labels, stops = group_names(plan), plan.line.tool_labels(), first_stops(plan, _MOST_STOPS)
-    rows: list[Cells] = []
-    for stop in stops:
+
+    def row(stop: Stop) -> Cells:
         tools = tuple(name for group in stop.groups for name in member_names(group, labels))
-        named = tools if len(tools) <= _MOST_NAMED else (f"{len(tools)} tools: see the groups",)
-        rows.append(
-            {
-                Column("at", "parts"): Figure(stop.parts),
-                Column("after", "h"): Figure(stop.hours, 1),
-                Column("stop", "min"): Figure(stop.minutes, 1),
-                Column("groups"): tuple(names[group.interval] for group in stop.groups),
-                Column("tools"): named,
-            }
-        )
+        return {
+            Column("at", "parts"): Figure(stop.parts),
+            Column("after", "h"): Figure(stop.hours, 1),
+            Column("stop", "min"): Figure(stop.minutes, 1),
+            Column("groups"): tuple(names[group.interval] for group in stop.groups),
+            Column("tools"): tools if len(tools) <= _MOST_NAMED else (f"{len(tools)} tools: see the groups",),
+        }
+
     repeats = period(plan)
     if stops[-1].parts == repeats:
         note = f"Counted from fresh tools. The pattern then repeats, every {repeats:,} parts."
@@ -34,11 +32,11 @@ def calendar_table(plan: Plan) -> Listing:
             "from here on, change each group at every multiple of its interval."
         )
     note += " These hours count each stop where it falls; the groups' hours are averages."
-    return listing("Change calendar", rows, note)
+    return listing("Change calendar", map(row, stops), note)
 
 
 def usage_table(plan: Plan) -> Listing:
-    decimals = decimals_for(1000 * plan.tool_cost_per_part, 5)
+    decimals = figure(1000 * plan.tool_cost_per_part, 5).decimals
     rows: list[Cells] = [
         {
             HEAD: head.name,

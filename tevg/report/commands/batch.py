@@ -6,7 +6,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from tevg.job.schema.job import FORMAT_VERSION
-from tevg.report.document import Block, Bullets, Cells, Column, Document, Figure, Paragraph, figure, listing
+from tevg.report.document import Bullets, Cells, Column, Document, Figure, Paragraph, figure, listing
 from tevg.report.formats.plain import CsvRows
 from tevg.report.words import counted
 from tevg.studies.batch.jobs import JobOutcome, as_unicode
@@ -16,9 +16,7 @@ _KEYS = ("status", "objective", "value", "cost_per_part", "time_per_part")
 
 
 def _against_baseline(entry: JobOutcome, compared: bool) -> str | None:
-    if not compared:
-        return None
-    return "new" if entry.is_new else "moved" if entry.moved else "same"
+    return ("new" if entry.is_new else "moved" if entry.moved else "same") if compared else None
 
 
 def _row(entry: JobOutcome, compared: bool) -> Cells:
@@ -40,12 +38,11 @@ def batch_document(entries: list[JobOutcome], compared: bool) -> Document:
     if compared:
         tally += f"; {sum(bool(entry.moved) for entry in entries)} moved from the baseline"
     failed = [entry for entry in entries if entry.failure]
-    blocks: list[Block] = [Paragraph(f"{tally or 'None finished'}.", "bad" if failed else "good")]
-    if entries:
-        blocks.append(listing("Jobs", (_row(entry, compared) for entry in entries)))
-    if details := [printable(f"{entry.stem}: {each}") for entry in failed for each in entry.messages]:
-        blocks.append(Bullets("Details", details))
-    return Document(f"Batch of {counted(len(entries), 'job')}", "", blocks)
+    verdict = Paragraph(f"{tally or 'None finished'}.", "bad" if failed else "good")
+    jobs = listing("Jobs", (_row(entry, compared) for entry in entries))
+    details = [printable(f"{entry.stem}: {each}") for entry in failed for each in entry.messages]
+    title = f"Batch of {counted(len(entries), 'job')}"
+    return Document(title, "", [verdict, jobs, Bullets("Details", details)])
 
 
 def batch_dict(entries: list[JobOutcome], exits: Sequence[int], compared: bool) -> dict[str, Any]:
@@ -66,10 +63,8 @@ def batch_rows(entries: list[JobOutcome], exits: Sequence[int], compared: bool) 
 
 
 def junit(entries: list[JobOutcome]) -> bytes:
-    kinds = [
-        entry.failure and ("error" if entry.failure in ("fault", "bad_input") else "failure")
-        for entry in entries
-    ]
+    errors = ("fault", "bad_input")
+    kinds = [entry.failure and ("error" if entry.failure in errors else "failure") for entry in entries]
     counts = {"tests": len(entries), "failures": kinds.count("failure"), "errors": kinds.count("error")}
     totals = {key: str(count) for key, count in counts.items()}
     # XML cannot hold control characters even as entities, hence `printable`.

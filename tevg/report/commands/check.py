@@ -1,5 +1,7 @@
 """The report of `check`."""
 
+from collections.abc import Callable
+
 from tevg.job.plan_file import SETTING_KINDS
 from tevg.model.gearing import with_label
 from tevg.model.plan import Plan
@@ -7,23 +9,9 @@ from tevg.model.result import Result
 from tevg.model.trust import named
 from tevg.report.blocks.machine_tables import gear_settings
 from tevg.report.blocks.plan_tables import HEAD, TOOL, feed_rate_figures, rpm_figure
-from tevg.report.document import (
-    Block,
-    Bullets,
-    Cell,
-    Cells,
-    Column,
-    Document,
-    Figure,
-    Listing,
-    Paragraph,
-    decimals_for,
-    figure,
-    filled,
-    listing,
-)
+from tevg.report.document import Bullets, Cells, Column, Document, Figure, Listing, Paragraph, figure, listing
 from tevg.report.formats.plain import CsvRows
-from tevg.report.words import MEASURES, assumptions, counted, measure_scale, time_scale, unit_of_measure
+from tevg.report.words import MEASURES, assumptions, counted, time_scale, unit_of_measure
 from tevg.studies.check.comparison import Check
 from tevg.studies.check.hold import difference
 from tevg.text import quantities
@@ -32,15 +20,21 @@ _NO_SAVING = 1e-3  # of the value: what rounding the settings for print can move
 _RUNGS = {"settings": "new intervals only", "rpm": "new feed rates too", None: "everything"}
 
 
-def _cannot_be_had(check: Check, today: Plan) -> Paragraph | None:
+def _cannot_be_had(check: Check, today: Plan) -> list[Paragraph]:
     worn = [tool for each in check.violations if each.code == "life" and (tool := each.cause.tool)]
     if not worn:
-        return None
-    return Paragraph(
-        f"Today's {MEASURES[check.today.objective]} cannot be had: by the job's life laws, "
-        f"{named(worn, today.line)} would wear out before {'their changes' if worn[1:] else 'its change'}.",
-        "bad",
-    )
+        return []
+    why = f"{named(worn, today.line)} would wear out before {'their changes' if worn[1:] else 'its change'}"
+    measure = MEASURES[check.today.objective]
+    return [Paragraph(f"Today's {measure} cannot be had: by the job's life laws, {why}.", "bad")]
+
+
+def _measure(check: Check, today: Plan) -> tuple[Callable[[float | None], Figure | str], str]:
+    """How to show an amount of the objective, to the decimals of today's; and its unit."""
+    objective = check.today.objective
+    scale, unit = time_scale(today.time_per_part) if objective == "time" else (1.0, today.line.currency)
+    decimals = figure(scale * today.value(objective)).decimals
+    return lambda value: "" if value is None else Figure(scale * value, decimals), unit
 
 
 def _saving(check: Check, today: Plan) -> Paragraph:
@@ -52,15 +46,13 @@ def _saving(check: Check, today: Plan) -> Paragraph:
     if not saving or (abs(saving) <= _NO_SAVING * (best.value or 0) and not any(check.changes())):
         return Paragraph(f"{name} offers no saving in {measure}.")
     each, thousand = (f"{figure(abs(saving) * parts, 3)} {unit}".strip() for parts in (1, 1000))
-    output = Figure(best.plan.parts_per_hour - today.parts_per_hour, decimals_for(today.parts_per_hour, 4))
+    output = Figure(best.plan.parts_per_hour - today.parts_per_hour, figure(today.parts_per_hour).decimals)
     effect = f"Output changes by {'+' if output.value > 0 else ''}{output} parts/h."
     if saving > 0:
         return Paragraph(f"{name} saves {each} a part, or {thousand} per 1,000 parts. {effect}", "good")
     if _cannot_be_had(check, today):
-        least = f"{figure(best.value or 0.0)} {unit}".strip()
-        return Paragraph(
-            f"{name}, with every tool lasting its interval, has a {measure} of {least}. {effect}"
-        )
+        least = f"a {measure} of {figure(best.value or 0.0)} {unit}".strip()
+        return Paragraph(f"{name}, with every tool lasting its interval, has {least}. {effect}")
     return Paragraph(
         f"{name} holds every limit and interval to the letter, and so takes {each} a part more,"
         f" or {thousand} per 1,000 parts. {effect}"
@@ -76,12 +68,11 @@ def _remark(result: Result) -> str:
 
 def _ladder(check: Check, today: Plan) -> Listing:
     objective, line = check.today.objective, today.line
-    scale, unit = measure_scale(objective, today)
+    amount, unit = _measure(check, today)
     sound = not _cannot_be_had(check, today)
     # Where only a figure that cannot be had beats the optimum, the first sound rung stands in for it.
     rungs = [] if sound or (check.saving or 0.0) > 0 else check.ladder.values()
     base = next((each for each in rungs if each.plan), check.today)
-    decimals = decimals_for(scale * today.value(objective), 4)
 
     def row(name: str, result: Result, remark: str) -> Cells:
         plan, saving = result.plan, difference(base, result)
@@ -92,10 +83,8 @@ def _ladder(check: Check, today: Plan) -> Listing:
             remark = ", ".join(filter(None, [f"at a cycle of {cycle}", remark]))
         return {
             Column("step"): name,
-            Column(MEASURES[objective], unit): Figure(scale * plan.value(objective), decimals)
-            if plan
-            else "",
-            Column("saving", unit): "" if saving is None else Figure(scale * saving, decimals),
+            Column(MEASURES[objective], unit): amount(plan.value(objective) if plan else None),
+            Column("saving", unit): amount(saving),
             Column("output", "parts/h"): figure(plan.parts_per_hour) if plan else "",
             Column(""): remark,
         }
@@ -112,19 +101,22 @@ def _ladder(check: Check, today: Plan) -> Listing:
 
 
 def _losses(check: Check, today: Plan) -> Listing:
-    scale, unit = measure_scale(check.today.objective, today)
-    decimals = decimals_for(scale * today.value(check.today.objective), 4)
-    rows: list[list[Cell]] = []
-    for head, result, loss in check.losses:
-        output = figure(result.plan.parts_per_hour) if result.plan else ""
-        rows.append([head, "" if loss is None else Figure(scale * loss, decimals), output, _remark(result)])
+    amount, unit = _measure(check, today)
+    rows: list[Cells] = [
+        {
+            HEAD: head,
+            Column("lost a part", unit): amount(loss),
+            Column("output", "parts/h"): figure(result.plan.parts_per_hour) if result.plan else "",
+            Column(""): _remark(result),
+        }
+        for head, result, loss in check.losses
+    ]
     note = "Each row keeps one head's feed rate and speeds, and plans the rest (--hold heads.NAME)."
     if any(each.result.plan and not each.result.plan.meets_output for each in check.losses):
         note += " Where that misses the output, the loss is against the best plan at any output."
     if missing := len(today.heads) - len(rows):
         note += f" The time limit left {missing} head(s) out."
-    columns = [Column("head"), Column("lost a part", unit), Column("output", "parts/h"), Column("")]
-    return Listing("If a head stays as it is", columns, rows, note)
+    return listing("If a head stays as it is", rows, note)
 
 
 def _comparison(today: Plan, best: Plan | None) -> Listing:
@@ -137,13 +129,13 @@ def _comparison(today: Plan, best: Plan | None) -> Listing:
         "cycle_time": (scale, clock),
         **({"early_failures": (1.0, "per 1,000 parts")} if today.line.has_scatter else {}),
     }
-    rows: list[list[Cell]] = []
+    titles = ("figure", "today", *(("optimum", "change") if best else ()), "unit")
+    table = Listing("Today and the optimum" if best else "Today", [Column(title) for title in titles], [])
     for key, (factor, unit) in figures.items():
         now = figure(factor * getattr(today, key))
         others = (factor * getattr(best, key), factor * getattr(best, key) - now.value) if best else ()
-        rows.append([key.replace("_", " "), now, *(Figure(value, now.decimals) for value in others), unit])
-    titles = ("figure", "today", *(("optimum", "change") if best else ()), "unit")
-    return Listing("Today and the optimum" if best else "Today", [Column(title) for title in titles], rows)
+        table.rows.append([key.replace("_", " "), now, *(Figure(x, now.decimals) for x in others), unit])
+    return table
 
 
 def _gear_changes(today: Plan, best: Plan) -> Listing:
@@ -151,10 +143,9 @@ def _gear_changes(today: Plan, best: Plan) -> Listing:
         {what: with_label(shown, steps, value) for what, shown, steps, value in gear_settings(plan)}
         for plan in (today, best)
     )
-    rows: list[list[Cell]] = [
-        [what, now.get(what, ""), value] for what, value in new.items() if now.get(what) != value
-    ]
-    return Listing("Gears to change", [Column("setting"), Column("today"), Column("optimum")], rows)
+    columns = [Column("setting"), Column("today"), Column("optimum")]
+    changed = [what for what in new if now.get(what) != new[what]]
+    return Listing("Gears to change", columns, [[what, now.get(what, ""), new[what]] for what in changed])
 
 
 def _changes(check: Check, today: Plan, best: Plan) -> Listing:
@@ -164,9 +155,9 @@ def _changes(check: Check, today: Plan, best: Plan) -> Listing:
     old_rates, new_rates = feed_rate_figures(today), feed_rate_figures(best)
     units = {"feed_rate": quantities.FEED_RATE.label(line.system), "rpm": "", "interval": "parts"}
     rows: list[Cells] = []
-    for (head, old_tool, old), (_, new_tool, new) in sorted(
-        zip(today.cuts(), best.cuts(), strict=True), key=lambda pair: rank.get(pair[0][0].name, len(rank))
-    ):
+    cuts = zip(today.cuts(), best.cuts(), strict=True)
+    by_loss = sorted(cuts, key=lambda pair: rank.get(pair[0][0].name, len(rank)))
+    for (head, old_tool, old), (_, new_tool, new) in by_loss:
         cut = old.cut
         pairs = {
             "feed_rate": (old_rates[cut.path], new_rates[cut.path]),
@@ -175,7 +166,7 @@ def _changes(check: Check, today: Plan, best: Plan) -> Listing:
         }
         owners = (None, cut.tool.name, cut.label)
         moves = [key for key in pairs if any((head.name, owner, key) in changed for owner in owners)]
-        row: dict[Column, Cell] = {HEAD: head.name, TOOL: cut.label}
+        row: dict[Column, Figure | str] = {HEAD: head.name, TOOL: cut.label}
         for key, (now, then) in pairs.items():
             row[Column(f"today's {key.replace('_', ' ')}", units[key])] = now
             row[Column(f"new {key.replace('_', ' ')}", units[key])] = then if key in moves else ""
@@ -191,30 +182,23 @@ def check_document(check: Check) -> Document:
     if broken:
         verdict = Paragraph(f"The plan breaks {counted(len(broken), 'limit')} by more than {share}.", "bad")
     elif best and not best.meets_output and not today.meets_output:
-        verdict = Paragraph(
-            f"The plan misses the required output, as every plan does. "
-            f"It keeps the other limits, to within {share}.",
-            "bad",
-        )
+        others = f"It keeps the other limits, to within {share}."
+        verdict = Paragraph(f"The plan misses the required output, as every plan does. {others}", "bad")
     else:
         verdict = Paragraph(f"The plan keeps every limit, to within {share}.", "good")
     moves = any(check.changes())
-    blocks: list[Block] = [verdict, *filter(None, [_cannot_be_had(check, today)]), _saving(check, today)]
+    unlisted = [str(each) for each in check.today.warnings if each.code == "interval-not-listed"]
+    blocks: list[Paragraph | Bullets | Listing] = [verdict]
+    blocks += [*_cannot_be_had(check, today), _saving(check, today)]
     if moves or not best:
         blocks.append(_ladder(check, today))
-    if moves and check.losses and len(today.heads) > 1:
+    if moves and len(today.heads) > 1:
         blocks.append(_losses(check, today))
-    if broken:
-        blocks.append(Bullets("Limits broken", [str(each) for each in broken]))
-    if unlisted := [str(each) for each in check.today.warnings if each.code == "interval-not-listed"]:
-        blocks.append(Bullets("Intervals outside the job's list", unlisted))
-    blocks.append(_comparison(today, best))
+    blocks.append(Bullets("Limits broken", [str(each) for each in broken]))
+    blocks += [Bullets("Intervals outside the job's list", unlisted), _comparison(today, best)]
     if best and moves:
-        blocks += filled(_gear_changes(today, best), _changes(check, today, best))
-        if check.doubts:
-            blocks.append(
-                Bullets("Where the optimum leaves the data", [each.message for each in check.doubts])
-            )
+        doubts = Bullets("Where the optimum leaves the data", [each.message for each in check.doubts])
+        blocks += [_gear_changes(today, best), _changes(check, today, best), doubts]
     blocks += assumptions(check.today.warnings)
     return Document(today.line.name, f"{today.line.file}, plan {check.plan_file}", blocks)
 

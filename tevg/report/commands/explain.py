@@ -1,7 +1,7 @@
 """The report of `solve --explain`."""
 
 from tevg.model.result import Result
-from tevg.report.document import Block, Bullets, figure
+from tevg.report.document import Block, Bullets, figure, filled
 from tevg.report.words import unit_of_measure
 from tevg.studies.explain.easings import EASING
 from tevg.studies.explain.explanation import MARGIN, Explanation, Price, Saving
@@ -27,9 +27,8 @@ def _savings(savings: list[Saving], unit: str) -> Bullets:
         items.append(f"{proven} {other}binding limit(s) save nothing when eased by {EASING:.0%} alone")
     if len(idle) > proven:
         items.append(f"{len(idle) - proven} limit(s) could not be judged")
-    return Bullets(
-        "Worth changing", items or ["no limit binds, and nothing else that was tried saves anything"]
-    )
+    items = items or ["no limit binds, and nothing else that was tried saves anything"]
+    return Bullets("Worth changing", items)
 
 
 def _priced(price: Price, value: float, unit: str) -> str:
@@ -48,11 +47,8 @@ def explanation_blocks(explanation: Explanation | None, result: Result) -> list[
     if explanation is None:
         return []
     unit, value = unit_of_measure(result.objective, result.line), result.value or 0.0
-    blocks: list[Block] = [_savings(explanation.savings, unit)]
-    if explanation.simpler:
-        blocks.append(
-            Bullets("A simpler schedule", [_priced(each, value, unit) for each in explanation.simpler])
-        )
+    simpler = Bullets("A simpler schedule", [_priced(each, value, unit) for each in explanation.simpler])
+    blocks = filled(_savings(explanation.savings, unit), simpler)
     if margin := explanation.margin:
         lives = [
             f"{each.tool} on {each.head}: {each.life_parts:.0f} parts for an interval of {each.interval}"
@@ -61,10 +57,8 @@ def explanation_blocks(explanation: Explanation | None, result: Result) -> list[
         if len(lives) > _MOST_SAVINGS:
             lives[_MOST_SAVINGS:] = [f"{len(lives) - _MOST_SAVINGS} more; the JSON lists them"]
         title = f"If the exponents are {MARGIN:.0%} out"
-        outcome = (
-            "without it, these tools could fall short, so their lives are worth testing:"
-            if lives
-            else "without it, every tool would still last its interval"
-        )
+        outcome = "without it, every tool would still last its interval"
+        if lives:
+            outcome = "without it, these tools could fall short, so their lives are worth testing:"
         blocks.append(Bullets(title, [_priced(margin.price, value, unit), outcome, *lives]))
     return blocks

@@ -11,7 +11,7 @@ from tevg.model.plan import CutPlan, Plan, ToolPlan
 from tevg.model.result import Result
 from tevg.report.blocks import plan_tables
 from tevg.report.blocks.machine_tables import counters_table, cuts_table, gears_table
-from tevg.report.document import Block, Bullets, Cell, Column, Document, Listing, Paragraph, figure, filled
+from tevg.report.document import Block, Bullets, Cell, Column, Document, Listing, Paragraph, figure
 from tevg.report.formats.plain import CsvRows
 from tevg.report.words import MEASURES, assumptions, time_scale, unit_of_measure
 from tevg.text import quantities
@@ -33,21 +33,16 @@ def verdict(result: Result) -> Paragraph:
     if result.plan is None:
         ended = "The search ended before it found a plan."
         return Paragraph(ended if result.cut_short else "No plan was found, though one may exist.", "bad")
+    meets = result.plan.meets_output
     if result.standing:
-        if result.plan.meets_output:
-            return Paragraph(result.standing)
-        return Paragraph(f"{result.standing} It misses the required output.", "bad")
-    if result.status == "optimal" and not result.plan.meets_output and result.objective != "time":
-        return Paragraph(
-            f"The required output is out of reach{by}. Without it, this is the least {measure}, proven.",
-            "bad",
-        )
-    if result.status == "optimal" and not result.plan.meets_output:
-        return Paragraph(
-            f"This is the fastest plan{keeping}, proven, and it misses the required output.", "bad"
-        )
+        missed = Paragraph(f"{result.standing} It misses the required output.", "bad")
+        return Paragraph(result.standing) if meets else missed
     if result.status == "optimal":
-        return Paragraph(f"Proven optimal: the least {measure}{by}.", "good")
+        if meets:
+            return Paragraph(f"Proven optimal: the least {measure}{by}.", "good")
+        fastest = f"This is the fastest plan{keeping}, proven, and it misses the required output."
+        least = f"The required output is out of reach{by}. Without it, this is the least {measure}, proven."
+        return Paragraph(fastest if result.objective == "time" else least, "bad")
     if not result.bound:
         return Paragraph(f"Not proven optimal{by}: the search ended before it had a bound.", "bad")
     bound = f"{figure(result.bound, 6)} {unit_of_measure(result.objective, result.line)}".strip()
@@ -75,24 +70,16 @@ def summary_table(plan: Plan) -> Listing:
     ]
     if line.has_scatter:
         rows.append(["early failures", figure(plan.early_failures, 2), "tools", "expected in 1,000 parts"])
-    return Listing(
-        "Summary", [Column("figure"), Column("value"), Column("unit"), Column("note")], rows, headless=True
-    )
+    columns = [Column("figure"), Column("value"), Column("unit"), Column("note")]
+    return Listing("Summary", columns, rows, headless=True)
 
 
-def opening(result: Result) -> list[Block]:
-    blocks: list[Block] = [verdict(result)]
-    if result.plan:
-        blocks.append(summary_table(result.plan))
-    if result.reasons:
-        blocks.append(Bullets("Why", [str(reason) for reason in result.reasons]))
-    return blocks
-
-
-def result_document(result: Result, explanation: "Explanation | None" = None) -> Document:
-    blocks = [*opening(result), *assumptions(result.warnings)]
-    if plan := result.plan:
-        blocks += filled(
+def result_document(result: Result, explanation: "Explanation | None" = None, *last: Block) -> Document:
+    plan, why = result.plan, Bullets("Why", [str(reason) for reason in result.reasons])
+    blocks: list[Block] = [verdict(result), summary_table(plan)] if plan else [verdict(result)]
+    blocks += [why, *assumptions(result.warnings)]
+    if plan:
+        blocks += (
             gears_table(plan),
             plan_tables.heads_table(plan),
             plan_tables.tools_table(plan),
@@ -106,7 +93,7 @@ def result_document(result: Result, explanation: "Explanation | None" = None) ->
         from tevg.report.commands.explain import explanation_blocks  # most solves start without it
 
         blocks += explanation_blocks(explanation, result)
-    return Document(result.line.name, result.line.file, blocks)
+    return Document(result.line.name, result.line.file, [*blocks, *last])
 
 
 def result_rows(result: Result) -> CsvRows:
@@ -119,6 +106,9 @@ def result_rows(result: Result) -> CsvRows:
 
     def drive_rpm(each: CutPlan) -> float | None:
         return speeds[each.cut.drive.name] if each.cut.drive else None
+
+    def feed_label(each: CutPlan) -> str | None:
+        return label_of(each.slide.rate_steps, each.feed_rate)
 
     geared = line.drives or labelled(cut.rpm_steps for cut in line.cuts())
     feed_gears = labelled(slide.rate_steps for head in line.heads for slide in head.slides)
@@ -141,11 +131,7 @@ def result_rows(result: Result) -> CsvRows:
         ("drive", line.drives, lambda head, tool, each: each.cut.drive and each.cut.drive.name),
         ("drive_rpm", line.drives, lambda head, tool, each: drive_rpm(each)),
         ("label", geared, lambda head, tool, each: label_of(each.cut.gears, drive_rpm(each) or each.rpm)),
-        (
-            "feed_rate_label",
-            feed_gears,
-            lambda head, tool, each: label_of(each.slide.rate_steps, each.feed_rate),
-        ),
+        ("feed_rate_label", feed_gears, lambda head, tool, each: feed_label(each)),
         ("cut_time (min)", stations, lambda head, tool, each: each.time if head.sequence else None),
         ("cycle_time (min)", line.cycle_steps, lambda head, tool, each: plan and plan.cycle_time),
     ]

@@ -8,18 +8,7 @@ from tevg.job.paths import unit_of
 from tevg.job.schema.job import Objective
 from tevg.model.plan import Plan
 from tevg.report.commands.solve import result_document
-from tevg.report.document import (
-    Block,
-    Bullets,
-    Cell,
-    Column,
-    Document,
-    Figure,
-    Listing,
-    Paragraph,
-    decimals_for,
-    figure,
-)
+from tevg.report.document import Bullets, Cell, Column, Document, Figure, Listing, Paragraph, figure
 from tevg.report.formats.plain import CsvRows
 from tevg.report.words import MEASURES, assumptions, time_scale, unit_of_measure
 from tevg.studies.sweep.rows import Study, StudyRow
@@ -40,17 +29,17 @@ def _has_scatter(study: Study) -> bool:
     return any(row.result.line.has_scatter for row in study.rows)
 
 
-def _grouping(plan: Plan | None) -> list[int] | None:
-    return [tool.interval for _, tool in plan.tools()] if plan else None
+def _grouping(plan: Plan) -> list[int]:
+    return [tool.interval for _, tool in plan.tools()]
 
 
 def _marks(row: StudyRow, before: StudyRow | None, study: Study) -> str:
     plan = row.result.plan
-    regrouped = study.kind == "vary" and before and plan and _grouping(plan) != _grouping(before.result.plan)
+    above = before.result.plan if before and study.kind == "vary" else None
     marks = {
         "*": row.best,
         "!": plan and not plan.meets_output,
-        ">": regrouped and before and before.result.plan,
+        ">": plan and above and _grouping(plan) != _grouping(above),
         "?": row.result.cut_short,
     }
     return "".join(mark for mark, applies in marks.items() if applies)
@@ -69,9 +58,8 @@ def _legend(study: Study, marks: str) -> str:
     if _has_scatter(study):
         parts.append("Early failures are the tools expected to wear out before their change, in 1,000 parts.")
     if study.risks_differ:
-        parts.append(
-            "No row is marked best, as the rows take different risks, and a failure has no cost here."
-        )
+        why = "the rows take different risks, and a failure has no cost here"
+        parts.append(f"No row is marked best, as {why}.")
     parts.append("--row N gives a row's plan.")
     if study.thinned and not study.cut_short:
         parts.append("Some rows are left out; --points 0 shows all.")
@@ -80,7 +68,7 @@ def _legend(study: Study, marks: str) -> str:
 
 def _distinct_decimals(values: list[float]) -> int:
     """Enough to tell neighbouring rows apart, within reason."""
-    base = decimals_for(min((value for value in values if value), default=1.0), 4)
+    base = figure(min((value for value in values if value), default=1.0)).decimals
     distinct = len({f"{value:.{base + 2}f}" for value in values})
     return next(d for d in range(base, base + 3) if len({f"{v:.{d}f}" for v in values}) == distinct)
 
@@ -110,8 +98,7 @@ def _input_titles(paths: list[str]) -> list[str]:
 def _table(study: Study) -> Listing:
     line, paths = study.line, list(study.rows[0].inputs or ())
     money: Objective = "tool-cost" if study.objective == "tool-cost" else "cost"
-    plans = [row.result.plan for row in study.rows if row.result.plan]
-    scale, clock = clock_of(study)
+    plans, (scale, clock) = study.plans, clock_of(study)
     measures = {
         "cycle_time": Column("cycle time", clock),
         f"{money.replace('-', '_')}_per_part": Column(MEASURES[money], line.currency),
@@ -125,11 +112,8 @@ def _table(study: Study) -> Listing:
     decimals = {key: _distinct_decimals([shown(plan, key) for plan in plans]) for key in measures}
     if any(plan.line.has_scatter for plan in plans):
         measures["early_failures"] = Column("early failures", "/1,000")
-        decimals["early_failures"] = min(decimals_for(max(plan.early_failures for plan in plans), 3), 6)
-    inputs = [
-        Column(title, input_unit(path, study))
-        for title, path in zip(_input_titles(paths), paths, strict=True)
-    ]
+        decimals["early_failures"] = min(figure(max(plan.early_failures for plan in plans), 3).decimals, 6)
+    inputs = map(Column, _input_titles(paths), (input_unit(path, study) for path in paths))
     price = [Column("price", f"{line.currency or 'money'}/part per part/h")] if study.kind == "front" else []
     rows: list[list[Cell]] = []
     for number, (row, before) in enumerate(zip(study.rows, [None, *study.rows], strict=False), 1):
@@ -147,9 +131,8 @@ def _table(study: Study) -> Listing:
 def headline(study: Study) -> str:
     measure = MEASURES[study.objective]
     if study.cut_short and study.kind != "vary":
-        return (
-            f"The search was cut short: these plans trade {measure} against speed, but better ones may exist."
-        )
+        trade = f"these plans trade {measure} against speed"
+        return f"The search was cut short: {trade}, but better ones may exist."
     if study.kind == "front":
         return f"The plans that no other beats on both {measure} and time per part."
     if study.kind == "cycle":
@@ -159,9 +142,7 @@ def headline(study: Study) -> str:
 
 def clock_of(study: Study) -> tuple[float, str]:
     """The factor and the unit of the times in its table and its picture."""
-    return time_scale(
-        min((row.result.plan.time_per_part for row in study.rows if row.result.plan), default=0.0)
-    )
+    return time_scale(min((plan.time_per_part for plan in study.plans), default=0.0))
 
 
 def value_axis(study: Study) -> tuple[float, str]:
@@ -174,16 +155,14 @@ def value_axis(study: Study) -> tuple[float, str]:
 def study_document(study: Study) -> Document:
     if study.kind != "vary" and not study.rows[0].result.plan:
         return result_document(study.rows[0].result)
-    blocks: list[Block] = [Paragraph(headline(study)), *assumptions(study.warnings), _table(study)]
     reasons = [
         f"at {', '.join(map(str, row.inputs.values()))}: {reason}"
         for row in study.rows
         if row.inputs
         for reason in row.result.reasons[:1]
     ]
-    if reasons:
-        blocks.append(Bullets("Why", reasons))
-    return Document(study.line.name, study.line.file, blocks)
+    line, opening, why = study.line, Paragraph(headline(study)), Bullets("Why", reasons)
+    return Document(line.name, line.file, [opening, *assumptions(study.warnings), _table(study), why])
 
 
 def study_rows(study: Study) -> CsvRows:

@@ -1,26 +1,20 @@
 """Any document as one self-contained HTML page."""
 
-from functools import cache
-
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tevg import __version__
 from tevg.report.document import Document, text_of
 
-
-@cache
-def templates() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("tevg.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"cell": text_of, "kind": lambda block: type(block).__name__}
-    environment.globals["version"] = __version__
-    return environment
+TEMPLATES = Environment(
+    loader=PackageLoader("tevg.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+TEMPLATES.filters |= {"cell": text_of, "kind": lambda block: type(block).__name__}
+TEMPLATES.globals["version"] = __version__
 
 
 def as_page(document: Document) -> str:
-    return templates().get_template("page.html").render(document=document)
+    return TEMPLATES.get_template("page.html").render(document=document)

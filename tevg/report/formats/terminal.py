@@ -84,17 +84,13 @@ def _table(table: Listing, width: int) -> Iterator[Styled]:
         if line.strip():
             yield line.rstrip()
 
-    if table.title and not table.headless:
-        yield table.title, "bold"
     if not table.headless:
+        if table.title:
+            yield table.title, "bold"
         columns = table.columns[first:]
-        titles = [
-            _filled(column.title.split(" "), size)[::-1] for column, size in zip(columns, widths, strict=True)
-        ]
-        for texts in [
-            *reversed(list(zip_longest(*titles, fillvalue=""))),
-            [column.unit for column in columns],
-        ]:
+        titles = (_filled(c.title.split(" "), size)[::-1] for c, size in zip(columns, widths, strict=True))
+        bottom_up = [[column.unit for column in columns], *zip_longest(*titles, fillvalue="")]
+        for texts in reversed(bottom_up):
             yield from ((line, "dim") for line in lines(texts))
     section = None
     for row in table.rows:
@@ -112,10 +108,8 @@ def _table(table: Listing, width: int) -> Iterator[Styled]:
 
 
 def styled_lines(document: Document, width: int = 80) -> Iterator[Styled]:
-    for line in _filled(
-        [document.title, f"({document.source})"] if document.source else [document.title], width
-    ):
-        yield line, "bold"
+    heading = [document.title, f"({document.source})"] if document.source else [document.title]
+    yield from ((line, "bold") for line in _filled(heading, width))
     for number, block in enumerate(document.blocks):
         if number or not isinstance(block, Paragraph):
             yield "", ""

@@ -23,9 +23,8 @@ _WRAPPED = Alignment(wrap_text=True, vertical="top")
 def _cell(sheet: Any, content: Cell, is_heading: bool = False) -> Any:
     if isinstance(content, Figure):
         cell = WriteOnlyCell(sheet, content.value)
-        cell.number_format = (
-            f"0.{'0' * content.decimals}".rstrip(".") if content.decimals < 10 else "0.000E+00"
-        )
+        fixed = f"0.{'0' * content.decimals}".rstrip(".")
+        cell.number_format = fixed if content.decimals < 10 else "0.000E+00"
         return cell
     text = _LIKE_AN_ESCAPE.sub("_x005F_", _NOT_XML.sub(lambda match: printable(match[0]), text_of(content)))
     if not text:

@@ -26,19 +26,14 @@ def _mark_best(axes: Axes, x: float | str, value: float, label: str) -> None:
 
 def _trade_off(canvas: Figure, study: Study) -> None:
     front, limit = study.kind == "front", study.line.max_time_per_part
-    plans = [row.result.plan for row in study.rows if row.result.plan]
     (pace, clock), (scale, value_label) = clock_of(study), value_axis(study)
 
     def x_of(plan: Plan) -> float:
         return pace * (plan.time_per_part if front else plan.cycle_time)
 
-    panels = canvas.subplots(
-        1 if front else 2, sharex=True, squeeze=False, height_ratios=None if front else (2, 1)
-    )[:, 0]
-    curves = [
-        [scale * plan.value(study.objective) for plan in plans],
-        [plan.parts_per_hour for plan in plans],
-    ]
+    plans = study.plans
+    panels = [canvas.subplots()] if front else canvas.subplots(2, sharex=True, height_ratios=(2, 1))
+    curves = [scale * plan.value(study.objective) for plan in plans], [plan.parts_per_hour for plan in plans]
     xs = np.array([x_of(plan) for plan in plans])
     meets = np.array([plan.meets_output for plan in plans], dtype=bool)
     for axes, values in zip(panels, map(np.array, curves), strict=False):
@@ -53,11 +48,8 @@ def _trade_off(canvas: Figure, study: Study) -> None:
                 _mark_best(axes, x_of(row.result.plan), value, f"optimum: {figure(value)}")
         axes.grid()
     if limit:
-        required: dict[str, Any] = {
-            "color": RED,
-            "linestyle": "--",
-            "label": f"required: {60 / limit:.4g} parts/h",
-        }
+        label = f"required: {60 / limit:.4g} parts/h"
+        required: dict[str, Any] = {"color": RED, "linestyle": "--", "label": label}
         if front:
             panels[0].axvline(pace * limit, **required)
         else:
@@ -83,9 +75,8 @@ def _varied(canvas: Figure, study: Study) -> None:
         return str(value) if as_words else value
 
     def series_of(row: StudyRow) -> str:
-        return ", ".join(
-            f"{tail_of(path)} = {value}" for path, value in (row.inputs or {}).items() if path != along
-        )
+        inputs = (row.inputs or {}).items()
+        return ", ".join(f"{tail_of(path)} = {value}" for path, value in inputs if path != along)
 
     series = [series_of(row) for row in study.rows]
     order = {name: index for index, name in enumerate(dict.fromkeys(series))}
@@ -101,13 +92,11 @@ def _varied(canvas: Figure, study: Study) -> None:
         bottom.plot(xs, [plan.parts_per_hour if plan else math.nan for plan in plans], **style)
         limits = [60 / (row.result.line.max_time_per_part or math.nan) for row in rows]
         if not np.isnan(limits).all():
-            bottom.plot(
-                xs, limits, "--", color=RED, linewidth=1, label="" if order[name] else "required output"
-            )
+            label = "" if order[name] else "required output"
+            bottom.plot(xs, limits, "--", color=RED, linewidth=1, label=label)
     if failed := [x_of(row) for row in study.rows if not row.result.plan]:
-        top.plot(
-            failed, [0.03] * len(failed), "x", color=RED, transform=top.get_xaxis_transform(), label="no plan"
-        )
+        along_axis = top.get_xaxis_transform()
+        top.plot(failed, [0.03] * len(failed), "x", color=RED, transform=along_axis, label="no plan")
     for row in study.rows:
         if row.best and row.result.value is not None:
             value = scale * row.result.value
@@ -123,8 +112,7 @@ def _varied(canvas: Figure, study: Study) -> None:
 def study_plot(study: Study, form: str) -> bytes:
     def draw(canvas: Figure) -> None:
         (_varied if study.kind == "vary" else _trade_off)(canvas, study)
-        canvas.suptitle(
-            f"{shortened(study.line.name, 80)}\n{textwrap.fill(headline(study), 95)}", fontsize=10
-        )
+        title = f"{shortened(study.line.name, 80)}\n{textwrap.fill(headline(study), 95)}"
+        canvas.suptitle(title, fontsize=10)
 
     return picture(draw, (7.5, 4.4 if study.kind == "front" else 5.4), form)

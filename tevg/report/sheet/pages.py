@@ -12,8 +12,8 @@ from tevg.report.blocks.machine_tables import counters_table, cuts_table
 from tevg.report.blocks.shop_tables import calendar_table, usage_table
 from tevg.report.commands.explain import explanation_blocks
 from tevg.report.commands.solve import result_document, summary_table, verdict
-from tevg.report.document import Block, Bullets, Document, Paragraph, figure, filled
-from tevg.report.formats.html import as_page, templates
+from tevg.report.document import Bullets, Document, Paragraph, figure, filled
+from tevg.report.formats.html import TEMPLATES, as_page
 from tevg.report.sheet import sheet_charts, sheet_windows
 from tevg.report.sheet.setter_tables import head_cards
 from tevg.report.words import time_scale
@@ -37,13 +37,10 @@ def _basis(result: Result) -> Bullets:
         if survival
         else "Tools last what their life laws say, with no allowance for scatter.",
     ]
-    if line.exponent_margin:
-        items.append(
-            f"Lives hold for exponents {100 * line.exponent_margin:.6g}% either side of those given."
-        )
-    items += [
-        w.message if w.code == "assumption" else str(w) for w in result.warnings if w.code not in TRUST_CODES
-    ]
+    if margin := line.exponent_margin:
+        items.append(f"Lives hold for exponents {100 * margin:.6g}% either side of those given.")
+    others = (each for each in result.warnings if each.code not in TRUST_CODES)
+    items += [each.message if each.code == "assumption" else str(each) for each in others]
     return Bullets("Assumptions", items)
 
 
@@ -60,13 +57,8 @@ def setup_sheet(result: Result, explanation: Explanation | None = None) -> str:
     plan = result.plan
     if plan is None:
         return as_page(result_document(result))
-    top: list[Block] = [verdict(result), _pace(plan)]
-    cautions = [
-        *map(str, result.reasons),
-        *(each.message for each in result.warnings if each.code in TRUST_CODES),
-    ]
-    if cautions:
-        top.append(Bullets("Before you run it", cautions))
+    doubts = [each.message for each in result.warnings if each.code in TRUST_CODES]
+    top = verdict(result), _pace(plan), Bullets("Before you run it", [*map(str, result.reasons), *doubts])
     groups = plan_tables.groups_table(plan)
     sharing = [Paragraph(groups.note)] if groups.note else []
     tables = filled(
@@ -77,23 +69,19 @@ def setup_sheet(result: Result, explanation: Explanation | None = None) -> str:
         plan_tables.risk_table(plan),
         usage_table(plan),
     )
-    return (
-        templates()
-        .get_template("sheet.html")
-        .render(
-            document=Document(plan.line.name, plan.line.file, top),
-            cards=head_cards(plan),
-            changes=[replace(groups, note=""), calendar_table(plan)],
-            costs=[summary_table(plan), *sharing, _basis(result), *explanation_blocks(explanation, result)],
-            tables=tables,
-            breakdown=plan_tables.breakdown_table(plan),
-            breakdown_chart=sheet_charts.breakdown_chart(plan),
-            head_charts=sheet_charts.head_charts(plan),
-            life_binds=any("life" in keys for keys in binding_limits(plan).values()),
-            life_charts=sheet_charts.life_charts(plan),
-            drawings=sheet_windows.drawings(plan),
-            frame=sheet_windows,
-            speed_unit=quantities.SPEED.label(plan.line.system),
-            feed_unit=quantities.FEED.label(plan.line.system),
-        )
+    return TEMPLATES.get_template("sheet.html").render(
+        document=Document(plan.line.name, plan.line.file, top),
+        cards=head_cards(plan),
+        changes=[replace(groups, note=""), calendar_table(plan)],
+        costs=[summary_table(plan), *sharing, _basis(result), *explanation_blocks(explanation, result)],
+        tables=tables,
+        breakdown=plan_tables.breakdown_table(plan),
+        breakdown_chart=sheet_charts.breakdown_chart(plan),
+        head_charts=sheet_charts.head_charts(plan),
+        life_binds=any("life" in keys for keys in binding_limits(plan).values()),
+        life_charts=sheet_charts.life_charts(plan),
+        drawings=sheet_windows.drawings(plan),
+        frame=sheet_windows,
+        speed_unit=quantities.SPEED.label(plan.line.system),
+        feed_unit=quantities.FEED.label(plan.line.system),
     )

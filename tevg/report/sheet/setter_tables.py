@@ -53,6 +53,7 @@ def head_cards(plan: Plan) -> list[HeadCard]:
         cut = each.cut
         diameters = " / ".join(str(length(diameter, line)) for diameter in cut.edge_diameters)
         rate = with_label(rates[cut.path], each.slide.rate_steps, each.feed_rate)
+        rpm = with_label(rpm_figure(line, each), cut.rpm_steps, each.rpm)
         own_slide = {
             Column("stroke", short): length(each.slide.stroke, line),
             Column("feed rate", per_minute): Figure(each.feed_rate, typed=rate),
@@ -63,16 +64,14 @@ def head_cards(plan: Plan) -> list[HeadCard]:
             TOOL: times(cut.label, tool.tool.count),
             Column("diameter", short): Figure(cut.diameter, typed=diameters),
             **(own_slide if head.sequence else {}),
-            Column("rpm"): Figure(
-                each.rpm, typed=with_label(rpm_figure(line, each), cut.rpm_steps, each.rpm)
-            ),
+            Column("rpm"): Figure(each.rpm, typed=rpm),
             Column("feed", short): Figure(each.feed, typed=_feed(line, each)),
             Column("counter", "per machine" if head.machines > 1 else "parts"): machine_counter(tool),
             Column("group"): groups[tool.interval],
         }
 
-    def card(planned: HeadPlan) -> HeadCard:
+    cards = []
+    for planned in plan.heads:
         rows = (row(planned.head, tool, each) for tool in planned.tools for each in tool.cuts)
-        return HeadCard(_facts(plan, planned, rates), listing(planned.head.name, rows))
-
-    return [card(planned) for planned in plan.heads]
+        cards.append(HeadCard(_facts(plan, planned, rates), listing(planned.head.name, rows)))
+    return cards

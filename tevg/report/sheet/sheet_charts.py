@@ -109,14 +109,10 @@ def life_charts(plan: Plan) -> list[str]:
         for axes, column in zip(canvas.subplots(1, len(columns), squeeze=False)[0], columns, strict=True):
             used = [100 * each.life_used for each in column]
             colours = [ORANGE if each.tool.path in spent else BLUE for each in column]
-            _bars(
-                axes, [labels[each.tool.path] for each in column], used, colours, [f"{u:.0f}" for u in used]
-            )
-            axes.set(
-                xlabel="life used at the change (%)",
-                xlim=(0, 1.12 * max(100, *used)),
-                ylim=(rows - 0.4, -0.6),
-            )
+            names = [labels[each.tool.path] for each in column]
+            _bars(axes, names, used, colours, [f"{share:.0f}" for share in used])
+            axes.set(xlabel="life used at the change (%)", xlim=(0, 1.12 * max(100, *used)))
+            axes.set_ylim(rows - 0.4, -0.6)
 
     return [
         _svg(partial(draw, tools[start : start + 2 * rows]), 0.6 + 0.17 * rows)

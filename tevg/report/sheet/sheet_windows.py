@@ -4,6 +4,7 @@ A matplotlib axes takes about 30 ms and 15 kB, too much for hundreds of tools.
 """
 
 import math
+from itertools import groupby
 from typing import NamedTuple
 
 from tevg.model.binding import binding_limits
@@ -48,15 +49,12 @@ def _drawing(
         return round(x, 1), round(BOTTOM - (BOTTOM - TOP) * (point[1] - bottom) / (top - bottom), 1)
 
     def path(points: list[Point]) -> str:
-        spots = [scaled(point) for point in points]
-        kept = [spot for index, spot in enumerate(spots) if not index or spot != spots[index - 1]]
-        return " ".join(f"{x:g},{y:g}" for x, y in kept)
+        return " ".join(f"{x:g},{y:g}" for (x, y), _ in groupby(map(scaled, points)))
 
     def ticks(axis: int, kind: quantities.Quantity) -> list[tuple[float, str]]:
-        ends = {
-            f"{float(f'{kind.from_metric(math.exp(end[axis]), system):.3g}'):g}": end for end in shapes.ranges
-        }
-        return [(scaled(end)[axis], text) for text, end in ends.items()]
+        rounded = (float(f"{kind.from_metric(math.exp(end[axis]), system):.3g}") for end in shapes.ranges)
+        ends = dict(zip(rounded, shapes.ranges, strict=True))
+        return [(scaled(end)[axis], f"{value:g}") for value, end in ends.items()]
 
     strokes = []
     for limit, ends in shapes.limits:

@@ -56,9 +56,8 @@ def _across(polygon: list[Point], law: PowerLaw, value: float) -> list[Point]:
 
 def _map(plan: CutPlan, lasting: list[Point]) -> WindowMap:
     spans = [[math.log(end) for end in span] for span in plan.cut.spans()]
-    (left, right), (bottom, top) = (
-        (low - margin, high + margin) for low, high in spans for margin in [_MARGIN * max(high - low, 1.0)]
-    )
+    margins = ((low, high, _MARGIN * max(high - low, 1.0)) for low, high in spans)
+    (left, right), (bottom, top) = ((low - margin, high + margin) for low, high, margin in margins)
     allowed = frame = [(left, bottom), (right, bottom), (right, top), (left, top)]
     for limit in plan.cut.bounding_limits:
         allowed = _clipped(allowed, limit)

@@ -22,9 +22,8 @@ from tevg.solver.units.geared.linkage import linkages
 def failing_part(line: Line, passed_over: set[str]) -> Line | None:
     """The first unit that has no plan, or all of them if they only share no step of the cycle time."""
     line = replace(line, intervals=line.intervals[:1], max_time_per_part=None)
-    line = with_only(
-        line, {cut.path for head in line.heads if head.path not in passed_over for cut in head.cuts}
-    )
+    left = {cut.path for head in line.heads if head.path not in passed_over for cut in head.cuts}
+    line = with_only(line, left)
     if not line.heads or has_plan(line):
         return None
     slides = Slides(line.heads, 0.0)
@@ -67,10 +66,7 @@ def gear_clash(part: Line) -> Clash:
     limits = [*(each.steps.source or each.path for each in stepped), *(each.path for each in numbers)]
 
     def nearest(target: Line) -> Proposal | None:
-        found = [
-            *(new_step(each, target) for each in stepped),
-            *(new_number(each, target) for each in numbers),
-        ]
+        found = [new_step(each, target) for each in stepped] + [new_number(each, target) for each in numbers]
         return min(filter(None, found), key=lambda each: round(each.distance, 9), default=None)
 
     def nearest_of_all() -> Proposal | None:

@@ -47,19 +47,15 @@ def _candidates(stepped: Stepped, target: Line) -> list[tuple[float, Step]]:
     known, like = log_steps(stepped.steps), stepped.steps.step(0)
     one = stepped.in_typed_unit(1.0).value
     low, high = (math.floor(math.log10(math.exp(end) / one)) for end in (known[0], known[-1]))
-    numbers = [
-        float(f"{digits}e{power - 2}")
-        for power in range(low - _DECADES, high + _DECADES)
-        for digits in range(100, 1000)
-    ]
+    powers = range(low - _DECADES, high + _DECADES)
+    numbers = [float(f"{digits}e{power - 2}") for power in powers for digits in range(100, 1000)]
     rounded = len(numbers)
     if stepped.can_be_free and (plan := quickest_plan(stepped.changed(target, None))):
         numbers += [float(f"{value / one:.12g}") for value in stepped.chosen(plan)]
     logs = np.log(np.array(numbers) * one)
     beside = np.searchsorted(known, logs)
-    distances = np.minimum(
-        *(np.abs(logs - known[each.clip(0, len(known) - 1)]) for each in (beside - 1, beside))
-    )
+    below, above = (known[each.clip(0, len(known) - 1)] for each in (beside - 1, beside))
+    distances = np.minimum(np.abs(logs - below), np.abs(logs - above))
     distances[rounded:] += _UNROUND
     steps = (stepped.in_typed_unit(number) for number in numbers)
     labelled = (step._replace(label=f"new {step.text}") if like.label else step for step in steps)
@@ -126,10 +122,8 @@ def numbers_of(line: Line) -> Iterator[Number]:
     for head in line.heads:
         path, leads = head.path, lead_factors(head, line.cycle_steps, _LEAD_STEPS)[:_MOST_LEADS]
         if head.cam:
-            changed = partial(with_key, path, "cam")
-            yield Number(
-                f"{path}.cam", head.cam, quantities.SHARE, changed, partial(share, path), exact=leads
-            )
+            changed, needed = partial(with_key, path, "cam"), partial(share, path)
+            yield Number(f"{path}.cam", head.cam, quantities.SHARE, changed, needed, exact=leads)
         for load, kind in LOADS.items():
             if cap := head.cap(load):
                 changed = partial(with_key, path, f"max_{load}")
@@ -137,10 +131,8 @@ def numbers_of(line: Line) -> Iterator[Number]:
         for cut in reversed(head.cuts):  # in a tie, the first spindle is the one that others follow
             if drive := cut.drive:
                 changed, needed = partial(with_ratio, cut.path), partial(ratio, cut.path, drive.name)
-                nominal, exact = drive.nominal_rpm, leads if cut.has_fixed_feed else ()
-                yield Number(
-                    f"{cut.path}.ratio", cut.ratio, quantities.NUMBER, changed, needed, nominal, exact
-                )
+                key, exact = f"{cut.path}.ratio", leads if cut.has_fixed_feed else ()
+                yield Number(key, cut.ratio, quantities.NUMBER, changed, needed, drive.nominal_rpm, exact)
 
 
 def _nearest_value(number: Number, target: Line) -> float | None:
@@ -163,9 +155,8 @@ def _nearest_value(number: Number, target: Line) -> float | None:
     while abs(math.log(good / bad)) > 1e-5:
         middle = math.sqrt(good * bad)
         bad, good = (bad, middle) if works(middle) else (middle, good)
-    rounded = [
-        rounded_outward(each, good > number.value, digits) for digits in (4, 5, 6) for each in (bad, good)
-    ]
+    up = good > number.value
+    rounded = [rounded_outward(each, up, digits) for digits in (4, 5, 6) for each in (bad, good)]
     return next(filter(works, [*rounded, float(f"{seen:.12g}")]), None)
 
 

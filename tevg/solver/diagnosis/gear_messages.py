@@ -40,12 +40,10 @@ def _offered(steps: Steps, kind: quantities.Quantity, line: Line) -> str:
         return f"its held {steps.step(0).text}"
     if steps.source and isinstance(steps, EvenSteps):
         size = replace(steps, first=steps.size).step(0).shown(kind, line.system)
-        ends = (
-            f" from {steps.step(0).text} to {steps.step(len(steps) - 1).text}"
-            if len(steps) < MOST_STEPS
-            else ""
-        )
-        return f"multiples of {size} ({steps.source}){ends}"
+        multiples = f"multiples of {size} ({steps.source})"
+        if len(steps) >= MOST_STEPS:
+            return multiples
+        return f"{multiples} from {steps.step(0).text} to {steps.step(len(steps) - 1).text}"
     if len(steps) > _MOST_NAMED:
         highest = steps.step(len(steps) - 1).shown(kind, line.system)
         return f"{len(steps)} steps from {steps.step(0).text} to {highest}"

@@ -20,14 +20,8 @@ from tevg.model.result import Fix
 from tevg.solver.arrays import Floats
 from tevg.solver.cutting.region import EASED, Region
 from tevg.solver.cutting.slides import Slides
-from tevg.solver.diagnosis.findings import (
-    INTERVALS,
-    Clash,
-    Proposal,
-    fix_value,
-    new_interval,
-    rounded_outward,
-)
+from tevg.solver.diagnosis import findings
+from tevg.solver.diagnosis.findings import INTERVALS, Clash, Proposal, rounded_outward
 from tevg.solver.diagnosis.probes import has_plan, head_with_only
 from tevg.text import quantities
 from tevg.text.quantities import Quantity
@@ -87,9 +81,8 @@ def _changed(head: Head, changes: dict[_Condition, float]) -> Head:
 
 def _works(head: Head, parts: float) -> bool:
     """With free spindles."""
-    return bool(
-        np.isfinite(Slides([head], EASED).fastest_lasting(np.full(len(head.cuts), math.log(parts)))[0])
-    )
+    needed = np.full(len(head.cuts), math.log(parts))
+    return bool(np.isfinite(Slides([head], EASED).fastest_lasting(needed)[0]))
 
 
 def _can_be_set(line: Line, head: Head, parts: float) -> bool:
@@ -173,12 +166,12 @@ def _nearest(line: Line, where: str, paths: list[str], targets: list[tuple[Head,
         return None
     condition, value = min(found, key=lambda pair: abs(math.log(pair[1] / pair[0].value)))
     if condition.is_life:
-        return new_interval(line, int(value))
+        return findings.new_interval(line, int(value))
     shown = rounded_outward(condition.kind.from_metric(value, line.system), condition.is_max)
     advice = f"{condition.path.removeprefix(where + '.')} = {shown:.12g} {condition.kind.label(line.system)}"
     return Proposal(
         advice.rstrip(),
-        Fix(condition.path, fix_value(value, condition.kind, line)),
+        Fix(condition.path, findings.fix_value(value, condition.kind, line)),
         lambda line: line.with_head(_changed(head_at(line, head.path), {condition: value})),
     )
 
@@ -201,10 +194,8 @@ def _described(code: str, small: Head, line: Line, clash: list[_Condition]) -> t
         others = named([each for each in clash if not each.is_life], path)
         return path, f"cannot last the shortest interval, {parts} parts" + (others and f", within {others}")
     if code == "head-load":
-        return (
-            small.path,
-            f"at every setting that the tools allow, the load breaks {named(clash, small.path)}",
-        )
+        caps = named(clash, small.path)
+        return small.path, f"at every setting that the tools allow, the load breaks {caps}"
     needs = []
     for cut, low, high, _ in zip(small.cuts, *_windows(small, parts), strict=True):
         if own := [each for each in clash if each.owner == cut.path]:

@@ -42,9 +42,8 @@ def _nearest_output(fastest: Plan, asked: float, least_time: Fastest) -> float |
         if (needed := needs_more(limit)) is None:
             between = (asked + (limit - asked) * step / _OUTPUTS_TRIED for step in range(1, _OUTPUTS_TRIED))
             nearer = dict(_in_own_key(line, each, digits=3) for each in between)
-            return next(
-                (value for value, own in nearer.items() if own < limit and not needs_more(own)), works
-            )
+            working = (value for value, own in nearer.items() if own < limit and not needs_more(own))
+            return next(working, works)
         if math.isinf(time := needed):
             break
     return None
@@ -62,10 +61,8 @@ def _without_each_rule(line: Line) -> Iterator[tuple[list[str], Line]]:
         rules.append((limited, unlimited))
     yield from rules
     if len(rules) > 1:
-        yield (
-            [path for paths, _ in rules for path in paths],
-            replace(unlimited, max_groups=None, nested=False),
-        )
+        every = [path for paths, _ in rules for path in paths]
+        yield every, replace(unlimited, max_groups=None, nested=False)
 
 
 def _holding_back(head: Head, binding: dict[str, list[str]]) -> Iterator[str]:
@@ -87,11 +84,8 @@ def _culprit(fastest: Plan, limit: float) -> tuple[str, list[str]]:
         return f"head {head.name}", limits
     needs = seconds(fastest.cycle_time)
     excess = seconds((fastest.time_per_part - limit) / line.time_factor)
-    return (
-        f"station {head.name}, which needs {needs} a cycle, {excess} too long "
-        "(more `machines` would share its work)",
-        limits,
-    )
+    hint = "more `machines` would share its work"
+    return f"station {head.name}, which needs {needs} a cycle, {excess} too long ({hint})", limits
 
 
 def output_reason(fastest: Plan, least_time: Fastest | None, proven: bool) -> Reason:
@@ -99,11 +93,8 @@ def output_reason(fastest: Plan, least_time: Fastest | None, proven: bool) -> Re
     line, limit = fastest.line, fastest.line.max_time_per_part
     assert limit
     path = f"line.{line.output_key}"
-    kind, asked = (
-        (quantities.OUTPUT, 60 / limit)
-        if line.output_key == "min_parts_per_hour"
-        else (quantities.TIME, limit)
-    )
+    per_hour = line.output_key == "min_parts_per_hour"
+    kind, asked = (quantities.OUTPUT, 60 / limit) if per_hour else (quantities.TIME, limit)
     culprit, limits = _culprit(fastest, limit)
     message = (
         f"{kind.show(asked, line.system, 6)} is out of reach: "

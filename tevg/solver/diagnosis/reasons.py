@@ -94,7 +94,5 @@ def clash_reasons(line: Line, watch: Watch, missed_output: Callable[[Line], list
         else:
             given_up.update(heads)
     after = missed_output(line) if found and line.max_time_per_part and not given_up else []
-    return [
-        *_worded(found, is_all=not (given_up or after)),
-        *(reason._replace(message=f"with that fixed, {reason.message}") for reason in after),
-    ]
+    later = [reason._replace(message=f"with that fixed, {reason.message}") for reason in after]
+    return _worded(found, is_all=not (given_up or after)) + later

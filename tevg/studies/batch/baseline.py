@@ -22,11 +22,8 @@ class Summary(NamedTuple):
 
 
 def summary_of(result: dict[str, Any]) -> Summary:
-    intervals = {
-        (tool["head"], tool["name"]): group["interval"]
-        for group in result["groups"]
-        for tool in group["tools"]
-    }
+    groups = result["groups"]
+    intervals = {(tool["head"], tool["name"]): each["interval"] for each in groups for tool in each["tools"]}
     value = None if result["value"] is None else float(result["value"])
     return Summary(str(result["status"]), result["objective"], value, intervals)
 

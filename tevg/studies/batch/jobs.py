@@ -88,33 +88,25 @@ def check_stems(files: list[str]) -> None:
 def read_baselines(folder: Path, files: list[str]) -> dict[str, Summary]:
     paths = {file: folder / f"{Path(file).stem}.json" for file in files}
     if not any(path.exists() for path in paths.values()):
-        raise refusal(
-            Place(str(folder)), "holds no result for any of these jobs; write them with --out first"
-        )
+        message = "holds no result for any of these jobs; write them with --out first"
+        raise refusal(Place(str(folder)), message)
     return {file: read_baseline(path) for file, path in paths.items() if path.exists()}
 
 
 def _failed(path: str, failure: Failure, errors: list[str]) -> JobOutcome:
     """Stands in for a result, so that an earlier run's file is never taken for this one's."""
     status = "invalid" if failure == "bad_input" else "failed"
-    result = {
-        "version": FORMAT_VERSION,
-        "job": as_unicode(Path(path).stem),
-        "file": as_unicode(path),
-        "objective": None,
-        "status": status,
-    }
-    return JobOutcome(
-        path, result | {"value": None, "heads": [], "groups": [], "warnings": [], "errors": errors}, failure
-    )
+    job = {"version": FORMAT_VERSION, "job": as_unicode(Path(path).stem), "file": as_unicode(path)}
+    outcome = {"objective": None, "status": status, "value": None}
+    lists = {"heads": [], "groups": [], "warnings": [], "errors": errors}
+    return JobOutcome(path, {**job, **outcome, **lists}, failure)
 
 
 def solve_order(order: Order) -> JobOutcome:
     started, watch = time.monotonic(), Watch(order.time_limit)
     try:
-        result = solve_line(
-            line_of(load_job(order.path, order.overrides)), order.objective, order.method, watch
-        )
+        line = line_of(load_job(order.path, order.overrides))
+        result = solve_line(line, order.objective, order.method, watch)
         entry = JobOutcome(order.path, result.to_dict(), result.failure)
     except JobError as error:
         entry = _failed(order.path, "bad_input", str(error).splitlines())

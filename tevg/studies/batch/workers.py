@@ -10,15 +10,10 @@ from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
-
-
-class _Worker(NamedTuple):
-    process: BaseProcess
-    task: int
 
 
 def _serve(work: Callable[[Any], Any], pipe: Connection, other_end: Connection) -> None:
@@ -49,12 +44,12 @@ def in_workers(
 ) -> Iterator[tuple[int, Answer | None]]:
     """Each task's number and answer as they finish; None where its worker died."""
     waiting = list(reversed(range(len(tasks))))
-    busy: dict[Any, _Worker] = {}
+    busy: dict[Any, tuple[BaseProcess, int]] = {}  # each worker and its task, by its pipe
 
     def assign(pipe: Connection, process: BaseProcess) -> None:
-        busy[pipe] = _Worker(process, waiting.pop())
+        busy[pipe] = process, (task := waiting.pop())
         with suppress(OSError):  # a death shows when the answer is read
-            pipe.send(tasks[busy[pipe].task])
+            pipe.send(tasks[task])
 
     def dismiss(pipe: Any, process: BaseProcess) -> None:
         process.kill()
@@ -72,15 +67,15 @@ def in_workers(
                     assign(ours, process)
             pipe: Any
             for pipe in wait(list(busy), timeout=0.2):
-                worker, answer = busy.pop(pipe), None
+                (worker, task), answer = busy.pop(pipe), None
                 with suppress(EOFError, OSError):
                     answer = pipe.recv()
                 if answer is not None and waiting:
-                    assign(pipe, worker.process)
+                    assign(pipe, worker)
                 else:
-                    dismiss(pipe, worker.process)
+                    dismiss(pipe, worker)
                 if answer is not None or not cancelled():  # a death by Ctrl-C is not the job's failure
-                    yield worker.task, answer
+                    yield task, answer
     finally:
-        for pipe, worker in busy.items():
-            dismiss(pipe, worker.process)
+        for pipe, (worker, _) in busy.items():
+            dismiss(pipe, worker)

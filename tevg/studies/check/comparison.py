@@ -167,18 +167,14 @@ def check(
         candidates.append(Result(line, objective, "exact", "feasible", plan, reasons=missed or top.reasons))
     ladder: dict[str | None, Result] = {}
     for hold in ("settings", "rpm"):
-        solved = solve_holding(
-            plan, hold_of([hold], line), objective, slack, partial(solve, watch=runner.watch())
-        )
+        afresh = partial(solve, watch=runner.watch())
+        solved = solve_holding(plan, hold_of([hold], line), objective, slack, afresh)
         ladder[hold] = best_of(solved, *candidates)
         candidates = [ladder["settings"]]
     ladder[None] = top
+    message = "the interval {} is not in changeover.intervals; it is costed as given"
     unlisted = [
-        Notice(
-            "interval-not-listed",
-            each.tool.path,
-            f"the interval {each.interval} is not in changeover.intervals; it is costed as given",
-        )
+        Notice("interval-not-listed", each.tool.path, message.format(each.interval))
         for _, each in plan.tools()
         if each.interval not in line.intervals
     ]

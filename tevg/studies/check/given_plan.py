@@ -28,9 +28,8 @@ def _matched(line: Line, planned: list[PlannedTool], problems: list[Problem]) ->
         cuts = heads.get(head, {})
         cut = cuts.get(_known_name(entry.name, cuts))
         if not cuts:
-            message = (
-                f"the job has no head {quote(head)}, for tool {quote(entry.name)}; {suggestion(head, heads)}"
-            )
+            fix = suggestion(head, heads)
+            message = f"the job has no head {quote(head)}, for tool {quote(entry.name)}; {fix}"
         elif cut is None:
             fix = suggestion(entry.name, cuts)
             message = f"the job has no tool {quote(entry.name)} on head {quote(head)}; {fix}"
@@ -56,9 +55,8 @@ def _shared_feed_rate(
     rates = [(entry, entry.settings["feed_rate"]) for entry in entries if "feed_rate" in entry.settings]
     if stated:
         if any(abs(rate / stated - 1) > PRINT_ROUNDING for _, rate in rates):
-            warnings.append(
-                Notice("plan-differs", path, "the plan's tools have another feed rate; the head's was read")
-            )
+            message = "the plan's tools have another feed rate; the head's was read"
+            warnings.append(Notice("plan-differs", path, message))
         return stated
     if not rates and (cam_rate := head.cam_rate(cycle)):
         return cam_rate
@@ -80,12 +78,11 @@ def _setting(cut: Cut, given: dict[str, float], rate: float | None, line: Line, 
         raise ValueError("has neither speed nor rpm; add one")
     # What was set on the machine comes first: the rpm of a geared spindle, and otherwise the speed.
     source = "speed" if "speed" in given and not (cut.is_geared and "rpm" in given) else "rpm"
-    rpm = (
-        rpm_at(given["speed"], cut.diameter)
-        if source == "speed"
-        else given.get("rpm") or given["drive_rpm"] * cut.ratio
-    )
-    speed = given["speed"] if source == "speed" else speed_at(rpm, cut.diameter)
+    if source == "speed":
+        speed, rpm = given["speed"], rpm_at(given["speed"], cut.diameter)
+    else:
+        rpm = given.get("rpm") or given["drive_rpm"] * cut.ratio
+        speed = speed_at(rpm, cut.diameter)
     if not rate and "feed" not in given:
         raise ValueError("has neither feed_rate nor feed; in a sequence each tool needs one")
     rate = rate or given["feed"] * rpm
@@ -130,9 +127,8 @@ def _cycle_time(free_running: Plan, stated: float | None) -> float | None:
     steps = free_running.line.cycle_steps
     if not steps or stated:
         return stated if steps else None
-    if by_cams := [
-        each.time / each.head.cam + each.head.aux_time for each in free_running.heads if each.head.cam
-    ]:
+    heads = free_running.heads
+    if by_cams := [each.time / each.head.cam + each.head.aux_time for each in heads if each.head.cam]:
         return steps.nearest(median_low(by_cams)).value
     return steps.around(free_running.cycle_time * (1 - PRINT_ROUNDING))[-1].value
 
@@ -146,9 +142,8 @@ def _settings(
     stated = {_known_name(name, drives): rpm for name, (_, rpm) in given.drives.items()}
     for name, (place, _) in given.drives.items():
         if _known_name(name, drives) not in drives:
-            problems.append(
-                Problem(place, "", f"the job has no drive {quote(name)}; {suggestion(name, drives)}")
-            )
+            message = f"the job has no drive {quote(name)}; {suggestion(name, drives)}"
+            problems.append(Problem(place, "", message))
     steps = line.cycle_steps
     cycle = given.cycle_time or (steps[0] if steps and len(steps) == 1 else None)
     for head in line.heads:
@@ -174,9 +169,8 @@ def _settings(
 
 def given_plan(line: Line, path: str, tolerance: float, warnings: list[Notice]) -> Plan:
     """`tolerance` is the share by which settings that follow from one another may disagree."""
-    given = read_plan(
-        path, line.system, warnings, has_drives=bool(line.drives), has_cycle=bool(line.cycle_steps)
-    )
+    has_drives, has_cycle = bool(line.drives), bool(line.cycle_steps)
+    given = read_plan(path, line.system, warnings, has_drives=has_drives, has_cycle=has_cycle)
     settings, stated = _settings(line, given, label_of(path), tolerance, warnings)
     drive_rpm = _drive_speeds(line, settings, stated, warnings)
     plan = evaluate(line, settings, drive_rpm)

@@ -43,9 +43,8 @@ def hold_of(names: Sequence[str], line: Line) -> Hold:
     known = {name: head.name for head in line.heads for name in (f"heads.{head.name}", head.path)}
     for name in names:
         if name not in (*known, "settings", "rpm"):
-            fix = suggestion(
-                f"heads.{name}" if f"heads.{name}" in known else name, ["settings", "rpm", *known]
-            )
+            meant = f"heads.{name}" if f"heads.{name}" in known else name
+            fix = suggestion(meant, ["settings", "rpm", *known])
             raise refusal(Place("--hold"), f"{quote(name)} is not settings, rpm or a head of the job; {fix}")
     heads = known.values() if "settings" in names else (known[name] for name in names if name in known)
     return Hold(tuple(dict.fromkeys(names)), frozenset(heads), "rpm" in names)
@@ -117,9 +116,8 @@ def _held_head(today: HeadPlan, cycle: float, hold: Hold, tolerance: float) -> H
 
 
 def _held_line(today: Plan, hold: Hold, tolerance: float) -> Line:
-    line = replace(
-        today.line, heads=tuple(_held_head(each, today.cycle_time, hold, tolerance) for each in today.heads)
-    )
+    heads = tuple(_held_head(each, today.cycle_time, hold, tolerance) for each in today.heads)
+    line = replace(today.line, heads=heads)
     turning = {each.cut.drive for head, _, each in today.cuts() if hold.rpm or head.name in hold.heads}
     for drive in (drive for drive in today.line.drives if drive in turning):
         line = line.with_drive(replace(drive, steps=_only(today.drive_rpm[drive.name])))
@@ -133,12 +131,9 @@ def _too_short_lived(today: Plan, hold: Hold, tolerance: float) -> Iterator[Reas
     for head, each in today.tools():
         allowed = each.safe_life_parts * (1 + tolerance * (each.interval == shortest))
         if head.name in hold.heads and allowed < shortest * (1 - 1e-9):
-            message = (
-                f"as held, it lasts {each.safe_life_parts:.0f} parts; the shortest interval is {shortest}"
-            )
-            yield Reason(
-                "held", each.tool.path, message, [f"{each.tool.path}.life", "changeover.intervals"], None
-            )
+            path, parts = each.tool.path, each.safe_life_parts
+            message = f"as held, it lasts {parts:.0f} parts; the shortest interval is {shortest}"
+            yield Reason("held", path, message, [f"{path}.life", "changeover.intervals"], None)
 
 
 def difference(one: Result, other: Result) -> float | None:
@@ -199,19 +194,15 @@ def solve_holding(today: Plan, hold: Hold, objective: Objective, tolerance: floa
             raise ArithmeticError(f"the plan failed its re-check against the job: {faults}")
         result = replace(result, plan=replace(plan, bottlenecks=held.bottlenecks))
     # A fix would be for the held line, which is no job's.
-    kept = tuple(
-        reason if reason.code == "output" else reason._replace(fix=None) for reason in result.reasons
-    )
+    kept = tuple(each if each.code == "output" else each._replace(fix=None) for each in result.reasons)
     return replace(result, line=line, reasons=kept, held=hold.names)
 
 
 def best_holding(today: Plan, hold: Hold, objective: Objective, tolerance: float, watch: Watch) -> Result:
     """`solve --hold`."""
     solve = partial(solve_line, objective=objective, watch=watch, cache=WindowCache())
-    solved, everything = (
-        solve_holding(today, hold, objective, tolerance, solve),
-        hold_of(["settings"], today.line),
-    )
+    solved = solve_holding(today, hold, objective, tolerance, solve)
+    everything = hold_of(["settings"], today.line)
     if hold.heads == everything.heads:
         return solved
     solve = partial(solve, watch=watch.limited_to(math.inf), diagnose=False)

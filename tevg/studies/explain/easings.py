@@ -66,9 +66,8 @@ def _eased_cuts(planned: CutPlan, near: float) -> Iterator[tuple[str, str, Cut, 
 def _eased_heads(planned: HeadPlan, near: float) -> Iterator[tuple[str, str, Head, bool]]:
     """The same for a head's own limits."""
     head, rates = planned.head, [each.feed_rate for each in planned.slides]
-    values = (
-        {"feed_rate.max": max(rates), "feed_rate.min": min(rates)} if head.min_rate != head.max_rate else {}
-    )
+    ends = {"feed_rate.max": max(rates), "feed_rate.min": min(rates)}
+    values = ends if head.min_rate != head.max_rate else {}
     values |= {f"max_{load}": total for load, total in planned.loads.items()}
     for key, value in values.items():
         field, change = _HEAD_LIMITS[key]
@@ -98,9 +97,8 @@ def _limits(plan: Plan) -> Iterator[Easing]:
             longer = next((parts for parts in line.intervals if parts > each.interval), None)
             if longer and each.interval <= (tool.max_interval or 0) < longer:
                 change = f"raise the max_interval of {tool.name}{on_head} to {longer}"
-                yield Easing(
-                    f"{tool.path}.max_interval", change, line.with_tool(replace(tool, max_interval=longer))
-                )
+                relaxed = line.with_tool(replace(tool, max_interval=longer))
+                yield Easing(f"{tool.path}.max_interval", change, relaxed)
 
 
 def _missing_gear(stepped: Stepped, plan: Plan) -> Iterator[Easing]:
@@ -112,10 +110,8 @@ def _missing_gear(stepped: Stepped, plan: Plan) -> Iterator[Easing]:
         below = steps[own.start - 1] if own.start else value / _PAST_THE_ENDS
         above = steps[own.stop] if own.stop < len(steps) else value * _PAST_THE_ENDS
         for end in (end for end in (below, above) if abs(end / value - 1) > _FINE):
-            between = (
-                value * (end / value) ** (index / (_NEW_STEPS + 1)) for index in range(1, _NEW_STEPS + 1)
-            )
-            numbers |= {float(f"{each / one:.3g}") for each in between}
+            shares = (index / (_NEW_STEPS + 1) for index in range(1, _NEW_STEPS + 1))
+            numbers |= {float(f"{value * (end / value) ** share / one:.3g}") for share in shares}
     if numbers and not steps.source:  # the line's round numbers are no gears
         more = ListedSteps.of([*map(steps.step, range(len(steps))), *map(stepped.in_typed_unit, numbers)])
         yield Easing(stepped.path, partial(_gear_taken, stepped, more), stepped.changed(plan.line, more))

@@ -90,9 +90,8 @@ class _Experiments:
         extra = value - self._value if abs(value - self._value) > OPTIMAL_WITHIN * self._value else 0.0
         if callable(change) and extra:
             text = change(solver.plan(outcome.choice, with_output=False))
-        return Price(
-            where, text, extra, outcome.lower_bound >= (value * (1 - OPTIMAL_WITHIN) if value else -1e-7)
-        )
+        proven = outcome.lower_bound >= (value * (1 - OPTIMAL_WITHIN) if value else -1e-7)
+        return Price(where, text, extra, proven)
 
 
 def _simpler_rules(plan: Plan) -> Iterator[tuple[str, str, Line]]:
@@ -135,8 +134,6 @@ def explain(optimum: Plan, job: Job, objective: Objective, runner: Runner) -> Ex
         price = experiments.price(where, change, line)
         if (saving := max(0.0, -(price.extra or 0.0))) or binds:
             savings.append(Saving(where, price.change, saving, price.proven))
-    simpler = [
-        experiments.price(where, change, line) for where, change, line in rules if not runner.cancelled()
-    ]
+    simpler = [experiments.price(*rule) for rule in rules if not runner.cancelled()]
     margin = None if runner.cancelled() else _margin(optimum, job, experiments)
     return Explanation(sorted(savings, key=lambda each: -each.saving), simpler, margin, experiments.cut_short)

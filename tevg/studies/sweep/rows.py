@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from tevg.job.schema.job import FORMAT_VERSION, Objective
 from tevg.model.line import Line
 from tevg.model.oddities import oddities
+from tevg.model.plan import Plan
 from tevg.model.result import Result
 from tevg.model.trust import trust_notices
 from tevg.solver.solve import CAPS_UNPROVEN
@@ -32,13 +33,15 @@ class Study:
     cut_short: bool = False
     risks_differ: bool = False  # then no row is the best, as a tool that wears out early costs nothing here
 
+    @property
+    def plans(self) -> list[Plan]:
+        return [row.result.plan for row in self.rows if row.result.plan]
+
     def result_of(self, number: int) -> Result:
         """The plan of one row, counted from 1, as a result in its own right."""
         if not 1 <= number <= len(self.rows):
-            message = (
-                f"there is no row {number}; choose from 1 to {len(self.rows)}, or show more with --points"
-            )
-            raise refusal(Place("--row"), message)
+            fix = f"choose from 1 to {len(self.rows)}, or show more with --points"
+            raise refusal(Place("--row"), f"there is no row {number}; {fix}")
         row = self.rows[number - 1]
         result = row.result
         if not result.plan or row.best or self.kind == "vary":
@@ -58,14 +61,9 @@ class Study:
                 return {"inputs": row.inputs}
             return {"best": row.best} | ({"price_of_output": row.price} if self.kind == "front" else {})
 
-        return {
-            "version": FORMAT_VERSION,
-            "rows": [
-                row.result.to_dict() | extra(row) | {"row": number} for number, row in enumerate(self.rows, 1)
-            ],
-            "thinned": self.thinned,
-            "warnings": [warning._asdict() for warning in self.warnings],
-        }
+        rows = [row.result.to_dict() | extra(row) | {"row": n} for n, row in enumerate(self.rows, 1)]
+        warnings = [warning._asdict() for warning in self.warnings]
+        return {"version": FORMAT_VERSION, "rows": rows, "thinned": self.thinned, "warnings": warnings}
 
 
 def spread(items: list[Item], most: int, keep: int | None) -> list[Item]:

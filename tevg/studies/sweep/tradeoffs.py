@@ -41,29 +41,22 @@ def trade_off(
 
     frontier = Frontier(solver.exact, value, time, runner.watch)
     corners, whole = frontier.corners(points, found)
-    plans = [solver.plan(corner.choice, with_output=False) for corner in corners]
-    rows = [
-        StudyRow(Result(line, objective, "exact", "feasible", plan, None, line.warnings)) for plan in plans
-    ]
+    plans = (solver.plan(corner.choice, with_output=False) for corner in corners)
+    rows = [StudyRow(Result(line, objective, "exact", "feasible", p, None, line.warnings)) for p in plans]
     if best.plan:
         rows = [row for row in rows if not _same(row.result, best, time_of)] + [StudyRow(best, best=True)]
         rows.sort(key=lambda row: time_of(row.result.plan))
         rows = _undominated(rows, best) if kind == "front" else rows
     shown = spread(rows, points, next((index for index, row in enumerate(rows) if row.best), None))
     cut_short = best.cut_short or not frontier.finished or runner.cancelled()
-    notices = [
-        *best.warnings,
-        *(Notice(reason.code, reason.where, reason.message) for reason in best.reasons),
-    ]
+    notices = [*best.warnings, *(Notice(each.code, each.where, each.message) for each in best.reasons)]
     if not frontier.proven:
         notices.append(CAPS_UNPROVEN)
     if cut_short:
         notices.append(CUT_SHORT)
-    warnings = tuple(dict.fromkeys(notices))
     thinned = not whole or len(shown) < len(rows)
-    return Study(
-        kind, line, objective, _priced(shown) if kind == "front" else shown, warnings, thinned, cut_short
-    )
+    shown = _priced(shown) if kind == "front" else shown
+    return Study(kind, line, objective, shown, tuple(dict.fromkeys(notices)), thinned, cut_short)
 
 
 def _same(one: Result, other: Result, time_of: Callable[[Plan | None], float]) -> bool:
@@ -90,7 +83,4 @@ def _priced(rows: list[StudyRow]) -> list[StudyRow]:
         extra = fast.plan.parts_per_hour - slow.plan.parts_per_hour
         return (fast.value - slow.value) / extra if extra > 0 else None
 
-    return [
-        *(row._replace(price=price(row.result, slower.result)) for row, slower in pairwise(rows)),
-        rows[-1],
-    ]
+    return [row._replace(price=price(row.result, slow.result)) for row, slow in pairwise(rows)] + rows[-1:]

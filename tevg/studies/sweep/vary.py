@@ -60,9 +60,8 @@ def _stepped(text: str, place: Place) -> list[str]:
 
 def _check_size(points: int, place: Place) -> None:
     if points > MOST_POINTS:
-        raise refusal(
-            place, f"{points:,} points are more than the limit of {MOST_POINTS:,}; take longer steps"
-        )
+        message = f"{points:,} points are more than the limit of {MOST_POINTS:,}; take longer steps"
+        raise refusal(place, message)
 
 
 def _as_input(text: str) -> float | str:
@@ -119,21 +118,14 @@ def vary(job: Job, axes: list[Axis], objective: Objective | None, most_rows: int
         runner.progress(len(rows), len(points))
         if runner.cancelled():
             break
-    values = {
-        index: row.result.value or 0.0
-        for index, row in enumerate(rows)
-        if row.result.plan and not row.result.reasons
-    }
+    sound = {i: row.result for i, row in enumerate(rows) if row.result.plan and not row.result.reasons}
     risks_differ = len({_risk_taken(row.result.line) for row in rows}) > 1
-    best = None if risks_differ else min(values, key=values.__getitem__, default=None)
+    best = None if risks_differ else min(sound, key=lambda index: sound[index].value or 0.0, default=None)
     shown = spread([row._replace(best=index == best) for index, row in enumerate(rows)], most_rows, best)
     # Each row's JSON has its own doubts about life. Here one of each kind stands for them all.
-    distinct = {
-        w.code if w.code in TRUST_CODES else w: w
-        for row in (*rows, *(rows[i] for i in [best] if i is not None))
-        for w in row.result.warnings
-    }
-    warnings = tuple(distinct.values())
+    best_last = rows if best is None else [*rows, rows[best]]
+    notices = (each for row in best_last for each in row.result.warnings)
+    warnings = tuple({each.code if each.code in TRUST_CODES else each: each for each in notices}.values())
     cut_short = len(rows) < len(points) or any(row.result.cut_short for row in rows)
     base, thinned = line_of(job), len(shown) < len(rows)
     return Study("vary", base, objective or base.objective, shown, warnings, thinned, cut_short, risks_differ)
