@@ -71,8 +71,9 @@ def _texts(line: GridLine) -> dict[int, str]:
     return {column: entry.text for column, entry in line.entries.items() if column < MOST_COLUMNS}
 
 
-def read_heading(grid: Grid, index: int, file: str, known: Known, is_text: Known) -> Heading:
+def read_heading(grid: Grid, index: int, file: str, wanted: Wanted) -> Heading:
     """The header on line `index`, with the rows merged with it, and a row of min and max or of units."""
+    known = wanted.known
     first, last = _merged_lines(grid, index, known)
     top = grid.lines[first]
     tiers = {column: [text] for column, text in _texts(top).items()}
@@ -89,7 +90,7 @@ def read_heading(grid: Grid, index: int, file: str, known: Known, is_text: Known
         rest = {column: text for column, text in own.items() if column not in ends}
         # A name has no unit, so H and M in such columns are a head and a tool.
         titles = (_joined(tiers[c], known) for c, text in rest.items() if c in tiers and _is_unit(text))
-        is_record = any(known(title) and is_text(title) for title in titles)
+        is_record = any(known(title) and wanted.is_text(title) for title in titles)
         stated = {} if units or is_record else _units({c: text for c, text in rest.items() if c in tiers})
         if position > last and not stated and not (ends and not any(map(_is_number, rest.values()))):
             break

@@ -1,4 +1,4 @@
-"""One worksheet's XML to a grid, in one pass.
+"""A workbook's XML to grids, in one pass over each sheet.
 
 openpyxl's own readers give a formula or its result but not both, and its streaming one drops merges
 and hidden rows, and pads each row out to its last formatted cell.
@@ -9,10 +9,15 @@ import math
 import re
 from bisect import bisect_left
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, iterparse
+from xml.etree.ElementTree import Element, fromstring, iterparse
+from zipfile import ZipFile
 
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.styles.stylesheet import Stylesheet
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
 
 from tevg.tables.grid import MOST_COLUMNS, MOST_LINES, Entry, Grid, GridLine, Merge, error_fault
 from tevg.tables.number_formats import DATE_FAULT, shown_number, shown_text
@@ -42,15 +47,15 @@ class Book(NamedTuple):
     manual_calculation: bool
 
 
-def tag_of(element: Element) -> str:
+def _tag_of(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
-def is_set(element: Element, attribute: str) -> bool:
+def _is_set(element: Element, attribute: str) -> bool:
     return element.get(attribute) in ("1", "true")
 
 
-def runs_of(element: Element) -> list[Run]:
+def _runs_of(element: Element) -> list[Run]:
     """Without any phonetic guide."""
     runs = []
     for run in (element, *element.iterfind("{*}r")):
@@ -58,6 +63,44 @@ def runs_of(element: Element) -> list[Run]:
         struck = None if run.find("{*}rPr") is None else any(strikes)
         runs.append(Run(unescape(run.findtext("{*}t", "")), struck))
     return runs
+
+
+def other_format(archive: ZipFile) -> str:
+    """What to call a spreadsheet that is zipped like an xlsx file, and is none."""
+    names = archive.namelist()
+    if "content.xml" in names:
+        return "an OpenDocument file (ods)"
+    if "xl/workbook.bin" in names:
+        return "a binary workbook (xlsb)"
+    is_strict = "_rels/.rels" in names and b"purl.oclc.org/ooxml" in archive.read("_rels/.rels")
+    return "a Strict Open XML workbook" if is_strict else ""
+
+
+def read_book(reader: ExcelReader) -> Book:
+    archive = reader.archive
+    part = next((part for part in reader.package.Override if part.ContentType == SHARED_STRINGS), None)
+    strings = fromstring(archive.read(part.PartName[1:])).iterfind("{*}si") if part else ()
+    # openpyxl takes fullCalcOnLoad to be set where the file leaves it out, so the file itself is asked.
+    settings = fromstring(archive.read(reader.parser.workbook_part_name)).find("{*}calcPr")
+    settings = Element("calcPr") if settings is None else settings
+    manual = settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false")
+    return Book(list(map(_runs_of, strings)), _styles(archive), _is_set(settings, "fullCalcOnLoad"), manual)
+
+
+def _styles(archive: ZipFile) -> dict[int, Style]:
+    if ARC_STYLE not in archive.namelist():
+        return {}
+    sheet = Stylesheet.from_tree(fromstring(archive.read(ARC_STYLE)))  # type: ignore[arg-type]
+    assert sheet
+    # The built-in currency formats show the sign of whoever opens the file, so they state none.
+    formats = {number: code.replace('"$"', "") for number, code in BUILTIN_FORMATS.items()}
+    formats |= dict.fromkeys((*range(27, 37), *range(50, 59)), "yyyy-mm-dd")  # East Asian dates
+    formats |= sheet.custom_formats
+    struck = {index for index, font in enumerate(sheet.fonts) if font.strike}
+    return {
+        index: Style(formats.get(style.numFmtId or 0) or "General", style.fontId in struck)
+        for index, style in enumerate(sheet.cellXfs.xf)
+    }
 
 
 def _without_empty_rows(xml: bytes) -> bytes:
@@ -73,17 +116,17 @@ def _without_empty_rows(xml: bytes) -> bytes:
 def read_grid(xml: bytes, book: Book) -> Grid:
     grid, number = Grid(), 0
     for _, element in iterparse(io.BytesIO(_without_empty_rows(xml))):
-        tag = tag_of(element)
+        tag = _tag_of(element)
         if tag == "row":
             number = int(float(element.get("r", number + 1)))
             if entries := _entries(element, book):
                 grid.lines.append(GridLine(number, entries))
-                if is_set(element, "hidden") or float(element.get("ht", 1)) == 0:
+                if _is_set(element, "hidden") or float(element.get("ht", 1)) == 0:
                     grid.hidden_rows.add(number)
             element.clear()
             if len(grid.lines) >= MOST_LINES:
                 break
-        elif tag == "col" and (is_set(element, "hidden") or float(element.get("width", 1)) == 0):
+        elif tag == "col" and (_is_set(element, "hidden") or float(element.get("width", 1)) == 0):
             first, last = int(element.attrib["min"]), int(element.attrib["max"])
             grid.hidden_columns.update(range(max(first - 1, 0), min(last, MOST_COLUMNS)))
         elif tag == "mergeCell":
@@ -99,13 +142,13 @@ def _entries(row: Element, book: Book) -> dict[int, Entry]:
     for cell in row:
         letters = cell.get("r", "").rstrip("0123456789")
         column = column_index_from_string(letters) - 1 if letters else column + 1
-        if len(cell) and tag_of(cell) == "c" and (entry := _entry(cell, book)).text:
+        if len(cell) and _tag_of(cell) == "c" and (entry := _entry(cell, book)).text:
             entries[column] = entry
     return entries
 
 
 def _entry(cell: Element, book: Book) -> Entry:
-    parts = {tag_of(child): child for child in cell}
+    parts = {_tag_of(child): child for child in cell}
     kind, style = cell.get("t", "n"), book.styles.get(int(cell.get("s") or 0), Style())
     value = (parts["v"].text or "") if "v" in parts else ""
     # Libraries that write formulas store 0 or nothing as the result. A calculated one may be empty text.
@@ -114,7 +157,7 @@ def _entry(cell: Element, book: Book) -> Entry:
     ):
         return Entry(f"={parts['f'].text or ''}", fault=_UNCALCULATED)
     if "is" in parts:
-        entry = _text(runs_of(parts["is"]), style)
+        entry = _text(_runs_of(parts["is"]), style)
     elif not value:
         entry = Entry("")
     elif kind in ("s", "str", "inlineStr"):

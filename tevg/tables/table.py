@@ -4,13 +4,13 @@ Nothing that the user can see and that would change the answer is dropped or cha
 and nothing that is beside the point is fatal.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 from tevg.tables.delimited import read_delimited
-from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_COLUMNS, MOST_ROWS, Grid, GridLine
-from tevg.tables.header_rows import Header, Heading, Known, Wanted, find_header, header_of, read_heading
+from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_COLUMNS, MOST_ROWS, Entry, Grid, GridLine
+from tevg.tables.header_rows import Header, Wanted, find_header, header_of, read_heading
 from tevg.tables.workbooks import is_workbook, read_sheets
 from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, refusal, suggestion
 from tevg.text.files import decode
@@ -44,10 +44,8 @@ class Table(NamedTuple):
         found = found or [i for i, header in enumerate(self.headers) if header.key == wanted.key]
         if len(found) != 1:
             fix = "rename one" if found else suggestion(text, [h.text for h in self.headers if h.text])
-            raise refusal(
-                self.place,
-                f"{'several columns are' if found else 'no column is'} headed {quote(text)}; {fix}",
-            )
+            which = "several columns are" if found else "no column is"
+            raise refusal(self.place, f"{which} headed {quote(text)}; {fix}")
         return found[0]
 
 
@@ -63,8 +61,7 @@ def read_table(data: bytes, file: str, wanted: Wanted, warnings: list[Notice]) -
         if line := max(grid.lines[:HEADER_WITHIN_ROWS], key=lambda line: len(line.entries), default=None):
             message += f"; row {line.number} has {listed([quote(e.text) for e in line.entries.values()])}"
         raise refusal(Place(file), message)
-    heading = read_heading(grid, found.position, file, wanted.known, wanted.is_text)
-    return _TableBuilder(grid, file, heading, wanted.known, warnings).table(wanted.is_text)
+    return _TableBuilder(grid, file, found.position, wanted, warnings).table()
 
 
 def _best_sheet(data: bytes, file: str, wanted: Wanted, warnings: list[Notice]) -> Grid:
@@ -84,13 +81,16 @@ def _best_sheet(data: bytes, file: str, wanted: Wanted, warnings: list[Notice]) 
 
 
 class _TableBuilder:
-    def __init__(self, grid: Grid, file: str, heading: Heading, known: Known, warnings: list[Notice]) -> None:
-        self.grid, self.file, self.heading, self.warnings = grid, file, heading, warnings
-        self.headers = heading.headers
-        self.read = {column for column, header in enumerate(self.headers) if header.text and known(header)}
-        self.top = grid.lines[heading.lines.start]
+    def __init__(self, grid: Grid, file: str, position: int, wanted: Wanted, warnings: list[Notice]) -> None:
+        self.grid, self.file, self.wanted, self.warnings = grid, file, wanted, warnings
+        self.heading = read_heading(grid, position, file, wanted)
+        self.headers, self.top = self.heading.headers, grid.lines[self.heading.lines.start]
+        self.read = {i for i, header in enumerate(self.headers) if header.text and wanted.known(header)}
 
-    def table(self, is_text: Known) -> Table:
+    def _entries_read(self, line: GridLine) -> list[Entry]:
+        return [entry for column, entry in line.entries.items() if column in self.read]
+
+    def table(self) -> Table:
         place = Place(self.file, self.top.number, "")
         above, below = self.grid.lines[: self.heading.lines.start], self.grid.lines[self.heading.lines.stop :]
         titles = sum(not entry.copied for entry in self.top.entries.values())
@@ -101,7 +101,7 @@ class _TableBuilder:
             raise JobError(problems)
         self._warn_of_layout(above, body)
         self._warn_of_display(body)
-        mark = self._decimal_mark(body, {column for column in self.read if not is_text(self.headers[column])})
+        mark = self._decimal_mark(body, {i for i in self.read if not self.wanted.is_text(self.headers[i])})
         rows = [row for line in body if (row := self._row(line, mark)).cells]
         title = " ".join(entry.text for line in above for entry in line.entries.values() if not entry.copied)
         return Table(place, self.headers, rows, self.grid.sheet, title)
@@ -126,10 +126,9 @@ class _TableBuilder:
         records: list[GridLine] = []
         banners: list[GridLine] = []
         for line in lines:
-            own = [entry for column, entry in line.entries.items() if column in self.read]
-            if texts(line) in repeats or (
-                own and all(entry.copied for entry in own) and line.number not in wide
-            ):
+            own = self._entries_read(line)
+            is_merged_down = own and all(entry.copied for entry in own) and line.number not in wide
+            if is_merged_down or texts(line) in repeats:
                 continue
             is_banner = line.number in wide and all(
                 column in wide[line.number] and not line.entries[column].stored for column in texts(line)
@@ -170,7 +169,7 @@ class _TableBuilder:
         width = len(self.headers)
 
         def is_full(line: GridLine) -> bool:
-            own = [entry.text for c, entry in line.entries.items() if c in self.read and not entry.copied]
+            own = [entry.text for entry in self._entries_read(line) if not entry.copied]
             return 4 * len(own) >= 3 * len(self.read) > 3 and any(text[0].isdigit() for text in own)
 
         def has_note(line: GridLine) -> bool:
@@ -183,33 +182,20 @@ class _TableBuilder:
             self._warn("short-rows", short, "fewer cells than the header; check that none slipped")
 
     def _warn_of_display(self, body: list[GridLine]) -> None:
+        def having(flaw: Callable[[Entry], bool]) -> Iterable[GridLine]:
+            return (line for line in body if any(map(flaw, self._entries_read(line))))
+
         if self.grid.delimiter:
             return
-        used = [
-            (line, entries)
-            for line in body
-            if (entries := [entry for column, entry in line.entries.items() if column in self.read])
-        ]
-        self._warn(
-            "hidden-rows",
-            (line for line, _ in used if line.number in self.grid.hidden_rows),
-            "hidden or filtered out, but read; delete a row that must not count",
-        )
-        self._warn(
-            "struck-cells",
-            (line for line, entries in used if any(entry.struck for entry in entries)),
-            "struck through, but read; delete what must not count",
-        )
-        self._warn(
-            "stale-formulas",
-            (line for line, entries in used if any(entry.stale for entry in entries)),
-            "a formula's stored result was read, and may be stale; recalculate the workbook and save it",
-        )
+        struck = "struck through, but read; delete what must not count"
+        rows = (line for line in body if line.number in self.grid.hidden_rows and self._entries_read(line))
+        self._warn("hidden-rows", rows, "hidden or filtered out, but read; delete a row that must not count")
+        self._warn("struck-cells", having(lambda entry: entry.struck), struck)
+        stale = "a formula's stored result was read, and may be stale; recalculate the workbook and save it"
+        self._warn("stale-formulas", having(lambda entry: entry.stale), stale)
         if hidden := [quote(self.headers[c].text) for c in sorted(self.read & self.grid.hidden_columns)]:
-            message = (
-                f"these columns are hidden, but were read: {listed(hidden)}; delete one that must not count"
-            )
-            self.warnings.append(Notice("hidden-columns", "", f"{self.file}: {message}"))
+            doubt = f"{self.file}: these columns are hidden, but were read: {listed(hidden)}"
+            self.warnings.append(Notice("hidden-columns", "", f"{doubt}; delete one that must not count"))
 
     def _decimal_mark(self, body: list[GridLine], columns: set[int]) -> str:
         """Settles whether the texts 1,250 and 1.250 are decimals, from the table's other texts."""
@@ -220,17 +206,15 @@ class _TableBuilder:
             if column in columns and not entry.stored and not entry.fault
         ]
         shown = {decimal_mark_of(text) for _, text in texts} - {None}
-        if len(shown) == 1:
+        if len(shown) == 1 or (not shown and self.grid.delimiter != ";"):
             return "," if "," in shown else ""
         # Spreadsheets part cells with semicolons where the comma is the decimal mark.
-        mark = "," if not shown and self.grid.delimiter == ";" else ""
-        if shown or mark:
-            doubtful = {
-                line.number: (line, text) for line, text in texts if doubtful_mark_of(text) == (mark or ".")
-            }
-            for _, text in list(doubtful.values())[:1]:
-                message = f"the mark in a number such as {quote(text)} was read as decimal, not as thousands"
-                self._warn("decimal-mark", (line for line, _ in doubtful.values()), message)
+        mark = "" if shown else ","
+        doubtful = {line.number: text for line, text in texts if doubtful_mark_of(text) == (mark or ".")}
+        if doubtful:
+            example = quote(next(iter(doubtful.values())))
+            message = f"the mark in a number such as {example} was read as decimal, not as thousands"
+            self._warn("decimal-mark", (line for line in body if line.number in doubtful), message)
         return mark
 
     def _row(self, line: GridLine, mark: str) -> Row:
