@@ -35,7 +35,7 @@ def simulate(varied, count, pulled_at, runs, seed=0):
     for _ in range(runs):
         lives = law * rng.lognormal(0, SCATTER, count)
         seen, short = np.minimum(lives, limit).tolist(), (lives > limit).tolist()
-        tests = LifeTests("", "", "metric", "rev", settings, varied, seen, "min", short, None)
+        tests = LifeTests("", "", "metric", "rev", settings, varied, seen, "min", short, 0)
         try:
             fits.append(fit_life(tests).to_dict())
         except JobError:

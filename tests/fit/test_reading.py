@@ -46,6 +46,7 @@ def fit(run):
     [
         (life_tests(f"{PLAIN},Chip form", "good", "broken"), "", "ignored-columns"),
         (life_tests(f"{PLAIN},Chip condition", "ok", "broken"), "", "ignored-columns"),
+        (life_tests(f"{PLAIN},Chips", "not broken", "broken"), "", "ignored-columns"),
         (life_tests(f"{PLAIN},Chips broken", "yes", "no"), "", "ignored-columns"),
         (life_tests(f"{PLAIN},Crater wear", "yes", "no"), "", "ignored-columns"),
         (life_tests(f"{PLAIN},Cut", "interrupted"), "", "ignored-columns"),
@@ -54,7 +55,7 @@ def fit(run):
         (life_tests(f"{PLAIN},Coolant", "running", "stopped"), "", "unread-ending"),
         (life_tests(f"{PLAIN},Fz (N)", 900, 1200), "", "ignored-columns"),
         (life_tests(f"{PLAIN},T (°C)", 600, 700), "", "ignored-columns"),
-        (life_tests(f"{PLAIN},Cause of failure", "flank wear", "thermal cracks"), "", "doubtful-ending"),
+        (life_tests(f"{PLAIN},Cause of failure", "flank wear", "diffusion"), "", "doubtful-ending"),
         (life_tests("v,f,T,Machining time (min)", 4.2, 2.1), "", "ignored-columns"),
         (life_tests("v,f,T,Parts", 40, 21), "", "ignored-columns"),
         (life_tests("Vc,f,T (min),VB (mm)", 0.3, 0.31, 0.41), "", "uneven-wear"),
@@ -92,7 +93,9 @@ def test_the_first_sheet_is_read_and_named(fit, run):
     ) in " ".join(run(data).stdout.split())
 
 
-@pytest.mark.parametrize("phrase", ["power failure", "minimal wear", "non-scheduled", "wear, minimal"])
+@pytest.mark.parametrize(
+    "phrase", ["power failure", "minimal wear", "non-scheduled", "wear, minimal", "tool change failure"]
+)
 def test_a_reason_is_read_as_a_whole_phrase(phrase, fit, run):
     table = f'{WORN}120,"{phrase}"\n'
     assert f"row 7, column \"Reason\": '{phrase}'" in run(table).stderr
@@ -101,16 +104,47 @@ def test_a_reason_is_read_as_a_whole_phrase(phrase, fit, run):
 
 
 @pytest.mark.parametrize(
+    ("phrase", "cut_short"),
+    [
+        *((each, 0) for each in ("heavy flank wear", "broken tip", "Worn - replaced", "worn (VB 0.3)")),
+        *((each, 1) for each in ("scheduled maintenance", "no visible wear", "scheduled (not worn)")),
+    ],
+)
+def test_a_reason_is_read_if_every_word_is_known(phrase, cut_short, fit):
+    assert fit(f"{WORN}120,{phrase}\n")["censored"] == cut_short
+
+
+@pytest.mark.parametrize(
+    ("header", "short", "whole"),
+    [("is_censored", 1, 0), ("Was the tool worn?", "n", "y"), ("State at removal", "good", "worn")],
+)
+def test_a_header_of_endings_may_have_neutral_words(header, short, whole, fit):
+    assert fit(f"Parts,{header}\n742,{whole}\n900,{short}\n655,{whole}\n")["censored"] == 1
+
+
+def test_a_bare_t_is_the_life_in_tests_at_several_rpm(fit):
+    result = fit(life_tests("rpm,f,T,Machining time (min)", 4.2, 2.1), "--diameter 80")
+    assert result["speed_exp"] == approx(4.209, abs=5e-4)
+
+
+def test_a_bare_t_that_tells_the_groups_apart_is_no_life(fit):
+    result = fit("T,Vc,Parts\n1,20,400\n2,25,100\n1,20,900\n2,25,400\n", "--by T")
+    assert [each["median"] for each in result["fits"]] == approx([600, 200])
+
+
+@pytest.mark.parametrize(
     ("table", "options", "median"),
     [
         ("holes\n4000\n4400\n3600\n", "--per-part 8", 3986.6 / 8),
         ("holes\n4000\n4400\n3600\n", "--column life=holes --per-part 8", 3986.6 / 8),
         ("Time,Parts\n08:30,400\n11:10,900\n", "", 600),
+        ("Time (min),Parts\n40,400\n90,900\n", "", 600),
+        ("Vc,T,Parts\n20,3,400\n20,4,900\n", "", 600),
         ("T,Parts\n1,400\n1,900\n", "", 600),
         ("Parts,Done\n400,y\n900,y\n1,n\n", "--column worn=Done", 600),
         (workbook([["Parts"], [400], [900]], {"A2": '0" Teile/Schneide"', "A3": '0" holes"'}), "", 600),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_logs_median(table, options, median, fit):
     result = fit(table, options)
@@ -158,6 +192,10 @@ AVERAGED = with_xml(
         ("speed,life\n20,9\n30,4\n40,2\n90,15\n", "", "row 5: is the sum"),
         (AVERAGED, "", "row 5: '470' sums up"),
         (GROUPED, "", "--column life="),
+        (GROUPED.replace("time (min)", "parts"), "", "--column life="),
+        (WORN.replace("Reason", "Cause of failure") + "120,power failure", "", "--ending"),
+        ("v,f,T,Machining time\n120,0.2,44,4\n120,0.2,52,4\n", "", "--column life="),
+        ("name,speed,life.parts\ndrill,20,500\ntap,8,300\n", "", "no life column"),
         ("cut,flute_1,flute_2\n100,90,110\n", "--wear-limit 150um", "row 1 has 'cut', 'flute_1', 'flute_2'"),
         ("cut,flute_1,flute_2\n100,90,110\n", "--wear-limit 150um", "time or parts, and wear"),
         (PRESET, "--column life=Actuel", "did you mean 'Actual'?"),
@@ -167,7 +205,7 @@ AVERAGED = with_xml(
         (WORN, "--ending crash=maybe", "ended|cut-short"),
         (WORN, "--per-part 0", "--per-part: must be more than 0"),
     ],
-    ids=range(14),
+    ids=range(18),
 )
 def test_what_cannot_be_read_is_refused(table, options, said, run):
     done = run(table, options)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tevg.fit.life_table.records import FACTORS, LifeTable, LifeTests, WhatWasRead
+from tevg.fit.life_table.records import FACTORS, LifeTable, LifeTests
 from tevg.fit.regression import Span, regress
 from tevg.job.schema.fields import MOST_EXPONENT
 from tevg.job.schema.job import FORMAT_VERSION
@@ -51,9 +51,8 @@ class Fit:
 
     @property
     def constant_at_depth(self) -> float:
-        return bounded_exp(
-            math.log(self.constant) - self.exponents.get("depth", 0) * math.log(self.depth or 1)
-        )
+        at_depth = self.exponents.get("depth", 0) * math.log(self.depth or 1)
+        return bounded_exp(math.log(self.constant) - at_depth)
 
     @property
     def taylor(self) -> dict[str, float] | None:
@@ -61,11 +60,8 @@ class Fit:
         if self.exponents.get("speed", 0) < 1 / MOST_EXPONENT:
             return None
         n = 1 / self.exponents["speed"]
-        return {
-            "n": n,
-            "y": n * self.exponents.get("feed", 0),
-            "c": bounded_exp(n * math.log(self.constant_at_depth)),
-        }
+        c = bounded_exp(n * math.log(self.constant_at_depth))
+        return {"n": n, "y": n * self.exponents.get("feed", 0), "c": c}
 
     def life_at(self, settings: dict[str, Floats]) -> Floats:
         steepness = sum(exponent * np.log(settings[key]) for key, exponent in self.exponents.items())
@@ -89,25 +85,24 @@ class Fit:
             "censored": int(self.cut_short.sum()),
             "ci95": {key: list(ends) for key, ends in self.ci95.items()},
             "range": {key: list(ends) for key, ends in self.ranges.items()},
+            "warnings": [each._asdict() for each in self.warnings],
         }
 
 
 class Fits(NamedTuple):
-    """One fit, or one for each value of the column `by`. `warnings` are of the table as a whole."""
+    """One fit, or one for each value of a column. `warnings` are of the table as a whole."""
 
-    file: str
-    read: WhatWasRead
-    by: str | None
+    table: LifeTable
     fits: list[Fit]
     warnings: list[Notice]
 
     def title_of(self, fit: Fit) -> str:
-        return printable(f"{self.by} {fit.tests.group}") if self.by else ""
+        return printable(f"{self.table.by} {fit.tests.group}") if self.table.by else ""
 
     @property
     def all_warnings(self) -> list[Notice]:
         own = [
-            each._replace(message=f"{self.title_of(fit)}: {each.message}") if self.by else each
+            each._replace(message=f"{title}: {each.message}") if (title := self.title_of(fit)) else each
             for fit in self.fits
             for each in fit.warnings
         ]
@@ -115,19 +110,14 @@ class Fits(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         shared = {
-            "sheet": self.read.sheet or None,
-            "columns": [{"role": role, "header": header} for role, header in self.read.columns],
+            "sheet": self.table.sheet or None,
+            "columns": [{"role": role, "header": header} for role, header in self.table.columns],
             "warnings": [each._asdict() for each in self.all_warnings],
         }
-        if self.by is None:
+        if self.table.by is None:
             return self.fits[0].to_dict() | shared
-        fits = [
-            {"group": fit.tests.group}
-            | fit.to_dict()
-            | {"warnings": [each._asdict() for each in fit.warnings]}
-            for fit in self.fits
-        ]
-        return {"version": FORMAT_VERSION, "by": self.by, "fits": fits} | shared
+        fits = [{"group": fit.tests.group, **fit.to_dict()} for fit in self.fits]
+        return {"version": FORMAT_VERSION, "by": self.table.by, "fits": fits} | shared
 
 
 def _check_count(tests: LifeTests) -> None:
@@ -158,54 +148,43 @@ def _check_spread(logs: dict[str, Floats], place: Place, among: str, warnings: l
     names = names if " " in names else " and ".join(together)
     fix = "add tests that change one and hold the other"
     if max(together.values(), default=0) > _TOGETHER:
-        raise refusal(
-            place, f"{names} were varied together{among}, so their exponents cannot be told apart; {fix}"
-        )
+        fault = f"{names} were varied together{among}, so their exponents cannot be told apart"
+        raise refusal(place, f"{fault}; {fix}")
     if max(together.values(), default=0) > _NEARLY_TOGETHER:
         warnings.append(Notice("collinear", "", f"{names} were mostly varied together{among}; {fix}"))
 
 
-def _doubts(fit: Fit) -> Iterator[Notice]:
+def _doubts(fit: Fit) -> Iterator[tuple[str, str]]:
+    """The code and the message of each warning."""
     for key in ("speed", "feed") if fit.exponents else ():
         if key not in fit.exponents:
             cause = f"the tests are at one {key}" if key in fit.settings else f"no {key} column was read"
             fitted = f"{' and '.join(fit.exponents)} {'is' if len(fit.exponents) == 1 else 'are'}"
-            message = f"{cause}, so only {fitted} fitted; the law holds at the tests' {key} alone"
-            yield Notice(f"one-{key}", "", message)
+            yield f"one-{key}", f"{cause}, so only {fitted} fitted; the law holds at the tests' {key} alone"
     for key, value in fit.exponents.items():
         if value < -1e-9:
             message = f"life rises with {key} in these tests; check them before you plan with this law"
-            yield Notice(f"life-rises-with-{key}", "", message)
+            yield f"life-rises-with-{key}", message
         elif fit.ci95 and fit.ci95[f"{key}_exp"][0] <= 1e-9:
             message = f"the tests do not fix the {key} exponent, as its interval takes in 0; add tests"
-            yield Notice("loose-exponent", "", message)
+            yield "loose-exponent", message
     if fit.scatter is None:
-        message = (
-            "the law passes through every whole life, so nothing shows its error or the scatter; add tests"
-        )
-        yield Notice("exact-fit", "", message)
+        doubt = "the law passes through every whole life, so nothing shows its error or the scatter"
+        yield "exact-fit", f"{doubt}; add tests"
     if fit.depth:
-        depth, (low, high) = (
-            f"{fit.depth:.4g} {quantities.LENGTH.label(fit.tests.system)}",
-            fit.ranges["depth"],
-        )
+        depth = f"{fit.depth:.4g} {quantities.LENGTH.label(fit.tests.system)}"
+        low, high = fit.ranges["depth"]
         if not fit.tests.depth:
-            message = (
-                f"the law to paste is for a depth of {depth}, the deepest tested; for another, add --depth"
-            )
-            yield Notice("one-depth", "", message)
+            doubt = f"the law to paste is for a depth of {depth}, the deepest tested"
+            yield "one-depth", f"{doubt}; for another, add --depth"
         elif not low / 1.001 <= fit.depth <= high * 1.001:
-            yield Notice(
-                "beyond-data", "", f"the depth {depth} is outside those tested, so the law is a guess"
-            )
+            yield "beyond-data", f"the depth {depth} is outside those tested, so the law is a guess"
     if not fit.exponents and fit.constant > fit.lives.max() * 1.001:
         message = "the median is longer than any life seen, as most were cut short; let some tools run on"
-        yield Notice("beyond-data", "", message)
+        yield "beyond-data", message
     if not fit.exponents and not fit.settings.keys() & {"speed", "rpm"}:
-        message = (
-            "a job needs the speed at which these lives were seen; add --speed and --feed, or fill them in"
-        )
-        yield Notice("no-setting", "", message)
+        fix = "add --speed and --feed, or fill them in"
+        yield "no-setting", f"a job needs the speed at which these lives were seen; {fix}"
 
 
 def fit_life(tests: LifeTests) -> Fit:
@@ -224,9 +203,8 @@ def fit_life(tests: LifeTests) -> Fit:
     if np.abs(found.estimates[1:]).max(initial=0) > MOST_EXPONENT or abs(found.estimates[0]) > 600:
         raise refusal(place, "the tests lie too close together to fix the exponents; spread them wider")
     if (found.sigma or 0) > _MOST_SCATTER:
-        raise refusal(
-            place, "the lives scatter over a hundredfold; check their units, or part them with --by"
-        )
+        message = "the lives scatter over a hundredfold; check their units, or part them with --by"
+        raise refusal(place, message)
     ci95 = {}
     if found.sigma_span:
         low, high = found.spans[0]
@@ -249,13 +227,14 @@ def fit_life(tests: LifeTests) -> Fit:
         depth=depth and quantities.LENGTH.from_metric(depth, tests.system),
         warnings=(),
     )
-    return replace(fit, warnings=(*warnings, *_doubts(fit)))
+    warnings += (Notice(code, "", message) for code, message in _doubts(fit))
+    return replace(fit, warnings=tuple(warnings))
 
 
 def fit_table(table: LifeTable) -> Fits:
     """A group that cannot be fitted gets a warning, as long as another can."""
     if table.by is None:
-        return Fits(table.file, table.read, None, [fit_life(table.groups[0])], table.warnings)
+        return Fits(table, [fit_life(table.groups[0])], table.warnings)
     fits, problems = [], []
     for tests in table.groups:
         try:
@@ -266,4 +245,4 @@ def fit_table(table: LifeTable) -> Fits:
     if not fits:
         raise JobError(problems)
     left_out = [Notice("not-fitted", "", str(problem)) for problem in problems]
-    return Fits(table.file, table.read, table.by, fits, [*table.warnings, *left_out])
+    return Fits(table, fits, [*table.warnings, *left_out])

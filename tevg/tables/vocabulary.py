@@ -54,8 +54,8 @@ _NAMES = {
     "v b [bc]? (max|avg)?, h [z3]",
     "failure_mode": "failure (mode|cause|reason), (cause|reason|mode) (of|for) (tool )?failure",
     "ending": r".*\b(reason|why|cause|причина)\b.*",
-    "status": "((tool|edge|insert|test|end|final) )?(status|state|outcome|result|condition), "
-    "(change|end) type",
+    "status": "((tool|edge|insert|test|end|final) )?(status|state|outcome|result|condition)( at .+)?, "
+    "(change|end) type, type of change",
     "worn": "event, completed?",
 }
 # For tables of settings alone. In a tool list these would be a catalogue's dimensions, or would pin a range.

@@ -1,13 +1,14 @@
 """Which column of a life table is read for what. The headers themselves are in tables/vocabulary.py."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from tevg.tables.header_rows import Header, header_of
 from tevg.tables.table import SURE_WEIGHT, Table
 from tevg.tables.vocabulary import STATED, Meaning, Vocabulary
 from tevg.text import quantities
-from tevg.text.errors import Notice, listed, nearest, quote, refusal
+from tevg.text.errors import listed, nearest, quote, refusal
 from tevg.text.numbers import unit_in
 from tevg.text.quantities import Quantity
 
@@ -27,21 +28,8 @@ LIFE_KINDS = (quantities.TIME, quantities.PARTS, quantities.LENGTH)
 ENDING_KEYS = ("ending", "failure_mode", "status", "worn", "censored")
 
 _MEASURES = ("life", "parts", "time")
-_COUNTED = {
-    f"{unit}{per}": 1.0
-    for unit in (
-        "parts",
-        "component",
-        "components",
-        "workpiece",
-        "workpieces",
-        "hole",
-        "holes",
-        "cycle",
-        "cycles",
-    )
-    for per in ("", "/edge", "/tool")
-}
+_THINGS = ("part", "component", "workpiece", "hole", "cycle")
+_COUNTED = {f"{thing}{s}{per}": 1.0 for thing in _THINGS for s in ("", "s") for per in ("", "/edge", "/tool")}
 _ANY_LIFE = Quantity("life", "min", "min", quantities.TIME.factors | quantities.LENGTH.factors | _COUNTED)
 _HEADER_KINDS = KINDS | {
     "feed": quantities.FEED,
@@ -56,8 +44,10 @@ VOCABULARY = Vocabulary(
     lambda keys: _HEADER_KINDS.get(keys[0], quantities.NUMBER),
     of_settings=True,
 )
-_OTHER_FORMS = {"speed": "rpm", "feed": "feed_rate"}
+OTHER_FORMS = {"speed": "rpm", "feed": "feed_rate"}
 _BY_OPTION, _BY_NAME, _BY_SYMBOL = range(3)  # how a column is known, the surest first
+
+Remark = Callable[[str], None]
 
 
 class LifeColumn(NamedTuple):
@@ -108,7 +98,7 @@ def _bare_key(header: Header, key: str, texts: set[str]) -> str:
 
 
 def named_columns(table: Table, vocabulary: Vocabulary) -> list[LifeColumn]:
-    """The filled columns whose headers name a key."""
+    """The filled columns whose headers name a key. A tool list's life.parts is no life that was seen."""
     headers = [each._replace(unit=_unit_of(table, index)) for index, each in enumerate(table.headers)]
     bare, with_units = vocabulary.meanings(table), vocabulary.meanings(table._replace(headers=headers))
     texts, columns = {header.text for header in headers}, []
@@ -122,12 +112,18 @@ def named_columns(table: Table, vocabulary: Vocabulary) -> list[LifeColumn]:
         is_symbol = len(header.key.removesuffix(f"_{unit}".replace("/", "_"))) < 3
         if (is_symbol or key == "parts") and unit and not vocabulary.takes_unit(meaning):
             continue  # as Tc (°C), or Parts (scrap)
-        if key and (key,) not in vocabulary.stated and (table.cells_in(index) or not table.rows):
+        is_filled = table.cells_in(index) or not table.rows
+        if key and (key,) not in vocabulary.stated and is_filled and not header.key.startswith("life."):
             columns.append(LifeColumn(index, header.text, unit, key, _BY_SYMBOL if is_symbol else _BY_NAME))
     return columns
 
 
-def _rank(table: Table, column: LifeColumn, is_taylors: bool) -> int:
+def are_tests(varied: list[LifeColumn]) -> bool:
+    """Life tests vary a speed or a feed, and a log does not."""
+    return any(each.key.startswith(("speed", "rpm", "feed")) for each in varied)
+
+
+def _rank(table: Table, column: LifeColumn, varied: list[LifeColumn]) -> int:
     """Of the columns for one role, the lowest is read. Equals are left to the user."""
     unit = column.unit or _unit_of(table, column.at)
     if column.known_by == _BY_OPTION:
@@ -136,35 +132,37 @@ def _rank(table: Table, column: LifeColumn, is_taylors: bool) -> int:
         return 1 if column.key in ("speed", "feed", "feed_per_tooth") else column.known_by
     if column.key == "life" and column.known_by == _BY_NAME:
         return 1 + LIFE_KINDS.index(kind_among(unit, LIFE_KINDS) or quantities.TIME)
-    if column.key == "life":  # a bare T may be the tool's number, but not in Taylor's law
-        return 4 if unit or is_taylors else 6
-    return 7 if ":" in "".join(table.cells_in(column.at)[:1]) else 5  # a time of day measures nothing
+    if column.key == "life":  # a bare T is the life in tests, but in a log it may be the tool's number
+        return 4 if unit or are_tests(varied) else 6 if column in varied else 7
+    if ":" in "".join(table.cells_in(column.at)[:1]):
+        return 8  # a time of day measures nothing
+    # Parts go before a time. A count that does not say of what may be one of tools, so it settles nothing.
+    has_bare_count = any(header.key in ("count", "qty", "quantity") for header in table.headers)
+    return 5 if column.key == "parts" or has_bare_count else 6
 
 
 def find_columns(
-    table: Table, vocabulary: Vocabulary, has_readings: bool, warnings: list[Notice]
+    table: Table, vocabulary: Vocabulary, named: list[LifeColumn], varied: list[LifeColumn], assume: Remark
 ) -> dict[str, LifeColumn]:
-    """By role: `life`, and the keys of KINDS."""
-    named, columns = named_columns(table, vocabulary), {}
-    is_taylors = not has_readings and any(each.key == "speed" for each in named)
+    """By role: `life`, and the keys of KINDS. `varied` are those that differ between one fit's lives."""
+    columns = {}
     for role in (*KINDS, "life"):
         keys = _MEASURES if role == "life" else (role, f"{role}_per_tooth")
-        ranks = {each: _rank(table, each, is_taylors) for each in named if each.key in keys}
+        ranks = {each: _rank(table, each, varied) for each in named if each.key in keys}
         best = [each for each, rank in ranks.items() if rank == min(ranks.values())]
         if len(best) == 1:
             columns[role] = best[0]
         elif best and role in ("speed", "feed", "life", "wear", "depth"):
             first = quote(best[0].text)
-            message = (
-                f"this is a second {role} column, beside {first}; name one, as in --column {role}={first}"
-            )
-            raise refusal(table.place._replace(column=best[1].text), message)
+            fix = f"name one, as in --column {role}={first}"
+            place = table.place._replace(column=best[1].text)
+            raise refusal(place, f"this is a second {role} column, beside {first}; {fix}")
     taken = {each.at for each in named}
     spare = [index for index in range(len(table.headers)) if index not in taken and table.cells_in(index)]
-    for setting, other_form in _OTHER_FORMS.items():
+    for setting, other_form in OTHER_FORMS.items():
         settled = {*columns, *(keys[0] for keys in vocabulary.stated)}
         if setting not in settled:
-            columns |= _by_unit(table, setting, other_form in settled, spare, warnings)
+            columns |= _by_unit(table, setting, other_form in settled, spare, assume)
     if not (life := columns.get("life")):
         seen = listed([quote(header.text) for header in table.headers if header.text])
         raise refusal(table.place, f"there is no life column among {seen}; name it with --column life=HEADER")
@@ -175,7 +173,7 @@ def find_columns(
 
 
 def _by_unit(
-    table: Table, setting: str, has_other_form: bool, spare: list[int], warnings: list[Notice]
+    table: Table, setting: str, has_other_form: bool, spare: list[int], assume: Remark
 ) -> dict[str, LifeColumn]:
     """A unit that only this setting has names its column, in any language. A likeness alone is refused."""
     like: list[Header] = []
@@ -186,7 +184,7 @@ def _by_unit(
         plain = [i for i, header in found.items() if not re.search("(?:^|_)(?:min|max|limit)", header.key)]
         if len(plain) == 1:
             text, _, unit = found[plain[0]]
-            warnings.append(Notice("assumption", "", f"read {quote(text)} as the {role}, by its unit"))
+            assume(f"read {quote(text)} as the {role}, by its unit")
             return {role: LifeColumn(plain[0], text, unit)}
     for header in (table.headers[index] for index in spare if not has_other_form):
         symbol = not quantities.kind_of(header.unit) and VOCABULARY.meaning_of(header._replace(unit=""))

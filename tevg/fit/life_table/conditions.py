@@ -1,12 +1,13 @@
 """Speed, feed, depth and minutes in the cut, from whatever a life table and the options give."""
 
 import math
-from contextlib import suppress
+from operator import mul, truediv
 
-from tevg.fit.life_table.source import LifeSource, flag_of
+from tevg.fit.life_table.source import LifeSource, flag_of, varies
 from tevg.tables.table import Row
 from tevg.text import quantities
 from tevg.text.errors import JobError, refusal
+from tevg.text.quantities import rpm_at, speed_at
 
 _ONE_DERIVED_VALUE = 0.03  # the spread that rounding gives a value worked out from two others
 _MOST_FEED = 10  # mm/rev, beyond any cut
@@ -29,99 +30,70 @@ class Conditions:
 
     def __init__(self, source: LifeSource, rows: list[Row]) -> None:
         self.source, self.rows = source, rows
+        self._lacking: list[str] = []
 
     def _given(self, role: str) -> Numbers:
-        return self.source.numbers(role, self.rows) or []
+        """Ones stand in for what is not given, so that `_check_given` can ask for all of it at once."""
+        if not self.source.has(role):
+            self._lacking.append(role)
+            return [1.0] * len(self.rows)
+        return self.source.numbers(role, self.rows)
 
-    def _form(self, role: str, other_form: str) -> str | None:
-        """Which of two forms of a setting is read. A column goes before an option."""
-        forms = [
-            form
-            for source in (self.source.columns, self.source.options)
-            for form in (role, other_form)
-            if form in source
-        ]
-        return forms[0] if forms else None
+    def _check_given(self, role: str, why: str) -> None:
+        if self._lacking:
+            names = " and ".join(f"the {each.replace('_', ' ')}" for each in self._lacking)
+            flags = " and ".join(map(flag_of, self._lacking))
+            message = f"{why}, which takes {names}; add {flags}, or a column for each"
+            raise refusal(self.source.place_of(role), message)
 
     def _rpm(self) -> Numbers:
-        if "rpm" in self.source.columns or self._form("speed", "rpm") == "rpm":
+        if self.source.has("rpm"):
             return self._given("rpm")
-        pairs = zip(self._given("speed"), self._given("diameter"), strict=True)
-        return [1000 * speed / (math.pi * diameter) for speed, diameter in pairs]
-
-    def _lacking(self, *roles: str) -> list[str]:
-        return [role for role in roles if not self.source.has(role)]
-
-    def _lacks_for_rpm(self) -> list[str]:
-        if "rpm" in self.source.columns or self._form("speed", "rpm") == "rpm":
-            return []
-        return self._lacking("speed", "diameter")
-
-    def _need(self, role: str, why: str, lacking: list[str]) -> None:
-        if lacking:
-            names = " and ".join(f"the {each.replace('_', ' ')}" for each in lacking)
-            flags = " and ".join(map(flag_of, lacking))
-            raise refusal(
-                self.source.place_of(role) if role in self.source.columns else self.source.table.place,
-                f"{why}, which takes {names}; add {flags}, or a column for each",
-            )
+        return list(map(rpm_at, self._given("speed"), self._given("diameter")))
 
     def settings(self) -> dict[str, Numbers]:
         source, found = self.source, {}
-        if (form := self._form("speed", "rpm")) == "speed":
+        if source.has("speed"):
             found["speed"] = self._given("speed")
-        elif form and source.has("diameter"):
-            rpm, diameters = self._given("rpm"), self._given("diameter")
-            speeds = [math.pi * diameter * each / 1000 for each, diameter in zip(rpm, diameters, strict=True)]
+        elif source.has("rpm") and source.has("diameter"):
+            speeds = list(map(speed_at, self._given("rpm"), diameters := self._given("diameter")))
             found["speed"] = _derived(speeds) if spread(diameters) else speeds
-        elif form:
+        elif source.has("rpm"):
             found["rpm"] = self._given("rpm")
-        if (form := self._form("feed", "feed_rate")) == "feed":
+        if source.has("feed"):
             found["feed"] = self._given("feed")
             if "" in source.units_of("feed") and min(found["feed"]) > _MOST_FEED:
                 message = "has no unit, and looks like a feed per minute; put its unit in the header"
                 raise refusal(source.place_of("feed"), message)
-        elif form:
-            self._need("feed_rate", "a feed rate must be turned into a feed", self._lacks_for_rpm())
-            found["feed"] = _derived(
-                [a / b for a, b in zip(self._given("feed_rate"), self._rpm(), strict=True)]
-            )
-        if "depth" in source.columns:
-            # A depth that is the same in every row is beside the point, however it is written.
-            if len({row.cells.get(source.columns["depth"].at) for row in self.rows}) > 1:
+        elif source.has("feed_rate"):
+            found["feed"] = _derived(list(map(truediv, self._given("feed_rate"), self._rpm())))
+            self._check_given("feed_rate", "a feed rate must be turned into a feed")
+        if depth := source.columns.get("depth"):
+            try:
                 found["depth"] = source.column("depth", self.rows)
-            else:
-                with suppress(JobError):
-                    found["depth"] = source.column("depth", self.rows)
-        elif "depth" in source.options:
+            except JobError:  # one that is the same in every row is beside the point, however it is written
+                if varies(depth.at, [self.rows]):
+                    raise
+        elif source.has("depth"):
             found["depth"] = self._given("depth")
         return found
 
     def need_speed(self) -> None:
-        self._need("rpm", "a unit of spindle speed must be turned into one of cutting speed", ["diameter"])
+        self._given("diameter")
+        self._check_given("rpm", "a unit of spindle speed must be turned into one of cutting speed")
 
     def in_minutes(self, lives: Numbers) -> Numbers:
         source = self.source
         if source.life_kind is quantities.TIME:
             return lives
-        in_parts = source.life_kind is quantities.PARTS
-        has_rate = "feed_rate" in source.columns or self._form("feed", "feed_rate") == "feed_rate"
-        lacking = self._lacking("cut_length") if in_parts else []
-        if not has_rate:
-            lacking += self._lacks_for_rpm() + self._lacking("feed")
-            lacking += self._lacking("teeth") if source.feed_per == "tooth" else []
-        self._need("life", f"a {source.life_kind.noun} must be turned into minutes", lacking)
-        ones = [1.0] * len(lives)
-        if has_rate:
-            rates = self._given("feed_rate")
-        else:
-            teeth = self._given("teeth") if source.feed_per == "tooth" else ones
-            rates = [math.prod(each) for each in zip(self._given("feed"), teeth, self._rpm(), strict=True)]
-        lengths = self._given("cut_length") if in_parts else ones
-        if (
-            in_parts
-            and "cut_length" in source.columns
-            and "hole" in source.columns["cut_length"].text.lower()
-        ):
-            lengths = [depth * (source.option("per_part") or 1) for depth in lengths]
-        return [life * length / rate for life, length, rate in zip(lives, lengths, rates, strict=True)]
+        if source.life_kind is quantities.PARTS:
+            lives = list(map(mul, lives, self._given("cut_length")))
+            if "cut_length" in source.columns and "hole" in source.columns["cut_length"].text.lower():
+                lives = [length * (source.option("per_part") or 1) for length in lives]
+        rates = self._given("feed_rate") if source.has("feed_rate") else self._feed_rates()
+        self._check_given("life", f"a {source.life_kind.noun} must be turned into minutes")
+        return list(map(truediv, lives, rates))
+
+    def _feed_rates(self) -> Numbers:
+        rates = list(map(mul, self._rpm(), self._given("feed")))
+        return list(map(mul, rates, self._given("teeth"))) if self.source.feed_per == "tooth" else rates

@@ -1,65 +1,67 @@
 """Whether each tool's life ended, or was cut short while the tool could still cut.
 
-A reason is read as a whole phrase: "flank wear" ends a life, and "minimal wear" is not known.
+A reason is read only if every word of it is known: "heavy flank wear" ends a life, and "minimal wear" is
+left to the user.
 """
 
 import re
 import unicodedata
 from collections.abc import Mapping
 
-from tevg.fit.life_table.columns import ENDING_KEYS, LifeColumn, named_columns
+from tevg.fit.life_table.columns import ENDING_KEYS, LifeColumn
 from tevg.fit.life_table.source import LifeSource
 from tevg.tables.table import Row
 from tevg.tables.vocabulary import FLAGS
-from tevg.text.errors import JobError, Notice, Problem, quote
+from tevg.text.errors import JobError, Problem, quote
 
-_TOOL = r"(?:(?:tool|edge|insert|drill|tap|cutter) )?"
-_WORN = (
-    r"(?:worn|wore)(?: out)?|(?:(?:flank|normal|excessive) )?wear|dull(?:ed)?|blunt|fail(?:ed|ure)?"
-    r"|end of life|uncensored|износ"
+# Words that change no reason's meaning: the tool and its parts, and those that link or strengthen.
+_NEUTRAL = (
+    r"tool|edge|insert|drill|tap|cutter|tip|corner|cut(?:ting)?|hole|limit|reached|vb|mm|the|is|was|and|in"
+    r"|replaced|changed|removed|pulled|normal|visible|thermal|excessive|heavy|severe|badly|catastrophic"
 )
+_WORN = r"(?:worn|wore)(?: out)?|wear|flank|dull(?:ed)?|blunt|fail(?:ed|ure)?|end of life|uncensored|износ"
 _ONE_FAILURE = (
-    r"broken?|breakage|tool break|chip(?:ped|ping)|fractured?|crack(?:ed|s)?|snapped|burn(?:t|ed)|flank|bue"
-    r"|(?:crater|notch)(?: wear)?|(?:poor|bad) finish|out of tolerance|(?:over|under)size|built up edge"
-    r"|поломка|скол"
+    r"broken?|breakage|tool break|chip(?:ped|ping)|fractured?|crack(?:ed|s|ing)?|snapped|burn(?:t|ed)|bue"
+    r"|crater|notch|(?:poor|bad) finish|out of tolerance|(?:over|under)size|built up edge|поломка|скол"
 )
+_ENDED = f"{_WORN}|{_ONE_FAILURE}"
+_DENIAL = rf"(?:not|no)(?: (?:{_NEUTRAL}))*"
 _CUT_SHORT = (
-    r"(?:scheduled?|planned|prevent(?:at)?ive|routine)(?: (?:tool )?change)?|censored|suspen(?:ded|sion)"
-    r"|survived|(?:still )?running|still (?:cutting|sharp|good|ok)|unworn|cut short|change ?over|планов\w+"
-    r"|(?:job|shift|batch|product) change|(?:pulled|removed|stopped|changed) early|stopped|pulled|removed"
-    r"|end of (?:the )?(?:job|shift|batch|run|order|test)|(?:job|shift|batch|run|order) (?:end|ended|done)"
-    rf"|(?:not|no) (?:{_WORN}|{_ONE_FAILURE})"
+    r"(?:scheduled?|planned|prevent(?:at)?ive|routine|планов\w+|end of (?:the )?(?:job|shift|batch|run|order"
+    r"|test))(?: (?:tool )?(?:change|replacement|maintenance|stop|замена))?|(?:right )?censored|unworn"
+    r"|(?:job|shift|batch|run|order|product) (?:change|end|ended|done)|suspen(?:ded|sion)|survived"
+    r"|(?:still )?running|still (?:cutting|sharp|good|ok)|cut short|change ?over|^(?:stopped|pulled|removed)$"
+    rf"|(?:pulled|removed|stopped|changed) early|{_DENIAL}(?: (?:{_WORN}))+"
 )
 # These are also said of chips, parts and cuts, so they count only in a column of reasons.
-_VAGUE = "good|ok|intact|in use|pm|interrupted|aborted"
-_FLAG_KEYS = {"worn": _WORN, "censored": _CUT_SHORT, "broken": _ONE_FAILURE}
+_VAGUE = f"good|ok|intact|in use|pm|^(?:interrupted|aborted)$|{_DENIAL}(?: (?:{_ENDED}))+"
+_LONGEST_REASON = 200
+_FLAG_KEYS = ("worn", "censored", "broken")
 _NO_FAILURE = ("none", "no", "n/a")
 
 
 def _phrase(text: str) -> str:
-    return " ".join(re.sub(r"[_?-]", " ", unicodedata.normalize("NFKC", text).casefold()).split()).rstrip(
-        ".!"
-    )
+    return " ".join(re.sub(r"[_?!.-]", " ", unicodedata.normalize("NFKC", text).casefold()).split())
 
 
-def _is(pattern: str, text: str) -> bool:
-    return bool(re.fullmatch(rf"{_TOOL}(?:{pattern}) ?{_TOOL}", f"{_phrase(text)} "))
+def _says(reasons: str, text: str) -> bool:
+    """Whether it holds one or more of these reasons, and beside them only neutral words and numbers."""
+    rest, count = re.subn(rf"\b(?:{reasons})\b", "", _phrase(text))
+    return count > 0 and not re.sub(rf"\b(?:{_NEUTRAL})\b|[\W\d]", "", rest)
 
 
 def _is_cut_short(text: str, cut_short: str = _CUT_SHORT) -> bool | None:
-    """None unless it is a known reason, or a list of them that agree. A semicolon may set off a remark."""
-
-    def answer(phrase: str) -> bool | None:
-        return True if _is(cut_short, phrase) else False if _is(f"{_WORN}|{_ONE_FAILURE}", phrase) else None
-
-    lists = [{answer(phrase) for phrase in re.split("[,/]", part)} for part in text[:200].split(";")]
-    answers = {each for found in lists if found != {None} for each in found}
-    return answers.pop() if len(answers) == 1 else None
+    """None unless it is a known reason. A semicolon may set off a remark."""
+    parts = text.split(";") if len(text) < _LONGEST_REASON else []
+    is_short, has_ended = (any(_says(each, part) for part in parts) for each in (cut_short, _ENDED))
+    return is_short if is_short != has_ended else None
 
 
 def flag_key(title: str) -> str:
     """A column that is headed by a reason holds yes or no. Empty for any other header."""
-    return next((key for key, pattern in _FLAG_KEYS.items() if _is(pattern, title)), "")
+    if (is_short := _is_cut_short(title)) is None:
+        return ""
+    return "censored" if is_short else "broken" if re.search(_ONE_FAILURE, _phrase(title)) else "worn"
 
 
 class Endings:
@@ -69,22 +71,21 @@ class Endings:
         self.source, self.table = source, source.table
         self.phrases = {_phrase(phrase): is_short for phrase, is_short in phrases.items()}
         self.columns = self._find_columns()
-        self.answers: dict[int, dict[str, bool | None]] = {}
+        self.answers: dict[int, dict[str, bool | None]] = {}  # by column and text
         for column in self.columns:
             texts = dict.fromkeys(row.cells.get(column.at, "") for row in self.table.rows)
             self.answers[column.at] = {text: self._answer(column, text) for text in texts}
-            source.mark_read(column, "ending")
+            source.roles_read.setdefault(column.at, "ending")
             if "wear" in source.columns and source.columns["wear"].at == column.at:
                 del source.columns["wear"]
-        for phrase in self.phrases.keys() - {
-            _phrase(text) for each in self.answers.values() for text in each
-        }:
-            source.warnings.append(Notice("unused-option", "", f"no life has the --ending {quote(phrase)}"))
+        met = {_phrase(text) for each in self.answers.values() for text in each}
+        for phrase in sorted(self.phrases.keys() - met):
+            source.warn("unused-option", f"no life has the --ending {quote(phrase)}")
 
     def _find_columns(self) -> list[LifeColumn]:
         """The user's choice, or else those of yes and no, or else the first of reasons."""
         source = self.source
-        keys = {each.at: each.key for each in named_columns(self.table, source.vocabulary)}
+        keys = {each.at: each.key for each in source.named}
         taken = {column.at for role, column in source.columns.items() if role != "wear"}
         spare = []
         for column in source.spare_columns():
@@ -104,19 +105,16 @@ class Endings:
             return found[:1]
         for column in spare:
             if cell := next(filter(_is_cut_short, self.table.cells_in(column.at)), None):
-                message = (
-                    f"{cell.place}: {quote(cell)} suggests a life cut short, but it counts as a whole one; "
-                    f"to read this column, add --column ending={quote(column.text)}"
-                )
-                source.warnings.append(Notice("unread-ending", "", message))
+                doubt = f"{cell.place}: {quote(cell)} suggests a life cut short, but it counts as a whole one"
+                fix = f"to read this column, add --column ending={quote(column.text)}"
+                source.warn("unread-ending", f"{doubt}; {fix}")
         return []
 
     def _holds_flags(self, column: LifeColumn) -> bool:
         """Under `scheduled` or `wear` may as well stand numbers."""
         texts = {cell.casefold() for cell in self.table.cells_in(column.at)}
-        return bool(texts) and (
-            texts <= FLAGS.keys() or any(not t[0].isdigit() for t in texts & FLAGS.keys())
-        )
+        flags = texts & FLAGS.keys()
+        return bool(flags) and (flags == texts or not all(flag[0].isdigit() for flag in flags))
 
     def _holds_reasons(self, column: LifeColumn) -> bool:
         """A status may be the test's, so some cell must be a plain reason. Under another header, all must."""
@@ -137,21 +135,20 @@ class Endings:
             seen = set() if text else {FLAGS.get(cell.casefold()) for cell in self.table.cells_in(column.at)}
             if len(seen) == 1:  # only one of yes and no is ever written
                 flag = True not in seen
-                self.source.assume(
-                    f"read an empty cell under {quote(column.text)} as {'yes' if flag else 'no'}"
-                )
+                word = "yes" if flag else "no"
+                self.source.assume(f"read an empty cell under {quote(column.text)} as {word}")
             if flag is not None:
                 return flag == (column.key == "censored")
         answer = _is_cut_short(text, f"{_CUT_SHORT}|{_VAGUE}")
-        if answer is None and column.key == "failure_mode":
-            answer = phrase in _NO_FAILURE or (not text and self.table.headers[column.at].key == column.key)
+        # In tests, a cause of failure is the edge's. In a log it may be the machine's, unlike a failure mode.
+        is_mode = self.table.headers[column.at].key == "failure_mode"
+        if answer is None and column.key == "failure_mode" and (is_mode or self.source.are_tests):
+            answer = phrase in _NO_FAILURE or (not text and is_mode)
         elif answer is None or ";" not in text:
             return answer
         shown, how = quote(text) if text else "an empty cell", "cut short" if answer else "ended"
-        message = (
-            f"{shown} under {quote(column.text)} was counted as {how}; if it is not, say so with --ending"
-        )
-        self.source.warnings.append(Notice("doubtful-ending", "", message))
+        counted = f"{shown} under {quote(column.text)} was counted as {how}"
+        self.source.warn("doubtful-ending", f"{counted}; if it is not, say so with --ending")
         return answer
 
     def cut_short(self, rows: list[Row], may_be_blank: bool = False) -> list[bool | None]:

@@ -5,10 +5,10 @@ from contextlib import suppress
 from itertools import accumulate
 
 from tevg.fit.life_table.conditions import Numbers, spread
-from tevg.fit.life_table.source import LifeSource
+from tevg.fit.life_table.source import LifeSource, varies
 from tevg.tables.table import Row
 from tevg.tables.vocabulary import TOTAL_LABEL
-from tevg.text.errors import JobError, Notice, listed, quote, refusal
+from tevg.text.errors import JobError, listed, quote, refusal
 
 
 def refuse_totals(source: LifeSource, rows: list[Row]) -> None:
@@ -42,14 +42,10 @@ def _is_a_test(source: LifeSource, rows: list[Row]) -> bool:
 def check_lives(source: LifeSource, lives: Numbers, is_log: bool) -> None:
     """Warns of a column that holds something other than lives."""
     if len(lives) > 1 and not spread(lives):
-        others = [
-            quote(each.text)
-            for each in source.spare_columns()
-            if len(set(source.table.cells_in(each.at))) > 1
-        ]
+        others = [quote(each.text) for each in source.spare_columns() if varies(each.at, [source.table.rows])]
         message = "every life is the same, as a preset is; name the lives reached with --column life=HEADER"
         message += f", perhaps {listed(others)}" if others else ""
-        source.warnings.append(Notice("equal-lives", "", f"{source.place_of('life')}: {message}"))
+        source.warn("equal-lives", f"{source.place_of('life')}: {message}")
     elif is_log and len(set(lives)) > 3 and lives == sorted(lives):
         message = "only rises, and looks like a running counter; if it is one, give the differences"
-        source.warnings.append(Notice("running-counter", "", f"{source.place_of('life')}: {message}"))
+        source.warn("running-counter", f"{source.place_of('life')}: {message}")

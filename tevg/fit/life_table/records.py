@@ -4,15 +4,15 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from tevg.fit.life_table.columns import VOCABULARY, LifeColumn, weight_of
+from tevg.fit.life_table.columns import VOCABULARY, weight_of
 from tevg.fit.life_table.conditions import Conditions, Numbers, spread
 from tevg.fit.life_table.endings import Endings, flag_key
 from tevg.fit.life_table.not_lives import check_lives, refuse_totals
 from tevg.fit.life_table.source import LifeSource
-from tevg.fit.life_table.unread import unread
+from tevg.fit.life_table.unread import warn_of_unread
 from tevg.fit.life_table.wear import Life, check_final_wear, lives_at_limit
 from tevg.tables.header_rows import Wanted
-from tevg.tables.table import Row, read_table
+from tevg.tables.table import Row, Table, read_table
 from tevg.text import quantities
 from tevg.text.errors import JobError, Notice, Place, Problem, refusal
 from tevg.text.files import label_of, read_bytes
@@ -37,17 +37,13 @@ class LifeTests(NamedTuple):
     lives: Numbers  # in minutes, or in the table's own unit if nothing was varied
     life_unit: str
     cut_short: list[bool]
-    depth: float | None  # at which the law is wanted
-
-
-class WhatWasRead(NamedTuple):
-    sheet: str  # empty in CSV
-    columns: list[tuple[str, str]]  # a role and its header
+    depth: float  # at which the law is wanted; 0 if the user named none
 
 
 class LifeTable(NamedTuple):
     file: str
-    read: WhatWasRead
+    sheet: str  # empty in CSV
+    columns: list[tuple[str, str]]  # the role and the header of each that was read
     by: str | None
     groups: list[LifeTests]
     warnings: list[Notice]
@@ -63,22 +59,14 @@ def _in_parts(source: LifeSource, counts: Numbers) -> Numbers:
     texts = " ".join([life.text, source.table.headers[life.at].unit, *source.table.cells_in(life.at)[:1]])
     per_part, counted = source.option("per_part"), re.search("hole|cycle", texts.lower())
     if counted and not per_part:
-        message = (
-            f"assumed 1 {counted[0]} for each part; if a part takes more, give the count with --per-part"
-        )
-        source.warnings.append(Notice("one-per-part", "", message))
+        fix = "if a part takes more, give the count with --per-part"
+        source.warn("one-per-part", f"assumed 1 {counted[0]} for each part; {fix}")
     return [count / (per_part or 1) for count in counts]
 
 
 def _tests(source: LifeSource, endings: Endings, group: str, rows: list[Row]) -> LifeTests:
     refuse_totals(source, rows)
-    if "wear" in source.options:
-        by_row = Conditions(source, rows).settings().values()
-        found = lives_at_limit(
-            source, endings, rows, [tuple(each[i] for each in by_row) for i in range(len(rows))]
-        )
-    else:
-        found = _whole_lives(source, endings, rows)
+    found = (lives_at_limit if "wear" in source.options else _whole_lives)(source, endings, rows)
     conditions = Conditions(source, [life.row for life in found])
     settings, lives, unit = conditions.settings(), [life.length for life in found], source.life_unit
     varied = tuple(key for key, values in settings.items() if spread(values) >= _ONE_VALUE)
@@ -104,29 +92,23 @@ def _tests(source: LifeSource, endings: Endings, group: str, rows: list[Row]) ->
         lives=lives,
         life_unit=unit,
         cut_short=[life.cut_short for life in found],
-        depth=source.option("depth") if "depth" in varied else None,
+        depth=source.option("depth") if "depth" in varied else 0,
     )
 
 
-def _grouped(source: LifeSource, by: str) -> tuple[LifeColumn, dict[str, list[Row]]]:
-    index = source.table.column_named(by)
-    column = LifeColumn(index, source.table.headers[index].text, "")
+def _grouped(table: Table, index: int) -> dict[str, list[Row]]:
+    """The rows for each value of a column, under the value's first spelling."""
+    title = table.headers[index].text
+    if blanks := [row.place._replace(column=title) for row in table.rows if index not in row.cells]:
+        raise JobError(Problem(place, "", "is empty; --by needs it filled") for place in blanks)
     groups: dict[str, list[Row]] = {}
     spelled: dict[str, str] = {}
-    problems = []
-    for row in source.table.rows:
-        if name := " ".join(row.cells.get(column.at, "").split()):
-            groups.setdefault(spelled.setdefault(name.casefold(), name), []).append(row)
-        else:
-            problems.append(
-                Problem(row.place._replace(column=column.text), "", "is empty; --by needs it filled")
-            )
-    if problems:
-        raise JobError(problems)
+    for row in table.rows:
+        name = " ".join(row.cells[index].split())
+        groups.setdefault(spelled.setdefault(name.casefold(), name), []).append(row)
     if len(groups) > _MOST_GROUPS:
-        raise refusal(source.table.place, f"--by finds over {_MOST_GROUPS} values; name another column")
-    source.mark_read(column, "group")
-    return column, groups
+        raise refusal(table.place, f"--by finds over {_MOST_GROUPS} values; name another column")
+    return groups
 
 
 def read_life_table(
@@ -144,9 +126,9 @@ def read_life_table(
     """
     file, vocabulary = label_of(path), VOCABULARY.with_columns(columns, Place("--column"))
     warnings: list[Notice] = []
-    needed = (
-        "time or parts, and wear" if "wear" in options else "life or parts, and any of speed, feed and depth"
-    )
+    needed = "life or parts, and any of speed, feed and depth"
+    if "wear" in options:
+        needed = "time or parts, and wear"
     wanted = Wanted(
         f"{needed} (--column KEY=HEADER names others)",
         lambda header: vocabulary.knows(header) or bool(flag_key(header.key)),
@@ -154,7 +136,9 @@ def read_life_table(
         lambda headers: weight_of(headers, vocabulary),
     )
     table = read_table(read_bytes(path), file, wanted, warnings)
-    source = LifeSource(table, vocabulary, options, system, warnings)
+    index = None if by is None else table.column_named(by)
+    groups = {"": table.rows} if index is None else _grouped(table, index)
+    source = LifeSource(table, vocabulary, options, system, list(groups.values()), warnings)
     if not table.rows:
         raise refusal(table.place, "0 rows are too few to fit; list the lives under this header")
     endings = Endings(source, phrases)
@@ -162,9 +146,10 @@ def read_life_table(
         raise refusal(table.place, "--wear-limit needs wear readings; name them with --column wear=HEADER")
     if "wear" in source.columns and "wear" not in source.options:
         check_final_wear(source, endings)
-    column, groups = (None, {"": table.rows}) if by is None else _grouped(source, by)
+    if index is not None:
+        source.roles_read.setdefault(index, "group")
+        by = table.headers[index].text
     tests = [_tests(source, endings, name, rows) for name, rows in groups.items()]
-    warnings += unread(source, list(groups.values()))
+    warn_of_unread(source, list(groups.values()))
     roles = [(role, table.headers[index].text) for index, role in sorted(source.roles_read.items())]
-    read = WhatWasRead(table.sheet, roles)
-    return LifeTable(file, read, column.text if column else None, tests, list(dict.fromkeys(warnings)))
+    return LifeTable(file, table.sheet, roles, by, tests, list(dict.fromkeys(warnings)))

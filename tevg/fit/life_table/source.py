@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Mapping
 
-from tevg.fit.life_table.columns import KINDS, LIFE_KINDS, LifeColumn, find_columns, kind_among, life_unit
+from tevg.fit.life_table import columns
+from tevg.fit.life_table.columns import KINDS, LIFE_KINDS, OTHER_FORMS, LifeColumn, kind_among, life_unit
 from tevg.job.schema.fields import not_negative, positive
 from tevg.tables.number_formats import without_decoration
 from tevg.tables.table import Row, Table
@@ -25,6 +26,11 @@ def flag_of(role: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
+def varies(column: int, groups: list[list[Row]]) -> bool:
+    """Whether it differs within any of these groups of rows."""
+    return any(len({row.cells.get(column, "").casefold() for row in rows}) > 1 for rows in groups)
+
+
 def _states_its_size(diameter: str) -> bool:
     size = without_marks(diameter)[0]
     return bool(thread_of(diameter) or gauge_drill(size) or unit_in(size))
@@ -39,16 +45,20 @@ class LifeSource:
         vocabulary: Vocabulary,
         options: Mapping[str, str],
         system: System | None,
+        groups: list[list[Row]],
         warnings: list[Notice],
     ) -> None:
         self.table, self.vocabulary, self.warnings = table, vocabulary, warnings
-        self.columns = find_columns(table, vocabulary, "wear" in options, warnings)
+        self.named = columns.named_columns(table, vocabulary)
+        varied = [] if "wear" in options else [each for each in self.named if varies(each.at, groups)]
+        self.columns = columns.find_columns(table, vocabulary, self.named, varied, self.assume)
+        self.are_tests = columns.are_tests(varied)
         self.options = dict(options)
-        for role, other_form in (("speed", "rpm"), ("feed", "feed_rate")):
+        for role, other_form in OTHER_FORMS.items():
             if kind_among(unit_in(options.get(role, "")), (KINDS[other_form],)):
                 self.options[other_form] = self.options.pop(role)
         self.roles_read: dict[int, str] = {}  # by column
-        self._options_read: set[str] = set()
+        self.spare_options = set(self.options)  # those not read so far
         self._units: dict[str, frozenset[str]] = {}
         self.system = system or self._system_of_units()
         self.feed_per = self._feed_basis()
@@ -82,9 +92,8 @@ class LifeSource:
     def _system_of_units(self) -> System:
         stated = self._stated("speed", "feed") or self._stated("feed_rate", "diameter", "depth", "cut_length")
         stated = stated or self._stated("wear")
-        return (
-            "inch" if stated and all(unit.startswith(("in", "ft", "thou")) for unit in stated) else "metric"
-        )
+        in_inches = all(unit.startswith(("in", "ft", "thou")) for unit in stated)
+        return "inch" if stated and in_inches else "metric"
 
     def _feed_basis(self) -> str:
         bases = {unit.partition("/")[2] for unit in self._stated("feed")} & {"rev", "tooth"}
@@ -104,32 +113,40 @@ class LifeSource:
         return kind, (len(stated) == 1 and next(iter(stated))) or kind.label(self.system)
 
     def place_of(self, role: str) -> Place:
-        return self.table.place._replace(column=self.columns[role].text)
+        return self.table.place._replace(column=self.columns[role].text if role in self.columns else "")
 
     def has(self, role: str) -> bool:
-        return role in self.columns or role in self.options
+        """An option does not count beside a column of its other form, as the rpm is of the speed."""
+        forms = next((pair for pair in OTHER_FORMS.items() if role in pair), ())
+        return role in self.columns or (role in self.options and not self.columns.keys() & forms)
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append(Notice(code, "", message))
 
     def assume(self, message: str) -> None:
-        self.warnings.append(Notice("assumption", "", message))
+        self.warn("assumption", message)
+
+    def _kind(self, role: str) -> Quantity:
+        return self.life_kind if role == "life" else KINDS.get(role, quantities.NUMBER)
 
     def _assume_unit(self, subject: str, role: str, fix: str) -> None:
-        kind = self.life_kind if role == "life" else KINDS.get(role, quantities.NUMBER)
-        if kind.metric and role != "rpm":
-            unit = kind.label(self.system).replace("/rev", f"/{self.feed_per}")
+        if role != "rpm" and (unit := self._kind(role).label(self.system)):
+            unit = unit.replace("/rev", f"/{self.feed_per}")
             self.assume(f"assumed that {subject} is in {'inches' if unit == 'in' else unit}; {fix}")
 
-    def _read(self, cell: Cell, role: str, kind: Quantity) -> float:
+    def _read(self, cell: Cell, role: str) -> float:
         if role == "diameter":
             return read_diameter(cell, self.system)
-        return read_quantity(cell, kind, self.system)
+        return read_quantity(cell, self._kind(role), self.system)
 
-    def option(self, role: str, bare_unit: str = "") -> float | None:
+    def option(self, role: str, bare_unit: str = "") -> float:
+        """0 if it is not given."""
         if role not in self.options:
-            return None
-        self._options_read.add(role)
+            return 0
+        self.spare_options.discard(role)
         text = self.options[role]
         try:
-            value = positive(self._read(Cell(text, unit=bare_unit), role, KINDS.get(role, quantities.NUMBER)))
+            value = positive(self._read(Cell(text, unit=bare_unit), role))
         except ValueError as error:
             raise refusal(Place(flag_of(role)), str(error)) from None
         if not unit_in(text) and bare_unit:
@@ -138,18 +155,18 @@ class LifeSource:
             self._assume_unit(flag_of(role), role, "add its unit")
         return value
 
-    def peek(self, role: str, rows: list[Row], blank: float | None = None, zero: bool = True) -> list[float]:
+    def peek(self, role: str, rows: list[Row], blank: float = 0, zero: bool = True) -> list[float]:
         """A column that does not yet count as read. `blank` is an empty cell's value, and `zero` allows 0."""
-        column, kind = self.columns[role], self.life_kind if role == "life" else KINDS[role]
+        column = self.columns[role]
         try:
-            unit_factor(column.unit, kind, self.system)
+            unit_factor(column.unit, self._kind(role), self.system)
         except ValueError as error:
             raise refusal(self.place_of(role), str(error)) from None
         values, problems, check = [], [], not_negative if zero else positive
         for row in rows:
             try:
                 if cell := self._cell(row, role):
-                    values.append(check(self._read(cell, role, kind)))
+                    values.append(check(self._read(cell, role)))
                 elif blank:
                     values.append(blank)
                 else:
@@ -160,32 +177,26 @@ class LifeSource:
             raise JobError(problems)
         return values
 
-    def column(
-        self, role: str, rows: list[Row], blank: float | None = None, zero: bool = False
-    ) -> list[float]:
+    def column(self, role: str, rows: list[Row], blank: float = 0, zero: bool = False) -> list[float]:
         values = self.peek(role, rows, blank, zero)
-        self.mark_read(self.columns[role], role)
+        self.roles_read.setdefault(self.columns[role].at, role)
         if "" in self.units_of(role):
             self._assume_unit(role.replace("_", " "), role, "put its unit in the header")
         return values
 
-    def numbers(self, role: str, rows: list[Row]) -> list[float] | None:
+    def numbers(self, role: str, rows: list[Row]) -> list[float]:
         """From the column or from the option. Beside a column, the option fills its empty cells."""
         typed = self.option(role)
         if role not in self.columns:
-            return None if typed is None else [typed] * len(rows)
+            return [typed] * len(rows)
         values = self.column(role, rows, blank=typed)
         if typed and not any(math.isclose(each, typed, rel_tol=1e-3) for each in values):
-            raise refusal(
-                self.place_of(role), f"differs from {flag_of(role)}; drop the option, or the column"
-            )
+            message = f"differs from {flag_of(role)}; drop the option, or the column"
+            raise refusal(self.place_of(role), message)
         return values
 
     def says_at_least(self, row: Row) -> bool:
         return bool(_AT_LEAST.search(row.cells.get(self.columns["life"].at, "")))
-
-    def mark_read(self, column: LifeColumn, role: str) -> None:
-        self.roles_read.setdefault(column.at, role)
 
     def spare_columns(self) -> list[LifeColumn]:
         """Those not read so far."""
@@ -194,6 +205,3 @@ class LifeSource:
             for index, header in enumerate(self.table.headers)
             if index not in self.roles_read and (header.text or self.table.cells_in(index))
         ]
-
-    def spare_options(self) -> list[str]:
-        return sorted(self.options.keys() - self._options_read)

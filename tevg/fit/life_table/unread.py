@@ -1,13 +1,12 @@
 """Columns and options that a fit did not use, and whether they could change its law."""
 
 import re
-from collections.abc import Iterator
 
-from tevg.fit.life_table.columns import KINDS, LIFE_KINDS, LifeColumn, kind_among
+from tevg.fit.life_table.columns import KINDS, LIFE_KINDS, OTHER_FORMS, LifeColumn, kind_among
 from tevg.fit.life_table.source import LifeSource, flag_of
 from tevg.tables.table import Row
 from tevg.text import quantities
-from tevg.text.errors import Notice, quote, refusal
+from tevg.text.errors import quote, refusal
 
 _COUNTS_ROWS = re.compile(
     r"(?:(?:test|run|trial|exp|experiment|row|change|s)\W*_?)?(?:no|nr|number|id|#|\u2116)?\.?"
@@ -17,10 +16,8 @@ _DATE = re.compile(r"(?:^|_)date(?:_|$)|timestamp")
 
 def _varies(source: LifeSource, column: LifeColumn, rows: list[Row]) -> bool:
     """Dates, and numbers that count the rows, are no cause of wear."""
-    key, values = (
-        source.table.headers[column.at].key,
-        {row.cells.get(column.at, "").casefold() for row in rows},
-    )
+    key = source.table.headers[column.at].key
+    values = {row.cells.get(column.at, "").casefold() for row in rows}
     counts_rows = key and _COUNTS_ROWS.fullmatch(key) and len(values) == len(rows)
     return len(values) > 1 and not counts_rows and not _DATE.search(key)
 
@@ -35,40 +32,33 @@ def _refuse_units(source: LifeSource, column: LifeColumn) -> None:
         assumed = quantities.spelling(kinds[0].label(source.system))
         for unit in sorted(stated):
             if kind_among(unit, kinds) and quantities.spelling(unit) != assumed:
-                message = (
-                    f"a column of units is not read; put {quote(unit)} in the header, or after each number"
-                )
-                raise refusal(unit.place, message)
+                fix = f"put {quote(unit)} in the header, or after each number"
+                raise refusal(unit.place, f"a column of units is not read; {fix}")
 
 
-def _spare_options(source: LifeSource) -> Iterator[Notice]:
-    for role in source.spare_options():
+def _spare_options(source: LifeSource) -> None:
+    for role in sorted(source.spare_options):
         # The option suggests that a bare column is not in the unit that was assumed.
         meant = {"cut_length": ("life", "parts"), "diameter": ("speed", "rpm")}
         column, unit = meant.get(role, ("", ""))
         if "" in source.units_of(column) and (role == "cut_length" or "cut_length" not in source.options):
             message = f"has no unit, and {flag_of(role)} suggests {unit}; put its unit in the header"
             raise refusal(source.place_of(column), message)
-        yield Notice("unused-option", "", f"this table has no need of {flag_of(role)}")
+        source.warn("unused-option", f"this table has no need of {flag_of(role)}")
 
 
-def unread(source: LifeSource, groups: list[list[Row]]) -> Iterator[Notice]:
-    yield from _spare_options(source)
+def warn_of_unread(source: LifeSource, groups: list[list[Row]]) -> None:
+    _spare_options(source)
     spare, file = source.spare_columns(), source.table.place.file
     if spare:
         names = ", ".join(quote(column.text) for column in spare)
-        yield Notice("ignored-columns", "", f"{file}: these columns were not read: {names}")
+        source.warn("ignored-columns", f"{file}: these columns were not read: {names}")
     # These only restate a speed and a feed that were read.
-    restated = [source.columns.get("rpm"), source.columns.get("feed_rate")]
+    restated = [source.columns[role].at for role in OTHER_FORMS.values() if role in source.columns]
     for column in spare:
         _refuse_units(source, column)
-        if column.at in (each.at for each in restated if each) or not any(
-            _varies(source, column, rows) for rows in groups
-        ):
-            continue
-        message = (
-            f"{file}: {quote(column.text)} varies and was not read, so any effect of it on life is "
-            f"mixed into the law; to fit each value apart, add --by {quote(column.text)}, "
-            "or say what it holds with --column"
-        )
-        yield Notice("varying-column", "", message)
+        if column.at not in restated and any(_varies(source, column, rows) for rows in groups):
+            name = quote(column.text)
+            doubt = f"{name} varies and was not read, so any effect of it on life is mixed into the law"
+            fix = f"to fit each value apart, add --by {name}, or say what it holds with --column"
+            source.warn("varying-column", f"{file}: {doubt}; {fix}")

@@ -102,33 +102,24 @@ def _fit_blocks(fit: Fit) -> list[Block]:
     titles = ("key", "estimate", *(("95% low", "95% high") if fit.ci95 else ()))
     ranges: list[list[Cell]] = [[key, *map(figure, ends), labels[key]] for key, ends in fit.ranges.items()]
     survival = " With scatter, the job also needs changeover.survival." if fit.scatter is not None else ""
-    depth = (
-        f"This constant is for a depth of 1 {labels['depth']}; the one to paste is not."
-        if fit.depth not in (None, 1)
-        else ""
-    )
+    depth = f"This constant is for a depth of 1 {labels['depth']}; the one to paste is not."
+    note = "" if fit.depth in (None, 1) else depth
+    range_columns = [Column(title) for title in ("quantity", "from", "to", "unit")]
     keep_inside = "Keep the tool's speed and feed inside this range: outside it the law is a guess."
     return [
         Paragraph(_summary(fit)),
         Paragraph(f"Paste this into a tool.{survival}"),
         Code(life_block(fit)),
-        Listing("Estimates", [Column(title) for title in titles], estimates, depth),
-        Listing(
-            "Range tested",
-            [Column(title) for title in ("quantity", "from", "to", "unit")],
-            ranges,
-            keep_inside if fit.exponents else "",
-        ),
+        Listing("Estimates", [Column(title) for title in titles], estimates, note),
+        Listing("Range tested", range_columns, ranges, keep_inside if fit.exponents else ""),
     ]
 
 
 def _what_was_read(fits: Fits) -> str:
-    sheet = f"On the sheet {quote(fits.read.sheet)}, read" if fits.read.sheet else "Read"
-    columns = ", ".join(f"{quote(header)} as {role}" for role, header in fits.read.columns)
-    count, short = (
-        sum(len(fit.lives) for fit in fits.fits),
-        sum(sum(fit.tests.cut_short) for fit in fits.fits),
-    )
+    sheet = f"On the sheet {quote(fits.table.sheet)}, read" if fits.table.sheet else "Read"
+    columns = ", ".join(f"{quote(header)} as {role}" for role, header in fits.table.columns)
+    cut_short = [each for fit in fits.fits for each in fit.tests.cut_short]
+    count, short = len(cut_short), sum(cut_short)
     were = "was" if short == 1 else "were"
     return f"{sheet} {columns}. Of {count} lives, {count - short} ended and {short} {were} cut short."
 
@@ -136,12 +127,12 @@ def _what_was_read(fits: Fits) -> str:
 def fit_document(fits: Fits) -> Document:
     blocks: list[Block] = [Paragraph(_what_was_read(fits))]
     for fit in fits.fits:
-        if fits.by:
+        if fits.table.by:
             blocks.append(Paragraph(fits.title_of(fit), "good"))
         blocks += _fit_blocks(fit)
     if left_out := [warning.message for warning in fits.warnings if warning.code == "not-fitted"]:
         blocks.append(Bullets("Not fitted", left_out))
-    return Document("Life law", fits.file, [*blocks, *assumptions(fits.warnings)])
+    return Document("Life law", fits.table.file, [*blocks, *assumptions(fits.warnings)])
 
 
 def _rows(fit: Fit) -> Iterator[list[object]]:
@@ -153,7 +144,7 @@ def _rows(fit: Fit) -> Iterator[list[object]]:
 
 
 def fit_rows(fits: Fits) -> CsvRows:
-    yield [*(["group"] if fits.by else []), "key", "estimate", "ci95_low", "ci95_high"]
+    yield [*(["group"] if fits.table.by else []), "key", "estimate", "ci95_low", "ci95_high"]
     for fit in fits.fits:
-        group = [printable(fit.tests.group)] if fits.by else []
+        group = [printable(fit.tests.group)] if fits.table.by else []
         yield from ([*group, *row] for row in _rows(fit))

@@ -86,7 +86,7 @@ def fit_plot(fits: Fits, form: str) -> bytes:
                 axes.grid()
                 if axes.get_legend_handles_labels()[0]:
                     axes.legend()
-        canvas.suptitle(f"Life law from {tail_of(fits.file, 70)}", fontsize=10)
+        canvas.suptitle(f"Life law from {tail_of(fits.table.file, 70)}", fontsize=10)
 
     drawn = picture(draw, (8.5, 1 + 3.2 * len(shown)), form)
     if len(shown) < len(fits.fits):
