@@ -40,7 +40,8 @@ def _checked_drives(job, result):
         _assert_on_a_step(setting["rpm"], speeds[drive["name"]])
         steps = drive["rpm"].get("steps") if isinstance(drive["rpm"], dict) else None
         if isinstance(steps, dict):
-            assert steps[setting["label"]] == approx(setting["rpm"])
+            alike = [label for label, rpm in steps.items() if rpm == approx(setting["rpm"])]
+            assert sorted(setting["label"].split(" or ")) == sorted(alike)
         else:
             assert setting["label"] is None
     return {setting["name"]: setting["rpm"] for setting in planned}
