@@ -22,7 +22,7 @@ from tevg.job.schema.steps import EvenSteps, ListedSteps
 def test_labels_stay_as_typed_and_two_may_share_a_value(tmp_path):
     text = json.dumps(driven(rpm="GEARS")).replace('"GEARS"', "{steps: {010: 600, no: 600, 1.50: 9000}}")
     path = write(tmp_path, text)
-    assert cli_json("solve", path)["drives"] == [{"name": "box", "rpm": 600, "label": "010"}]
+    assert cli_json("solve", path)["drives"] == [{"name": "box", "rpm": 600, "label": "010 or no"}]
     assert "010 or no" in cli("solve", path).stdout
 
 
