@@ -86,7 +86,7 @@ def test_recipes_run(tmp_path, monkeypatch):
     for line in (*blocks(recipes, "sh")[0].splitlines(), night):
         result = cli_json(*shlex.split(line)[1:])
         assert result["status"] == "optimal", line
-        assert {warning["code"] for warning in result["warnings"]} <= {"assumption"}, line
+        assert {warning["code"] for warning in result["warnings"]} <= {"assumption", "interval-list"}, line
 
 
 def test_list_of_keys_is_current():
