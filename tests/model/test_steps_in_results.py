@@ -1,17 +1,18 @@
-"""What a result says of steps: the limits that forbid the next one, and every label."""
+"""What a result says of steps: the limits that forbid the next one, and their labels."""
 
 import csv
 import io
 
 import pytest
 
-from tests.support.jobs import JOBS, cli, cli_json, drill, driven, first_tool, one_head, write
+from tests.support.jobs import ROOT, cli, cli_json, drill, driven, first_tool, one_head, write
 
+CNC_LINE = ROOT / "tests" / "stored" / "v1-machines" / "cnc-line.yaml"
 ENDLESS = {"constant": 1e9}
 
 
 def test_a_drill_one_step_under_its_top_feed_is_limited_by_it():
-    tools = {each["name"]: each for each in cli_json("solve", JOBS / "cnc-line.yaml")["heads"][0]["tools"]}
+    tools = {each["name"]: each for each in cli_json("solve", CNC_LINE)["heads"][0]["tools"]}
     assert tools["drill-13.7"]["feed"] < 0.28 and tools["drill-13.7"]["binding"] == ["feed.max"]
     assert all(each["binding"] for each in tools.values())
 
@@ -37,7 +38,7 @@ def test_only_the_limits_that_forbid_the_next_step_bind(tool, head, of_tool, of_
     assert (first_tool(result)["binding"], result["heads"][0]["binding"]) == (of_tool, ["cycle", *of_head])
 
 
-def test_json_and_csv_give_every_label_of_a_step(tmp_path):
+def test_json_and_csv_give_the_same_label_of_a_step(tmp_path):
     def twice(value):
         return {"steps": {"a": value, "b": value}}
 
@@ -55,4 +56,4 @@ def test_json_and_csv_give_every_label_of_a_step(tmp_path):
         *(result["drives"][0]["label"], result["cycle_time_label"]),
         *(head["feed_rate_label"], head["tools"][1]["rpm_label"]),
         *(row[key] for row in rows for key in ("label", "feed_rate_label")),
-    } == {"a or b"}
+    } == {"a"}

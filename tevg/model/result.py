@@ -6,7 +6,6 @@ from typing import Any, Literal, NamedTuple
 from tevg.job.schema.job import FORMAT_VERSION, Objective
 from tevg.job.schema.steps import Steps
 from tevg.model.binding import binding_limits
-from tevg.model.gearing import label_of
 from tevg.model.line import Drive, Head, Line
 from tevg.model.plan import CutPlan, HeadPlan, Plan, ToolPlan
 from tevg.text.errors import Notice
@@ -110,21 +109,21 @@ class Result:
         }
 
 
-def _label_at(steps: Steps, value: float) -> str | None:
-    """A checked plan may lie between the steps."""
-    step = steps.nearest(value)
-    return (label_of(steps, step.value) or None) if abs(value / step.value - 1) <= _ON_A_STEP else None
+def label_at(steps: Steps | None, value: float) -> str | None:
+    """For programs, which may look it up: the first, if several share the value. None between the steps."""
+    step = steps.nearest(value) if steps else None
+    return step.label if step and abs(value / step.value - 1) <= _ON_A_STEP else None
 
 
 def _label(key: str, steps: Steps | None, value: float | None) -> dict[str, str]:
     """Only where the step has one."""
-    label = _label_at(steps, value) if steps and value else None
+    label = label_at(steps, value) if steps and value else None
     return {f"{key}_label": label} if label else {}
 
 
 def _drive(drive: Drive, plan: Plan) -> dict[str, Any]:
     rpm = plan.drive_rpm[drive.name]
-    return {"name": drive.name, "rpm": rpm, "label": _label_at(drive.steps, rpm)}
+    return {"name": drive.name, "rpm": rpm, "label": label_at(drive.steps, rpm)}
 
 
 def _head(plan: HeadPlan, binding: dict[str, list[str]], line: Line) -> dict[str, Any]:
@@ -148,17 +147,30 @@ def _settings(plan: CutPlan, head: Head) -> dict[str, Any]:
         "rpm": plan.rpm,
         **_label("rpm", plan.cut.rpm_steps, plan.rpm),
         "feed": plan.feed,
+        **_label("feed", plan.cut.feed_steps, plan.feed),
     }
 
 
 def _tool(plan: ToolPlan, head: Head, binding: dict[str, list[str]], line: Line) -> dict[str, Any]:
+    cuts = [
+        {
+            "name": each.cut.name,
+            **_settings(each, head),
+            "wear_share": share,
+            "binding": binding[each.cut.path],
+        }
+        for each, share in zip(plan.cuts, plan.wear_shares, strict=True)
+        if each.cut.name
+    ]
     return {
         "name": plan.tool.name,
         **({"id": plan.tool.id} if plan.tool.id else {}),
+        **({"sister": True} if plan.tool.sister else {}),
         **_settings(plan.cuts[0], head),
         "interval": plan.interval,
         "life_minutes": plan.life_minutes,
         "life_parts": plan.life_parts,
         **({"safe_life_parts": plan.safe_life_parts, "risk": plan.risk} if line.has_scatter else {}),
         "binding": binding[plan.cuts[0].cut.path],
+        **({"cuts": cuts} if cuts else {}),
     }

@@ -4,10 +4,10 @@ from statistics import median_low
 from typing import Any
 
 from tevg.job.plan_file import PlanFile, PlannedTool, read_plan
-from tevg.model.line import Cut, Head, Line
+from tevg.model.line import Cut, Head, Line, Tool
 from tevg.model.plan import Plan, Setting, evaluate
 from tevg.text import quantities
-from tevg.text.errors import JobError, Notice, Place, Problem, quote, suggestion
+from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, suggestion
 from tevg.text.files import label_of
 from tevg.text.quantities import rpm_at, speed_at
 
@@ -20,27 +20,61 @@ def _known_name(name: str, known: dict[str, Any]) -> str:
 
 
 def _matched(line: Line, planned: list[PlannedTool], problems: list[Problem]) -> dict[str, PlannedTool]:
-    """By the PATH of each cut."""
-    heads = {head.name: {cut.label: cut for cut in head.cuts} for head in line.heads}
+    """By the PATH of each cut. A tool's interval may stand on any of its entries, or on one of its own."""
+    heads: dict[str, dict[str, dict[str, Cut]]] = {head.name: {} for head in line.heads}
+    for owner, each in ((head, cut) for head in line.heads for cut in head.cuts):
+        heads[owner.name].setdefault(each.tool.name, {})[each.name] = each
     matched: dict[str, PlannedTool] = {}
+    counted: dict[str, PlannedTool] = {}
     for entry in planned:
-        head = _known_name(entry.head, heads)
-        cuts = heads.get(head, {})
-        cut = cuts.get(_known_name(entry.name, cuts))
-        if not cuts:
-            message = (
-                f"the job has no head {quote(head)}, for tool {quote(entry.name)}; {suggestion(head, heads)}"
+        try:
+            tool, cut = _named(entry, heads)
+            if cut and cut.path in matched:
+                raise ValueError(
+                    f"tool {quote(cut.label)} is also set at {matched[cut.path].place}; keep one"
+                )
+            if cut:
+                matched[cut.path] = entry
+            interval = entry.settings.get("interval")
+            if interval and interval != counted.setdefault(tool.path, entry).settings["interval"]:
+                raise ValueError(
+                    f"its interval differs from the one at {counted[tool.path].place}; "
+                    f"tool {quote(tool.name)} has one interval for all its cuts"
+                )
+        except ValueError as error:
+            problems.append(Problem(entry.place, "", str(error)))
+    for each in line.cuts():
+        if (own := matched.get(each.path)) and (first := counted.get(each.tool.path)):
+            matched[each.path] = own._replace(
+                settings=own.settings | {"interval": first.settings["interval"]}
             )
-        elif cut is None:
-            fix = suggestion(entry.name, cuts)
-            message = f"the job has no tool {quote(entry.name)} on head {quote(head)}; {fix}"
-        elif cut.path in matched:
-            message = f"tool {quote(cut.label)} is also set at {matched[cut.path].place}; keep one"
-        else:
-            matched[cut.path] = entry
-            continue
-        problems.append(Problem(entry.place, "", message))
     return matched
+
+
+def _named(entry: PlannedTool, heads: dict[str, dict[str, dict[str, Cut]]]) -> tuple[Tool, Cut | None]:
+    """With no cut, the entry is its tool's own."""
+    head = _known_name(entry.head, heads)
+    if not (tools := heads.get(head)):
+        raise ValueError(
+            f"the job has no head {quote(head)}, for tool {quote(entry.name)}; {suggestion(head, heads)}"
+        )
+    if not (cuts := tools.get(_known_name(entry.name, tools))):
+        fix = suggestion(entry.name, tools)
+        raise ValueError(f"the job has no tool {quote(entry.name)} on head {quote(head)}; {fix}")
+    first = next(iter(cuts.values()))
+    if cut := cuts.get(_known_name(entry.cut, cuts)):
+        return first.tool, cut
+    if entry.cut:
+        fix = suggestion(entry.cut, cuts) if first.name else "leave the cut unnamed"
+        raise ValueError(f"tool {quote(entry.name)} has no cut {quote(entry.cut)}; {fix}")
+    if not entry.settings.keys() - {"interval", "cycle_time"}:
+        return first.tool, None
+    if len(cuts) > 1:
+        raise ValueError(
+            f"tool {quote(entry.name)} has the cuts {listed(list(cuts))}; "
+            "set each under `cuts`, or in a table on its own row, with a column `cut`"
+        )
+    return first.tool, first
 
 
 def _shared_feed_rate(
@@ -56,9 +90,8 @@ def _shared_feed_rate(
     rates = [(entry, entry.settings["feed_rate"]) for entry in entries if "feed_rate" in entry.settings]
     if stated:
         if any(abs(rate / stated - 1) > PRINT_ROUNDING for _, rate in rates):
-            warnings.append(
-                Notice("plan-differs", path, "the plan's tools have another feed rate; the head's was read")
-            )
+            message = "the plan's tools have another feed rate; the head's was read"
+            warnings.append(Notice("plan-differs", path, message))
         return stated
     if not rates and (cam_rate := head.cam_rate(cycle)):
         return cam_rate
@@ -80,12 +113,11 @@ def _setting(cut: Cut, given: dict[str, float], rate: float | None, line: Line, 
         raise ValueError("has neither speed nor rpm; add one")
     # What was set on the machine comes first: the rpm of a geared spindle, and otherwise the speed.
     source = "speed" if "speed" in given and not (cut.is_geared and "rpm" in given) else "rpm"
-    rpm = (
-        rpm_at(given["speed"], cut.diameter)
-        if source == "speed"
-        else given.get("rpm") or given["drive_rpm"] * cut.ratio
-    )
-    speed = given["speed"] if source == "speed" else speed_at(rpm, cut.diameter)
+    if source == "speed":
+        speed, rpm = given["speed"], rpm_at(given["speed"], cut.diameter)
+    else:
+        rpm = given.get("rpm") or given["drive_rpm"] * cut.ratio
+        speed = speed_at(rpm, cut.diameter)
     if not rate and "feed" not in given:
         raise ValueError("has neither feed_rate nor feed; in a sequence each tool needs one")
     rate = rate or given["feed"] * rpm
@@ -130,9 +162,8 @@ def _cycle_time(free_running: Plan, stated: float | None) -> float | None:
     steps = free_running.line.cycle_steps
     if not steps or stated:
         return stated if steps else None
-    if by_cams := [
-        each.time / each.head.cam + each.head.aux_time for each in free_running.heads if each.head.cam
-    ]:
+    heads = free_running.heads
+    if by_cams := [each.time / each.head.cam + each.head.aux_time for each in heads if each.head.cam]:
         return steps.nearest(median_low(by_cams)).value
     return steps.around(free_running.cycle_time * (1 - PRINT_ROUNDING))[-1].value
 
@@ -146,9 +177,8 @@ def _settings(
     stated = {_known_name(name, drives): rpm for name, (_, rpm) in given.drives.items()}
     for name, (place, _) in given.drives.items():
         if _known_name(name, drives) not in drives:
-            problems.append(
-                Problem(place, "", f"the job has no drive {quote(name)}; {suggestion(name, drives)}")
-            )
+            message = f"the job has no drive {quote(name)}; {suggestion(name, drives)}"
+            problems.append(Problem(place, "", message))
     steps = line.cycle_steps
     cycle = given.cycle_time or (steps[0] if steps and len(steps) == 1 else None)
     for head in line.heads:
@@ -175,7 +205,12 @@ def _settings(
 def given_plan(line: Line, path: str, tolerance: float, warnings: list[Notice]) -> Plan:
     """`tolerance` is the share by which settings that follow from one another may disagree."""
     given = read_plan(
-        path, line.system, warnings, has_drives=bool(line.drives), has_cycle=bool(line.cycle_steps)
+        path,
+        line.system,
+        warnings,
+        has_drives=bool(line.drives),
+        has_cycle=bool(line.cycle_steps),
+        has_cuts=any(cut.name for cut in line.cuts()),
     )
     settings, stated = _settings(line, given, label_of(path), tolerance, warnings)
     drive_rpm = _drive_speeds(line, settings, stated, warnings)
