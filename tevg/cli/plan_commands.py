@@ -23,8 +23,16 @@ if TYPE_CHECKING:
     from tevg.report.document import Document
     from tevg.solver.watch import Watch
     from tevg.studies.explain.explanation import Explanation
+    from tevg.studies.runner import Runner
 
 _LEAST_SEARCH_SECONDS = 0.3
+
+_trial = click.option(
+    "--trial",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="A first trial: at most N station tools or other heads change, and all else stays as today.",
+)
 
 
 def _watch(time_limit: float, started: float, work: Session, trace: bool = False) -> "Watch":
@@ -64,14 +72,24 @@ def result_report(result: "Result", explanation: "Explanation | None") -> Report
 
 
 def _solve_from(
-    line: "Line", today: str, holds: tuple[str, ...], objective: "Objective | None", watch: "Watch"
+    line: "Line",
+    today: str | None,
+    holds: tuple[str, ...],
+    trial: int | None,
+    objective: "Objective",
+    watch: "Watch",
+    runner: "Runner",
 ) -> "Result":
-    from tevg.studies.check.given_plan import given_plan
+    from tevg.studies.check.given_plan import starting_plan
     from tevg.studies.check.hold import best_holding, hold_of
+    from tevg.studies.check.trial import best_trial
 
     warnings: list[Notice] = []
-    hold, plan = hold_of(holds, line), given_plan(line, today, options.TOLERANCE, warnings)
-    result = best_holding(plan, hold, objective or line.objective, options.TOLERANCE, watch)
+    hold, plan = hold_of(holds, line), starting_plan(line, today, options.TOLERANCE, warnings)
+    if trial:
+        result = best_trial(plan, trial, objective, options.TOLERANCE, watch, runner)
+    else:
+        result = best_holding(plan, hold, objective, options.TOLERANCE, watch)
     return replace(result, warnings=(*warnings, *result.warnings))
 
 
@@ -81,14 +99,17 @@ def _solve_from(
 @options.method
 @click.option("--trace", is_flag=True, help="Show each step of the search, on standard error.")
 @click.option("--explain", is_flag=True, help="Say what is worth changing, and what a margin would cost.")
-@click.option("--from", "today", metavar="PLAN", help="Today's settings, for --hold.")
+@click.option(
+    "--from", "today", metavar="PLAN", help="Today's settings, for --hold and --trial.  [default: the job's]"
+)
 @click.option(
     "--hold",
     "holds",
     metavar="settings|rpm|heads.NAME",
     multiple=True,
-    help="Keep these as they are in PLAN. Repeatable.",
+    help="Keep these as they are today. Repeatable.",
 )
+@_trial
 @options.solving
 def solve(
     job: str,
@@ -98,6 +119,7 @@ def solve(
     explain: bool,
     today: str | None,
     holds: tuple[str, ...],
+    trial: int | None,
     sets: Pairs,
     time_limit: float,
     form: str | None,
@@ -110,11 +132,13 @@ def solve(
     started, destination = time.monotonic(), Destination(form, output)
     if explain and (method == "paper" or destination.form == "csv"):
         raise click.UsageError("--explain needs --method exact, and a format other than csv")
-    if bool(today) != bool(holds):
-        raise click.UsageError("--from PLAN and --hold go together, as in --from today.csv --hold rpm")
-    if today and (explain or method == "paper" or job == today == "-"):
+    if today and not (holds or trial):
+        raise click.UsageError("--from PLAN needs --hold or --trial, as in --from today.csv --hold rpm")
+    if holds and trial:
+        raise click.UsageError("--trial holds all that it does not change, so it cannot go with --hold")
+    if (holds or trial) and (explain or method == "paper" or job == today == "-"):
         others = "--explain, --method paper, or a JOB that is also standard input"
-        raise click.UsageError(f"--from cannot go with {others}")
+        raise click.UsageError(f"--hold and --trial cannot go with {others}")
     loaded = options.read_job(job, sets)
     destination.protect(*loaded.files_read, *filter(None, [today]))
     from tevg.model.reduce import line_of
@@ -124,8 +148,10 @@ def solve(
     line, explanation = line_of(loaded), None
     with Session("solving") as work:
         watch = _watch(time_limit, started, work, trace)
-        if today:
-            result = _solve_from(line, today, holds, objective, watch)
+        if holds or trial:
+            result = _solve_from(
+                line, today, holds, trial, objective or line.objective, watch, work.runner(time_limit)
+            )
         else:
             result = solve_line(line, objective, method, watch)
         if explain and result.plan and result.status == "optimal":
@@ -142,9 +168,11 @@ def solve(
 
 
 @click.command()
-@click.argument("job")
-@click.argument("plan")
+@options.job
+@click.argument("plan", required=False)
 @options.objective()
+@_trial
+@click.option("--full", is_flag=True, help="Print the long tables too, which files always have.")
 @click.option(
     "--tolerance",
     type=click.FloatRange(0, 1, max_open=True),
@@ -156,33 +184,42 @@ def solve(
 @options.solving
 def check(
     job: str,
-    plan: str,
+    plan: str | None,
     objective: "Objective | None",
+    trial: int | None,
+    full: bool,
     tolerance: float,
     sets: Pairs,
     time_limit: float,
     form: str | None,
     output: str | None,
 ) -> Exit:
-    """Cost today's settings and show the way to the optimum, step by step.
+    """Cost today's settings and show what there is to save, in cash and in capacity.
 
-    PLAN is the CSV, JSON or xlsx of `tevg solve`, edited or not, or YAML shaped like that JSON's heads.
+    The settings are the job's `today`, or else PLAN: the CSV, JSON or xlsx of `tevg solve`, edited or not,
+    or YAML shaped like that JSON's heads. `--output report.html` adds a picture.
     """
     if job == plan == "-":
         raise click.UsageError("only one of JOB and PLAN can be standard input")
     started, destination = time.monotonic(), Destination(form, output)
     loaded = options.read_job(job, sets)
-    destination.protect(*loaded.files_read, plan)
-    from tevg.model.reduce import line_of
-    from tevg.report.commands.check import check_document, check_rows
-    from tevg.studies.check.comparison import check as check_plan
+    destination.protect(*loaded.files_read, *filter(None, [plan]))
+    from tevg.report.commands.check.document import check_document, check_rows
+    from tevg.studies.check.comparison import CheckOptions
+    from tevg.studies.check.comparison import check as check_job
 
-    line = line_of(loaded)
+    full = full or bool(destination.path) or destination.form != "table"
+    asked = CheckOptions(tolerance, plan, objective, trial, losses=full, front=destination.form == "html")
     with Session("solving") as work:
-        watch, runner = _watch(time_limit, started, work), work.runner(time_limit)
-        checked = check_plan(line, plan, objective or line.objective, tolerance, watch, runner)
+        checked = check_job(loaded, asked, work.runner(time_limit), _watch(time_limit, started, work))
+
+    def page() -> str:
+        from tevg.report.commands.check.page import check_page
+
+        return check_page(checked)
+
     destination.warn(checked.today.warnings, "interval-not-listed")
-    report = Report(lambda: check_document(checked), checked.to_dict, lambda: check_rows(checked))
+    report = Report(lambda: check_document(checked, full), checked.to_dict, lambda: check_rows(checked), page)
     destination.send(report, work.interrupted)
     if work.interrupted:
         return Exit.INTERRUPTED

@@ -1,5 +1,7 @@
 """Any document as one self-contained HTML page."""
 
+from collections.abc import Mapping
+
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tevg import __version__
@@ -16,5 +18,6 @@ TEMPLATES.filters |= {"cell": text_of, "kind": lambda block: type(block).__name_
 TEMPLATES.globals["version"] = __version__
 
 
-def as_page(document: Document) -> str:
-    return TEMPLATES.get_template("page.html").render(document=document)
+def as_page(document: Document, pictures: Mapping[str, str] | None = None) -> str:
+    """`pictures` has SVG that is safe as it is, by the title of the table that it follows."""
+    return TEMPLATES.get_template("page.html").render(document=document, pictures=pictures or {})

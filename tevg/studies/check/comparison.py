@@ -1,192 +1,217 @@
-"""`check`: the cost of given settings, the limits they break, and the steps from there to the optimum."""
+"""`check`: what today's settings cost, the limits they break, and the plans to compare them with."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
+from tevg.job.loader import Job
+from tevg.job.paths import Override
 from tevg.job.schema.job import Objective
 from tevg.model.audit import Violation, violations
 from tevg.model.line import TOLERANCE, Line
 from tevg.model.oddities import oddities
 from tevg.model.plan import Plan
+from tevg.model.reduce import line_of
 from tevg.model.result import OPTIMAL_WITHIN, Reason, Result, Status
 from tevg.model.trust import TRUST_CODES
 from tevg.solver.cutting.windows import WindowCache
 from tevg.solver.solve import CAPS_UNPROVEN, CUT_SHORT, solve_line
 from tevg.solver.watch import Watch
-from tevg.studies.check.given_plan import PRINT_ROUNDING, given_plan
+from tevg.studies.check.changes import Change, changes
+from tevg.studies.check.given_plan import starting_plan
 from tevg.studies.check.hold import best_at_any_output, best_of, difference, hold_of, solve_holding
+from tevg.studies.check.losses import Loss, head_losses
+from tevg.studies.check.trial import best_trial
 from tevg.studies.runner import Runner
+from tevg.studies.sweep.tradeoffs import trade_off
 from tevg.text.errors import Notice
-from tevg.text.files import label_of
+
+_FRONT_POINTS = 12
 
 
-class Change(NamedTuple):
-    head: str
-    tool: str | None
-    setting: str
-    today: float
-    optimum: float
+class CheckOptions(NamedTuple):
+    """`losses` and `front` each take many solves, so ask for them only where they are shown."""
+
+    tolerance: float
+    plan_file: str | None = None  # else the job's `today`
+    objective: Objective | None = None  # else the job's
+    trial: int | None = None
+    losses: bool = False
+    front: bool = False
 
 
-class Loss(NamedTuple):
-    """What it costs a part to keep one head's settings."""
+class Savings(NamedTuple):
+    """The best plan for the objective, and the least tool cost at today's output."""
 
-    head: str
-    result: Result
-    loss: float | None
+    optimum: Result
+    same_output: Result
 
 
 @dataclass(frozen=True)
 class Check:
     """`ladder` has the best plan for each `--hold`, and last for none. `losses` has it for each head held
-    alone, the most expensive first; a head that the time limit left unsolved is missing.
+    alone, the most expensive first; a head that the time limit left unsolved is missing. `front` has the
+    plans that no other beats on both cost and output, the quickest first.
     """
 
+    options: CheckOptions
+    overrides: tuple[Override, ...]
+    plan: Plan  # today's
     today: Result
-    plan_file: str
-    tolerance: float
     violations: list[Violation]
     optimum: Result
+    same_output: Result
+    half_allowance: Savings | None
+    trial: Result | None
     ladder: dict[str | None, Result]
     losses: list[Loss]
+    front: list[Plan]
+
+    def saving(self, result: Result) -> float | None:
+        """Per part, in that result's objective. It can be below 0 where today's plan breaks a limit."""
+        return difference(replace(self.today, objective=result.objective), result)
+
+    def changes(self, result: Result) -> list[Change]:
+        return changes(self.plan, result.plan)
 
     @property
-    def saving(self) -> float | None:
-        """Per part. It can be below 0 where today's plan breaks a limit."""
-        return difference(self.today, self.optimum)
+    def results(self) -> list[Result]:
+        others = (self.same_output, *(self.half_allowance or ()), self.trial)
+        return [self.optimum, *self.ladder.values(), *filter(None, others)]
 
     @property
     def cut_short(self) -> bool:
-        return any(each.cut_short for each in (self.optimum, *self.ladder.values()))
-
-    @property
-    def doubts(self) -> list[Notice]:
-        """Where the optimum leaves the data behind."""
-        return [each for each in self.optimum.warnings if each.code in TRUST_CODES]
-
-    def changes(self) -> Iterator[Change]:
-        if self.today.plan and self.optimum.plan:
-            yield from _changes(self.today.plan, self.optimum.plan)
+        return any(each.cut_short for each in self.results)
 
     def to_dict(self) -> dict[str, Any]:
         def outline(result: Result, **figure: float | None) -> dict[str, Any]:
             meets = result.plan.meets_output if result.plan else None
             return {"status": result.status, "value": result.value, **figure, "meets_output": meets}
 
-        optimum = {"value": self.optimum.value, "saving": self.saving, "status": self.optimum.status}
+        def saved(result: Result, value_key: str = "value") -> dict[str, Any]:
+            return {value_key: result.value, "saving": self.saving(result), "status": result.status}
+
+        def changed(result: Result) -> list[dict[str, Any]]:
+            return [change._asdict() for change in self.changes(result)]
+
+        half, trial = self.half_allowance, self.trial
+        warnings = [each._asdict() for each in doubts(self.optimum)]
         return self.today.to_dict() | {
             "violations": [violation.to_dict() for violation in self.violations],
-            "optimum": optimum | {"warnings": [each._asdict() for each in self.doubts]},
-            "changes": [change._asdict() for change in self.changes()],
+            "optimum": saved(self.optimum) | {"warnings": warnings},
+            "same_output": saved(self.same_output, "tool_cost_per_part"),
+            "half_allowance": saved(half.optimum) if half else None,
+            **({"trial": outline(trial) | saved(trial) | {"changes": changed(trial)}} if trial else {}),
+            "changes": changed(self.optimum),
             "ladder": [
-                {"hold": hold, **outline(each, saving=difference(self.today, each))}
+                {"hold": hold, **outline(each, saving=self.saving(each))}
                 for hold, each in self.ladder.items()
             ],
             "losses": [{"head": head, **outline(each, loss=loss)} for head, each, loss in self.losses],
         }
 
 
-def _changes(today: Plan, optimum: Plan) -> Iterator[Change]:
-    def differ(one: float, other: float) -> bool:
-        return abs(one / other - 1) > PRINT_ROUNDING
-
-    for now, best in zip(today.heads, optimum.heads, strict=True):
-        name = now.head.name
-        if now.feed_rate and best.feed_rate and differ(now.feed_rate, best.feed_rate):
-            yield Change(name, None, "feed_rate", now.feed_rate, best.feed_rate)
-        for old_tool, new_tool in zip(now.tools, best.tools, strict=True):
-            for old, new in zip(old_tool.cuts, new_tool.cuts, strict=True):
-                if not now.feed_rate and differ(old.feed_rate, new.feed_rate):
-                    yield Change(name, old.cut.label, "feed_rate", old.feed_rate, new.feed_rate)
-                if differ(old.speed, new.speed):
-                    yield Change(name, old.cut.label, "speed", old.speed, new.speed)
-                    yield Change(name, old.cut.label, "rpm", old.rpm, new.rpm)
-            if old_tool.interval != new_tool.interval:
-                yield Change(name, old_tool.tool.name, "interval", old_tool.interval, new_tool.interval)
+def doubts(result: Result) -> list[Notice]:
+    """Where its plan leaves the data behind."""
+    return [each for each in result.warnings if each.code in TRUST_CODES]
 
 
-def _losses(
-    today: Plan,
-    best: Result,
-    candidates: list[Result],
-    tolerance: float,
-    solve: Callable[..., Result],
-    runner: Runner,
-) -> list[Loss]:
-    """All the heads share one time limit, as a line may have hundreds."""
-    if not best.plan:
-        return []
-    line, watch, losses = today.line, runner.watch(), []
-    moved = {change.head for change in _changes(today, best.plan) if change.setting != "interval"}
+def _stages(runner: Runner, count: int) -> Callable[[], Runner]:
+    """Each call starts the next stage, and gives its runner. The whole work reports in percent."""
+    started = iter(range(count))
 
-    def in_time(line: Line) -> Result:
-        return solve(line, watch=watch.limited_to(math.inf))
+    def next_stage() -> Runner:
+        stage = next(started)
 
-    best_without_output = cache(lambda: in_time(replace(line, max_time_per_part=None)))
-    for head in line.heads:
-        if head.name not in moved:
-            held = best_of(best, *candidates)
-        elif watch.expired:
-            continue
-        else:
-            solved = solve_holding(today, hold_of([head.path], line), best.objective, tolerance, in_time)
-            if (held := best_of(solved, *candidates)).cut_short:
-                continue
-        # A plan that is let off the required output is held against the best that is let off too.
-        rival = best_without_output() if held.plan and held.reasons and head.name in moved else best
-        losses.append(Loss(head.name, held, difference(held, rival)))
-        runner.progress(len(losses), len(line.heads))
+        def progress(done: int, total: int | None) -> None:
+            runner.progress(int(100 * (stage + (done / total if total else 0)) / count), 100)
 
-    def harm(each: Loss) -> tuple[bool, float]:
-        plan = each.result.plan
-        return (not plan.meets_output, each.loss or 0.0) if plan else (True, math.inf)
+        progress(0, 1)
+        return replace(runner, progress=progress)
 
-    return sorted(losses, key=harm, reverse=True)
+    return next_stage
 
 
-def check(
-    line: Line, path: str, objective: Objective, tolerance: float, watch: Watch, runner: Runner
-) -> Check:
-    """`watch` is for the first solve, and `runner` for the others."""
-    warnings, slack = list(line.warnings), max(tolerance, TOLERANCE)
-    plan = given_plan(line, path, slack, warnings)
+def _same_output(line: Line, today: Plan, is_sound: bool, solve: Callable[..., Result]) -> Result:
+    paced = replace(line.with_time_limit(today.time_per_part), output_key="min_parts_per_hour")
+    solved = solve(paced, objective="tool-cost")
+    as_today = Result(today.line, "tool-cost", "exact", "feasible", today)
+    return best_of(solved, as_today) if is_sound else solved
+
+
+def _judged(plan: Plan, objective: Objective, optimum: Result, is_exact: bool) -> tuple[Status, float | None]:
+    """The optimum's bound speaks only of plans that keep the job to the letter."""
+    if optimum.bound is None or not is_exact:
+        return "feasible", None
+    value = plan.value(objective)
+    bound = min(optimum.bound, value)
+    return "optimal" if value - bound <= OPTIMAL_WITHIN * value else "feasible", bound
+
+
+def _unlisted(plan: Plan) -> list[Notice]:
+    message = "the interval {} is not in changeover.intervals; it is costed as given"
+    return [
+        Notice("interval-not-listed", each.tool.path, message.format(each.interval))
+        for _, each in plan.tools()
+        if each.interval not in plan.line.intervals
+    ]
+
+
+def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None = None) -> Check:
+    """Each solve has the runner's time limit. A `watch` replaces that for the first, the optimum's."""
+    line = line_of(job)
+    objective, slack = options.objective or line.objective, max(options.tolerance, TOLERANCE)
+    warnings = list(line.warnings)
+    plan = starting_plan(line, options.plan_file, slack, warnings)
+    stage = _stages(
+        runner, 4 + 2 * bool(line.allowance) + bool(options.trial) + options.losses + options.front
+    )
     # Only the optimum's reasons are shown, so only they get the slow search for a fix.
     solve = partial(solve_line, objective=objective, cache=WindowCache(), advise=False, diagnose=False)
-    optimum = top = best_at_any_output(line, partial(solve, watch=watch, diagnose=True))
+
+    def afresh() -> Callable[..., Result]:
+        return partial(solve, watch=stage().watch())
+
+    first = stage().watch()
+    optimum = top = best_at_any_output(line, partial(solve, watch=watch or first, diagnose=True))
     if objective != "time" and top.reasons and top.plan:
         optimum = replace(top, status="infeasible", plan=None, bound=None, warnings=line.warnings)
     # The objective `time` sets an output aside that no plan reaches, as `solve` does.
     with_output = not (objective == "time" and optimum.plan and not optimum.plan.meets_output)
     broken = violations(plan, slack, with_output)
+    is_sound = all(each.code == "output" for each in broken)
     candidates = []  # for each rung and each held head: today's plan, and then the first rung's
-    if all(each.code == "output" for each in broken):
+    if is_sound:
         missed = tuple(Reason("output", each.where, each.message, [each.where], None) for each in broken)
         candidates.append(Result(line, objective, "exact", "feasible", plan, reasons=missed or top.reasons))
     ladder: dict[str | None, Result] = {}
     for hold in ("settings", "rpm"):
-        afresh = partial(solve, watch=runner.watch())
-        solved = solve_holding(plan, hold_of([hold], line), objective, slack, afresh)
+        solved = solve_holding(plan, hold_of([hold], line), objective, slack, afresh())
         ladder[hold] = best_of(solved, *candidates)
         candidates = [ladder["settings"]]
     ladder[None] = top
-    message = "the interval {} is not in changeover.intervals; it is costed as given"
-    unlisted = [
-        Notice("interval-not-listed", each.tool.path, message.format(each.interval))
-        for _, each in plan.tools()
-        if each.interval not in line.intervals
-    ]
-    unproven = (w for each in ladder.values() for w in each.warnings if w in (CUT_SHORT, CAPS_UNPROVEN))
+    same_output, half = _same_output(line, plan, is_sound, afresh()), None
+    if line.allowance:
+        halved = line_of(job, allowance=0.5)
+        half = Savings(afresh()(halved), _same_output(halved, plan, is_sound, afresh()))
+    trial, losses, front = None, [], []
+    if options.trial:
+        trial = best_trial(plan, options.trial, objective, slack, runner.watch(), stage())
+    if options.losses:
+        losses = head_losses(plan, top, candidates, slack, solve, stage())
+    if options.front:
+        front = trade_off(
+            "front", replace(line, max_time_per_part=None), "cost", _FRONT_POINTS, stage()
+        ).plans
+    unlisted = _unlisted(plan)
+    is_exact = not unlisted and not violations(plan, TOLERANCE, with_output)
+    status, bound = _judged(plan, objective, optimum, is_exact)
+    today = Result(line, objective, "exact", "violated" if broken else status, plan, bound)
+    checked = Check(
+        options, job.overrides, plan, today, broken, optimum, same_output, half, trial, ladder, losses, front
+    )
+    unproven = (w for each in checked.results for w in each.warnings if w in (CUT_SHORT, CAPS_UNPROVEN))
     warnings += [*unlisted, *oddities(line, plan), *dict.fromkeys(unproven)]
     warnings += [Notice("no-optimum", reason.where, reason.message) for reason in optimum.reasons]
-    status: Status = "violated" if broken else "feasible"
-    bound, value = None, plan.value(objective)
-    # The optimum's bound speaks only of plans that keep the job to the letter.
-    if optimum.bound is not None and not unlisted and not violations(plan, TOLERANCE, with_output):
-        bound = min(optimum.bound, value)
-        status = "optimal" if value - bound <= OPTIMAL_WITHIN * value else status
-    today = Result(line, objective, "exact", status, plan, bound, tuple(warnings))
-    losses = _losses(plan, top, candidates, slack, solve, runner)
-    return Check(today, label_of(path), tolerance, broken, optimum, ladder, losses)
+    return replace(checked, today=replace(today, warnings=tuple(warnings)))

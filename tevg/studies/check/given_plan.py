@@ -1,4 +1,4 @@
-"""From the settings in a plan file to a plan of the job's line."""
+"""The plan to start from: the settings in a plan file, or else the job's `today`."""
 
 from statistics import median_low
 from typing import Any
@@ -6,8 +6,10 @@ from typing import Any
 from tevg.job.plan_file import PlanFile, PlannedTool, read_plan
 from tevg.model.line import Cut, Head, Line, Tool
 from tevg.model.plan import Plan, Setting, evaluate
+from tevg.model.today import today_plan, tools_without_today
+from tevg.model.trust import named
 from tevg.text import quantities
-from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, suggestion
+from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, refusal, suggestion
 from tevg.text.files import label_of
 from tevg.text.quantities import rpm_at, speed_at
 
@@ -202,8 +204,7 @@ def _settings(
     return settings, stated
 
 
-def given_plan(line: Line, path: str, tolerance: float, warnings: list[Notice]) -> Plan:
-    """`tolerance` is the share by which settings that follow from one another may disagree."""
+def _given_plan(line: Line, path: str, tolerance: float, warnings: list[Notice]) -> Plan:
     given = read_plan(
         path,
         line.system,
@@ -217,3 +218,16 @@ def given_plan(line: Line, path: str, tolerance: float, warnings: list[Notice]) 
     plan = evaluate(line, settings, drive_rpm)
     cycle = _cycle_time(plan, given.cycle_time)
     return evaluate(line, settings, drive_rpm, cycle) if cycle else plan
+
+
+def starting_plan(line: Line, path: str | None, tolerance: float, warnings: list[Notice]) -> Plan:
+    """`tolerance` is the share by which a file's settings that follow from one another may disagree."""
+    if plan := _given_plan(line, path, tolerance, warnings) if path else today_plan(line):
+        return plan
+    lacking = tools_without_today(line)
+    whose = "" if len(lacking) == len(list(line.tools())) else f" for {named(lacking, line)}"
+    raise refusal(
+        Place(line.file),
+        f"the job does not give today's settings{whose}; give each tool its `today`, "
+        "or name a plan file, as in `check JOB today.csv` or `solve JOB --from today.csv`",
+    )

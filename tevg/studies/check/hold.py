@@ -50,32 +50,37 @@ def hold_of(names: Sequence[str], line: Line) -> Hold:
     return Hold(tuple(dict.fromkeys(names)), frozenset(heads), "rpm" in names)
 
 
-def _as_set(today: Plan) -> Plan:
-    """With each value that a step, a ratio or a cam gives put exactly there. A plan file rounds them."""
+def as_set(today: Plan) -> Plan:
+    """With each value that a step, a ratio, a feed box or a cam gives put exactly there. Files round them."""
     line = today.line
     cycle = line.cycle_steps.nearest(today.cycle_time).value if line.cycle_steps else None
     drive_rpm = {drive.name: drive.steps.nearest(today.drive_rpm[drive.name]).value for drive in line.drives}
-    settings = []
+
+    def rpm_of(cut: Cut, given: float) -> float:
+        if cut.drive:
+            return cut.ratio * drive_rpm[cut.drive.name]
+        return cut.rpm_steps.nearest(given).value if cut.rpm_steps else given
+
+    rpms, settings = {each.cut.path: rpm_of(each.cut, each.rpm) for _, _, each in today.cuts()}, []
     for head, tool, each in today.cuts():
-        cut, rate, rpm = each.cut, each.feed_rate, each.rpm
+        cut, rate, rpm = each.cut, each.feed_rate, rpms[each.cut.path]
         if cam_rate := head.cam_rate(cycle):
             rate = cam_rate
         elif steps := each.slide.rate_steps:
             rate = steps.nearest(rate).value
-        if cut.drive:
-            rpm = cut.ratio * drive_rpm[cut.drive.name]
-        elif cut.rpm_steps:
-            rpm = cut.rpm_steps.nearest(rpm).value
+        elif boxed := next((other for other in each.slide.cuts if other.feed_steps), None):
+            assert boxed.feed_steps
+            rate = rpms[boxed.path] * boxed.feed_steps.nearest(rate / rpms[boxed.path]).value
         settings.append(Setting(rate, speed_at(rpm, cut.diameter), rpm, tool.interval))
     return evaluate(line, settings, drive_rpm, cycle)
 
 
-def _only(value: float, kind: Quantity = quantities.RPM) -> Steps:
+def only(value: float, kind: Quantity = quantities.RPM) -> Steps:
     return ListedSteps((Step(value, f"{value:.6g} {kind.metric}"),), HELD)
 
 
 def _held_cut(planned: ToolPlan, today: CutPlan, whole: bool, tolerance: float) -> Cut:
-    cut = replace(today.cut, rpm_steps=None if today.cut.drive else _only(today.rpm))
+    cut = replace(today.cut, rpm_steps=None if today.cut.drive else only(today.rpm))
     if whole:
         # Its limits have been checked, and nothing that they measure can change any more.
         feeds = (
@@ -85,7 +90,7 @@ def _held_cut(planned: ToolPlan, today: CutPlan, whole: bool, tolerance: float) 
         tool, over = cut.tool, planned.interval / planned.safe_life_parts
         if 1 < over <= 1 + tolerance:
             tool = replace(tool, safe_share=tool.safe_share * over)
-        return replace(cut, tool=tool, limits=tuple(feeds))
+        return replace(cut, tool=tool, limits=tuple(feeds), feed_steps=None)
 
     def eased(limit: Limit, value: float) -> Limit:
         # At a held rpm a fixed feed holds the feed rate too, and the taps of a head must still agree.
@@ -106,7 +111,7 @@ def _held_head(today: HeadPlan, cycle: float, hold: Hold, tolerance: float) -> H
     if not whole:
         return head
     slides = tuple(
-        replace(slide, rate_steps=None if head.cam else _only(planned.feed_rate, quantities.FEED_RATE))
+        replace(slide, rate_steps=None if head.cam else only(planned.feed_rate, quantities.FEED_RATE))
         for slide, planned in zip(head.slides, today.slides, strict=True)
     )
     # A head that passes today's step of the cycle time by no more than the tolerance still fits it.
@@ -115,15 +120,19 @@ def _held_head(today: HeadPlan, cycle: float, hold: Hold, tolerance: float) -> H
     return replace(head, slides=slides, min_rate=None, max_rate=None, max_power=None, max_thrust=None)
 
 
+def with_shared_gears_held(line: Line, today: Plan, hold: Hold) -> Line:
+    """A held spindle keeps its whole drive as it is, and a held cam the cycle time."""
+    turning = {each.cut.drive for head, _, each in today.cuts() if hold.rpm or head.name in hold.heads}
+    for drive in (drive for drive in line.drives if drive in turning):
+        line = line.with_drive(replace(drive, steps=only(today.drive_rpm[drive.name])))
+    if any(head.cam and head.name in hold.heads for head in today.line.heads):
+        line = replace(line, cycle_steps=only(today.cycle_time, quantities.TIME))
+    return line
+
+
 def _held_line(today: Plan, hold: Hold, tolerance: float) -> Line:
     heads = tuple(_held_head(each, today.cycle_time, hold, tolerance) for each in today.heads)
-    line = replace(today.line, heads=heads)
-    turning = {each.cut.drive for head, _, each in today.cuts() if hold.rpm or head.name in hold.heads}
-    for drive in (drive for drive in today.line.drives if drive in turning):
-        line = line.with_drive(replace(drive, steps=_only(today.drive_rpm[drive.name])))
-    if any(head.cam and head.name in hold.heads for head in line.heads):
-        line = replace(line, cycle_steps=_only(today.cycle_time, quantities.TIME))
-    return line
+    return with_shared_gears_held(replace(today.line, heads=heads), today, hold)
 
 
 def _too_short_lived(today: Plan, hold: Hold, tolerance: float) -> Iterator[Reason]:
@@ -177,17 +186,17 @@ def best_of(solved: Result, *others: Result) -> Result:
 
 def solve_holding(today: Plan, hold: Hold, objective: Objective, tolerance: float, solve: Solve) -> Result:
     """The plan is of today's own line, and keeps its limits to within `tolerance`."""
-    line, as_set = today.line, _as_set(today)
-    found = (each for plan in (as_set, today) for each in violations(plan, tolerance, with_output=False))
+    line, exact = today.line, as_set(today)
+    found = (each for plan in (exact, today) for each in violations(plan, tolerance, with_output=False))
     broken = {each.where: each for each in found if hold.keeps(each)}
     reasons = [
         Reason("held", where, f"held at today's value, {each.message}", [where], None)
         for where, each in broken.items()
     ]
-    if reasons := reasons or list(_too_short_lived(as_set, hold, tolerance)):
+    if reasons := reasons or list(_too_short_lived(exact, hold, tolerance)):
         refused = Result(line, objective, "exact", "infeasible", warnings=line.warnings, held=hold.names)
         return replace(refused, reasons=tuple(reasons))
-    result = best_at_any_output(_held_line(as_set, hold, tolerance), solve)
+    result = best_at_any_output(_held_line(exact, hold, tolerance), solve)
     if held := result.plan:
         plan = evaluate(line, held.settings, held.drive_rpm, held.cycle_time if line.cycle_steps else None)
         if faults := violations(plan, tolerance * (1 + 1e-6) + 1e-9, with_output=False):

@@ -1,0 +1,80 @@
+"""The report of `check` as a document, and as rows of CSV."""
+
+from collections.abc import Iterator
+
+from tevg.job.plan_file import SETTING_KINDS
+from tevg.report.commands.check.ladder import ladder_table, losses_table
+from tevg.report.commands.check.old_and_new import gear_changes, setting_changes
+from tevg.report.commands.check.plans import RUNGS, SAME_OUTPUT, commands_table, side_by_side
+from tevg.report.commands.check.savings import allowance, cannot_be_had, headlines, side_by_side_table
+from tevg.report.document import Block, Bullets, Document, Paragraph
+from tevg.report.formats.plain import CsvRows
+from tevg.report.words import MEASURES, assumptions, counted, unit_of_measure
+from tevg.studies.check.comparison import Check, doubts
+from tevg.text.files import label_of
+
+
+def _verdict(check: Check) -> Paragraph:
+    best, share = check.optimum.plan, f"{100 * check.options.tolerance:.6g}%"
+    name = "The plan" if check.options.plan_file else "Today's plan"
+    if check.violations:
+        return Paragraph(
+            f"{name} breaks {counted(len(check.violations), 'limit')} by more than {share}.", "bad"
+        )
+    if best and not best.meets_output and not check.plan.meets_output:
+        others = f"It keeps the other limits, to within {share}."
+        return Paragraph(f"{name} misses the required output, as every plan does. {others}", "bad")
+    return Paragraph(f"{name} keeps every limit, to within {share}.")
+
+
+def _changes(check: Check, full: bool) -> Iterator[Block]:
+    """The trial's come first. In short, they or else the optimum's are the only ones."""
+    plans = sorted(side_by_side(check).items(), key=lambda pair: pair[1] is not check.trial)
+    for name, result in plans if full else plans[:1]:
+        if result.plan and check.changes(result):
+            yield gear_changes(check.plan, result.plan, name)
+            yield setting_changes(check.plan, result.plan, name)
+            yield Bullets(f"Where the {name} leaves the data", [each.message for each in doubts(result)])
+
+
+def check_document(check: Check, full: bool = True) -> Document:
+    """Without `full`, it leaves out the long tables: the heads' losses, and all plans' changes but one's."""
+    line, plan_file, moves = check.plan.line, check.options.plan_file, bool(check.changes(check.optimum))
+    unlisted = [str(each) for each in check.today.warnings if each.code == "interval-not-listed"]
+    blocks: list[Block] = [_verdict(check), *cannot_be_had(check), *headlines(check)]
+    blocks += [side_by_side_table(check), *allowance(check)]
+    if moves or not check.optimum.plan:
+        blocks.append(ladder_table(check))
+    blocks.append(Bullets("Limits broken", [str(each) for each in check.violations]))
+    blocks += [Bullets("Intervals outside the job's list", unlisted), *_changes(check, full)]
+    if full and moves and len(line.heads) > 1:
+        blocks.append(losses_table(check))
+    blocks += [commands_table(check), *assumptions(check.today.warnings)]
+    if moves and not full:
+        blocks.append(
+            Paragraph("For every plan's changes, add --full, or -o report.html, which has a picture too.")
+        )
+    return Document(line.name, f"{line.file}, plan {label_of(plan_file)}" if plan_file else line.file, blocks)
+
+
+def check_rows(check: Check) -> CsvRows:
+    """The savings, the limits broken, the changes and the ladder, in one metric table."""
+    today, line = check.today, check.plan.line
+    yield ["kind", "head", "tool", "item", "unit", "today", "optimum", "allowed", "cut"]
+    measure, unit = MEASURES[today.objective], unit_of_measure(today.objective, line)
+    yield ["value", "", "", measure, unit, today.value, check.optimum.value, "", ""]
+    for each in check.violations:
+        yield ["violation", "", "", each.where, "", each.value, "", each.allowed, ""]
+    for kind, result in (("change", check.optimum), ("trial change", check.trial)):
+        for head, tool, cut, key, old, new in check.changes(result) if result else ():
+            yield [kind, head, tool, key, SETTING_KINDS[key].metric, old, new, "", cut]
+    for hold, result in check.ladder.items():
+        yield ["ladder", "", "", RUNGS[hold], unit, today.value, result.value, "", ""]
+    for head, result, _ in check.losses:
+        yield ["held", head, "", "the best with this head as it is", unit, today.value, result.value, "", ""]
+    spend = check.plan.tool_cost_per_part
+    yield ["same output", "", "", SAME_OUTPUT, line.currency, spend, check.same_output.value, "", ""]
+    half = check.half_allowance.optimum if check.half_allowance else None
+    for kind, result in (("half allowance", half), ("trial", check.trial)):
+        if result:
+            yield [kind, "", "", measure, unit, today.value, result.value, "", ""]

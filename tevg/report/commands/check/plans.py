@@ -1,0 +1,69 @@
+"""The plans that `check` shows: what each is called, and the command that gives it."""
+
+import math
+import shlex
+
+from tevg.job.schema.job import Objective
+from tevg.model.result import Result
+from tevg.report.document import Cells, Column, Listing, figure, listing
+from tevg.studies.check.comparison import Check
+
+RUNGS = {"settings": "new intervals only", "rpm": "new feed rates too", None: "everything"}
+LEAST: dict[Objective, str] = {"cost": "least cost", "time": "least time", "tool-cost": "least tool spend"}
+SAME_OUTPUT = "least tool spend at today's output"
+
+
+def side_by_side(check: Check) -> dict[str, Result]:
+    """The plans to choose from, by name."""
+    plans = {LEAST[check.optimum.objective]: check.optimum, SAME_OUTPUT: check.same_output}
+    if check.trial:
+        plans[f"trial of {check.options.trial}"] = check.trial
+    return {name: result for name, result in plans.items() if result.plan}
+
+
+def every_plan(check: Check) -> dict[str, Result]:
+    """The last rung is the optimum, so it comes only once."""
+    rungs = {RUNGS[hold]: result for hold, result in check.ladder.items() if hold and result.plan}
+    return side_by_side(check) | rungs
+
+
+def remark(result: Result) -> str:
+    if not result.plan:
+        return "no plan: " + (f"see {result.reasons[0].where}" if result.reasons else "none found in time")
+    remarks = {"misses the output": not result.plan.meets_output, "not proven": result.status != "optimal"}
+    return ", ".join(text for text, applies in remarks.items() if applies)
+
+
+def _todays_output(check: Check) -> dict[str, str]:
+    """For `--set`. A number is rounded down, so that the plan still meets it."""
+    line, output = check.plan.line, "today"
+    if check.options.plan_file:
+        decimals = figure(check.plan.parts_per_hour, 7).decimals
+        output = f"{math.floor(check.plan.parts_per_hour * 10**decimals) / 10**decimals:.12g}"
+    rival = {"line.max_time_per_part": "none"} if line.output_key == "max_time_per_part" else {}
+    return (rival if line.max_time_per_part else {}) | {"line.min_parts_per_hour": output}
+
+
+def command_for(check: Check, result: Result) -> str:
+    line, words = check.plan.line, []
+    sets = [(each.path, each.value) for each in check.overrides]
+    if result is check.same_output:
+        output = _todays_output(check)
+        sets = [each for each in sets if each[0] != "line.min_parts_per_hour"] + list(output.items())
+    elif result is not check.optimum:
+        words += ["--from", check.options.plan_file] if check.options.plan_file else []
+        hold = next((hold for hold, each in check.ladder.items() if each is result), None)
+        words += ["--hold", hold] if hold else ["--trial", str(check.options.trial)]
+    if result.objective != line.objective:
+        words += ["--objective", result.objective]
+    words += [word for path, value in sets for word in ("--set", f"{path}={value}")]
+    return shlex.join(["tevg", "solve", line.file, *words])
+
+
+def commands_table(check: Check) -> Listing:
+    rows: list[Cells] = [
+        {Column("plan"): name, Column("command"): command_for(check, result)}
+        for name, result in every_plan(check).items()
+        if check.changes(result)
+    ]
+    return listing("To print a plan's setup sheet, add -o sheet.html", rows, sectioned=True)

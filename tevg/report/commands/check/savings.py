@@ -1,0 +1,199 @@
+"""What there is to save, with cash and capacity kept apart."""
+
+from collections.abc import Callable, Iterator
+
+from tevg.model.plan import Plan
+from tevg.model.result import Result
+from tevg.model.trust import named
+from tevg.report.commands.check.plans import remark, side_by_side
+from tevg.report.document import Cell, Column, Figure, Listing, Paragraph, figure
+from tevg.report.words import MEASURES, time_scale, unit_of_measure
+from tevg.studies.check.comparison import Check
+
+NO_SAVING = 1e-3  # of the value: what rounding the settings for print can move
+SIDE_BY_SIDE = "Side by side"
+
+
+def cannot_be_had(check: Check) -> list[Paragraph]:
+    worn = [tool for each in check.violations if each.code == "life" and (tool := each.cause.tool)]
+    if not worn:
+        return []
+    when = "their changes" if worn[1:] else "its change"
+    why = f"{named(worn, check.plan.line)} would wear out before {when}"
+    measure = MEASURES[check.today.objective]
+    return [Paragraph(f"Today's {measure} cannot be had: by the job's life laws, {why}.", "bad")]
+
+
+def _rounded(value: float, sign: str = "") -> Figure:
+    """To three digits, as no estimate of a year deserves more."""
+    decimals = figure(value, 3).decimals
+    return Figure(
+        value, decimals, f"{float(f'{value:.3g}'):{sign if value else ''}z,.{decimals * bool(value)}f}"
+    )
+
+
+def _percent(new: float, old: float) -> Figure | str:
+    if not old:
+        return ""
+    change = round(100 * (new / old - 1), 1)
+    return Figure(change, 1, f"{change:+.1f}" if change else "0.0")
+
+
+def _amount(check: Check, result: Result, saving: float) -> str:
+    """A part, and then a year or else a thousand parts."""
+    line = check.plan.line
+    unit, yearly = unit_of_measure(result.objective, line), line.parts_per_year
+    each = f"{figure(abs(saving), 3)} {unit}".strip()
+    if not yearly:
+        return f"{each} a part, or {f'{figure(1000 * abs(saving), 3)} {unit}'.strip()} per 1,000 parts"
+    yearly, unit = (yearly / 60, "h") if result.objective == "time" else (yearly, unit)
+    return f"{each} a part, or {f'{_rounded(yearly * abs(saving))} {unit}'.strip()} a year"
+
+
+def _saves(check: Check, result: Result) -> float:
+    """0 for what is only rounding."""
+    saving = check.saving(result) or 0.0
+    return 0.0 if abs(saving) <= NO_SAVING * (result.value or 0) and not check.changes(result) else saving
+
+
+def _moved(what: str, new: float, old: float) -> str:
+    share = abs(new / old - 1) if old else float(new > 0)
+    size = f" by {100 * share:.{0 if share >= 0.1 else 1}f}%" if old else ""
+    return f"{what} stays the same" if share < 5e-4 else f"{what} {'rises' if new > old else 'falls'}{size}"
+
+
+def _effects(today: Plan, plan: Plan) -> str:
+    output = _moved("Output", plan.parts_per_hour, today.parts_per_hour)
+    return f"{output}, and {_moved('tool spend', plan.tool_cost_per_part, today.tool_cost_per_part)}."
+
+
+def _cash(check: Check) -> Paragraph:
+    result = check.same_output
+    if not result.plan:
+        ending = "was found in time" if result.cut_short else "within the job's limits reaches it"
+        return Paragraph(f"Cash: there is no figure at today's output, as no plan {ending}.")
+    if (saving := _saves(check, result)) > 0:
+        return Paragraph(
+            f"Cash: at today's output, tool spend can fall by {_amount(check, result, saving)}.", "good"
+        )
+    if saving < 0:
+        more = _amount(check, result, saving)
+        return Paragraph(f"Cash: at today's output, keeping every limit raises tool spend by {more}.")
+    return Paragraph("Cash: at today's output, no plan was found that spends less on tools.")
+
+
+def _optimum(check: Check) -> Paragraph:
+    best, today = check.optimum, check.plan
+    if best.plan is None:
+        return Paragraph("There is no optimum to compare with; the warnings say why.", "bad")
+    name = "optimum" if best.status == "optimal" else "best plan found"
+    measure, saving, effects = MEASURES[best.objective], _saves(check, best), _effects(today, best.plan)
+    if not saving:
+        return Paragraph(f"The {name} offers no saving in {measure}.")
+    amount = _amount(check, best, saving)
+    if saving < 0 and cannot_be_had(check):
+        least = f"a {measure} of {figure(best.value or 0.0)} {unit_of_measure(best.objective, best.line)}"
+        return Paragraph(f"The {name}, with every tool lasting its interval, has {least.strip()}. {effects}")
+    if saving < 0:
+        more = amount.replace("a part", "a part more", 1)
+        return Paragraph(
+            f"The {name} holds every limit and interval to the letter, and so takes {more}. {effects}"
+        )
+    freed = today.time_per_part - best.plan.time_per_part
+    if best.objective == "tool-cost" or freed <= NO_SAVING * today.time_per_part:
+        return Paragraph(f"The {name} saves {amount}. {effects}", "good")
+    worth = freed * today.line.cost_per_minute
+    share = "All" if best.objective == "time" or worth >= 0.995 * saving else f"{100 * worth / saving:.0f}%"
+    caution = f"{share} of that saving is line time, which pays only if it is put to use."
+    return Paragraph(f"Capacity: the {name} saves {amount}. {effects} {caution}", "good")
+
+
+def _trial(check: Check) -> Iterator[Paragraph]:
+    if not (trial := check.trial):
+        return
+    if not trial.plan:
+        why = trial.reasons[0].message if trial.reasons else "time ran out"
+        yield Paragraph(f"There is no trial: {why}.", "bad")
+    elif not check.changes(trial):
+        yield Paragraph(f"No trial of {check.options.trial} was found that improves on today.")
+    else:
+        saving, whole = _saves(check, trial), _saves(check, check.optimum)
+        effect = f"{'saves' if saving >= 0 else 'adds'} {_amount(check, trial, saving)}"
+        share = (
+            f", which is {100 * saving / whole:.0f}% of the optimum's saving"
+            if min(saving, whole) > 0
+            else ""
+        )
+        yield Paragraph(
+            f"Trial: changing at most {check.options.trial} {effect}{share}.",
+            "good" if saving > 0 else "plain",
+        )
+
+
+def headlines(check: Check) -> list[Paragraph]:
+    return [_cash(check), _optimum(check), *_trial(check)]
+
+
+def allowance(check: Check) -> list[Paragraph]:
+    if not (half := check.half_allowance):
+        return []
+    shares = [
+        f"{100 * max(check.saving(halved) or 0.0, 0.0) / saving:.0f}% of {name}"
+        for name, whole, halved in (
+            ("the cash saving", check.same_output, half.same_output),
+            ("the optimum's", check.optimum, half.optimum),
+        )
+        if halved.plan and (saving := _saves(check, whole)) > 0
+    ]
+    left = " and ".join(shares) + (" saving" if shares and "cash" not in shares[0] else "")
+    halving = f" With half of it, {left} {'remain' if shares[1:] else 'remains'}." if shares else ""
+    text = f"These plans rest on an allowance around today's settings: {check.plan.line.allowance}."
+    return [Paragraph(f"{text}{halving} Set `allow` to what you would dare to try.")]
+
+
+def side_by_side_table(check: Check) -> Listing:
+    today, line, plans = check.plan, check.plan.line, side_by_side(check)
+    others = [each.plan for each in plans.values() if each.plan]
+    money, yearly = line.currency, line.parts_per_year
+    scale, clock = time_scale(today.time_per_part)
+    rows: list[list[Cell]] = []
+
+    def add(name: str, unit: str, measure: Callable[[Plan], float]) -> None:
+        decimals = figure(max(map(measure, (today, *others)))).decimals
+        rows.append([name, *(Figure(measure(each), decimals) for each in (today, *others)), unit])
+
+    def add_changes(measure: Callable[[Plan], float], in_money: bool = True) -> None:
+        old = measure(today)
+        rows.append(["  change", "", *(_percent(measure(each), old) for each in others), "%"])
+        if yearly and in_money:
+            amounts = (_rounded(yearly * round(measure(each) - old, 9), "+") for each in others)
+            rows.append(["  change a year", "", *amounts, money])
+
+    add("tool spend a part", money, lambda plan: plan.tool_cost_per_part)
+    add_changes(lambda plan: plan.tool_cost_per_part)
+    add("output", "parts/h", lambda plan: plan.parts_per_hour)
+    add_changes(lambda plan: plan.parts_per_hour, in_money=False)
+    if yearly:
+        rows.append(["line time a year", *(_rounded(each.hours(yearly)) for each in (today, *others)), "h"])
+    add("cycle time", clock, lambda plan: scale * plan.cycle_time)
+    add("whole cost a part", money, lambda plan: plan.cost_per_part)
+    add_changes(lambda plan: plan.cost_per_part)
+    if "failures" in today.cost:
+        add("  of it, failures", money, lambda plan: plan.cost["failures"])
+    if line.has_scatter or "failures" in today.cost:
+        add("failures in 1,000", "", lambda plan: 1000 * sum(t.failures_per_part for _, t in plan.tools()))
+    notes = [f"The {name}: {text}." for name, each in plans.items() if (text := _caveat(check, each))]
+    if line.max_time_per_part:
+        notes.insert(0, f"The job requires {figure(60 / line.max_time_per_part)} parts/h.")
+    columns = [Column(title) for title in ("", "today", *plans, "")]
+    return Listing(
+        SIDE_BY_SIDE if others else "Today",
+        columns,
+        [row for row in rows if others or row[1]],
+        " ".join(notes),
+    )
+
+
+def _caveat(check: Check, result: Result) -> str:
+    """A trial that leaves today as it is claims nothing."""
+    return remark(result) if check.changes(result) else ""

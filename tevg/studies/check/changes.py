@@ -1,0 +1,44 @@
+"""What a setter must change to get from today's plan to another."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tevg.model.plan import Plan
+from tevg.studies.check.given_plan import PRINT_ROUNDING
+
+
+class Change(NamedTuple):
+    """A head's feed rate has no `tool`. An interval has no `cut`, nor has a tool without `cuts`."""
+
+    head: str
+    tool: str | None
+    cut: str | None
+    setting: str
+    today: float
+    optimum: float
+
+
+def _differ(one: float, other: float) -> bool:
+    return abs(one / other - 1) > PRINT_ROUNDING
+
+
+def changes(today: Plan, other: Plan | None) -> list[Change]:
+    return list(_changes(today, other)) if other else []
+
+
+def _changes(today: Plan, other: Plan) -> Iterator[Change]:
+    for old_head, new_head in zip(today.heads, other.heads, strict=True):
+        head = old_head.head.name
+        if old_head.feed_rate and new_head.feed_rate and _differ(old_head.feed_rate, new_head.feed_rate):
+            yield Change(head, None, None, "feed_rate", old_head.feed_rate, new_head.feed_rate)
+        for old_tool, new_tool in zip(old_head.tools, new_head.tools, strict=True):
+            tool = old_tool.tool.name
+            for old, new in zip(old_tool.cuts, new_tool.cuts, strict=True):
+                cut = old.cut.name or None
+                if not old_head.feed_rate and _differ(old.feed_rate, new.feed_rate):
+                    yield Change(head, tool, cut, "feed_rate", old.feed_rate, new.feed_rate)
+                if _differ(old.speed, new.speed):
+                    yield Change(head, tool, cut, "speed", old.speed, new.speed)
+                    yield Change(head, tool, cut, "rpm", old.rpm, new.rpm)
+            if old_tool.interval != new_tool.interval:
+                yield Change(head, tool, None, "interval", old_tool.interval, new_tool.interval)

@@ -1,0 +1,150 @@
+"""`--trial N`: a first trial, in which at most N station tools or other heads change."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+from tevg.job.schema.job import Objective
+from tevg.model.audit import violations
+from tevg.model.early_changes import early_notices
+from tevg.model.oddities import oddities
+from tevg.model.plan import Plan
+from tevg.model.result import Reason, Result
+from tevg.model.trust import trust_notices
+from tevg.solver.cutting.windows import WindowCache
+from tevg.solver.solve import CUT_SHORT
+from tevg.solver.watch import Watch
+from tevg.studies.check.changes import changes
+from tevg.studies.check.hold import as_set
+from tevg.studies.check.pick import Best, Pick, best_for, cut_down, unit_of
+from tevg.studies.runner import Runner
+from tevg.text.errors import listed
+
+_GAIN = 1 - 1e-7  # a value must fall below this share of another to count as better
+_SHOP_RULES = ("max-groups", "nested")
+
+
+def _units(today: Plan) -> dict[str, str]:
+    """The name of each unit by its PATH. Slow heads come first, and in a station the slow tools."""
+    labels = today.line.tool_labels()
+    tools = [(head, tool) for head in today.heads for tool in head.tools]
+    tools.sort(key=lambda pair: (-pair[0].cycle, -sum(cut.time for cut in pair[1].cuts)))
+    return {
+        unit_of(head.head, each.tool): labels[each.tool.path] if head.head.sequence else head.head.name
+        for head, each in tools
+    }
+
+
+def changed_units(today: Plan, plan: Plan) -> dict[str, str]:
+    """As `_units`, of those that differ, in the job's order."""
+    moved, names = {(each.head, each.tool) for each in changes(today, plan)}, _units(today)
+    paths = (
+        unit_of(head, each.tool)
+        for head, each in today.tools()
+        if moved & {(head.name, each.tool.name), (head.name, None)}
+    )
+    return {path: names[path] for path in paths}
+
+
+def _is_better(one: Best | None, other: Best | None) -> bool:
+    if not one or not other:
+        return bool(one)
+    return (one.misses_output, one.value) < (other.misses_output, other.value * _GAIN)
+
+
+def _greedy(
+    units: list[str], needed: Pick, size: int, solve: Callable[[Pick], Best | None], runner: Runner
+) -> Best | None:
+    """Adds the unit that gains most, one at a time, and then drops each that turns out to gain nothing.
+
+    Where none gains alone, as when two heads are equally slow, the first in the list is added.
+    """
+    pick = frozenset(units) if size >= len(units) else needed
+    total, done = sum(len(units) - count for count in range(len(pick), size)), 0
+    while len(pick) < min(size, len(units)):
+        best, *others = (pick | {unit} for unit in units if unit not in pick)
+        for other in others:
+            best = other if _is_better(solve(other), solve(best)) else best
+            runner.progress(done := done + 1, total)
+        pick = best
+    found = solve(pick)
+    for unit in (each for each in reversed(units) if each in pick - needed):
+        if found and (fewer := solve(found.pick - {unit})) and not _is_better(found, fewer):
+            found = fewer
+    return found
+
+
+def best_trial(
+    today: Plan, size: int, objective: Objective, tolerance: float, watch: Watch, runner: Runner
+) -> Result:
+    """All the solves share the one `watch`. Units that break a limit today are picked first."""
+    line, exact, units, windows = today.line, as_set(today), _units(today), WindowCache()
+    broken = violations(today, tolerance, with_output=objective != "time")
+    own_faults = [each for each in broken if each.code != "output"]
+
+    def breaks_a_limit(unit: str) -> bool:
+        found = violations(cut_down(today, frozenset([unit])), tolerance, with_output=False)
+        return any(each.code not in _SHOP_RULES for each in found)
+
+    def search(limit: float | None) -> Best | None:
+        @cache
+        def solve(pick: Pick) -> Best | None:
+            if watch.expired:
+                return None
+            return best_for(pick, exact, objective, limit, watch.limited_to(math.inf), windows)
+
+        return _greedy(list(units), needed, size, solve, runner)
+
+    needed = frozenset(filter(breaks_a_limit, units) if own_faults else ())
+    nothing = Result(line, objective, "exact", "unknown", warnings=line.warnings)
+    if len(needed) > size:
+        names = listed([name for path, name in units.items() if path in needed])
+        message = f"{names} break a limit today, so all must change; give --trial {len(needed)} or more"
+        reason = Reason("held", "--trial", message, [each.where for each in own_faults], None)
+        return replace(nothing, status="infeasible", reasons=(reason,))
+    found = search(None if objective == "time" else line.max_time_per_part)
+    if found and found.misses_output:
+        found = search(None) if broken else None
+    result = found.result(exact, objective) if found else nothing
+    if result.plan and (faults := violations(result.plan, tolerance * (1 + 1e-6) + 1e-9, with_output=False)):
+        if not own_faults:
+            raise ArithmeticError(f"the trial failed its re-check against the job: {faults}")
+        result = nothing
+    # Today's settings may use the tolerance, and what is solved afresh may not.
+    if not broken and (result.value is None or result.value >= today.value(objective) * _GAIN):
+        result = Result(line, objective, "exact", "feasible", today)
+    return _explained(result, today, size, bool(broken) or objective == "time", watch.expired)
+
+
+def _explained(result: Result, today: Plan, size: int, may_miss: bool, cut_short: bool) -> Result:
+    line, plan = result.line, result.plan
+    notices = (CUT_SHORT,) if cut_short else ()
+    if not plan:
+        message = f"no trial of {size} was found that keeps the job's limits and rules; give a larger number"
+        reasons = () if cut_short else (Reason("held", "--trial", message, [], None),)
+        return replace(result, warnings=(*line.warnings, *notices), reasons=reasons, cut_short=cut_short)
+    if may_miss and not plan.meets_output:
+        where, message = f"line.{line.output_key}", f"no trial of {size} was found that reaches this output"
+        result = replace(result, reasons=(Reason("output", where, message, [where], None),))
+    moved = changed_units(today, plan)
+    standing = f"No trial of {size} was found that improves on today, so these are today's settings."
+    if moved:
+        proof = "is proven" if result.status == "optimal" else "is not proven"
+        standing = (
+            f"A first trial: all but {listed(list(moved.values()))} stays as today, counters too. "
+            f"The plan {proof} the best for this pick, though another pick may be better."
+        )
+    return replace(
+        result,
+        warnings=(
+            *line.warnings,
+            *oddities(line, plan),
+            *trust_notices(plan),
+            *early_notices(plan),
+            *notices,
+        ),
+        cut_short=cut_short,
+        held=tuple(sorted(_units(today).keys() - moved.keys())),
+        standing=standing,
+    )
