@@ -18,7 +18,7 @@ import numpy as np
 
 from tevg.job.schema.job import Objective
 from tevg.model.laws import LifeLaw, Limit, PowerLaw
-from tevg.model.line import Cut, Head, Line, Slide, Tool
+from tevg.model.line import Cut, Head, Slide, Tool
 from tevg.model.plan import HeadPlan, Plan, Setting, evaluate
 from tevg.model.result import OPTIMAL_WITHIN, Result
 from tevg.solver.cutting.region import EASED
