@@ -86,6 +86,7 @@ def overridden(job: Map, override: Override) -> Map:
 class _PathWalker:
     def __init__(self, override: Override, system: System) -> None:
         self.override, self.place, self.system = override, override.place, system
+        self._tools_limits: list[Node] = []  # by name alone, as an edge or a cut takes them on
 
     def _value(self, key: str) -> Node | None:
         text = self.override.value.strip()
@@ -124,6 +125,9 @@ class _PathWalker:
 
     def in_mapping(self, node: Map, kind: str, path: str, keys: Sequence[str] = ()) -> Map:
         key, rest = self._split(path, {*(keys or keys_of(kind, node)), *node}, "key")
+        if kind == "tools":
+            names = filter(None, map(name_of, items_of(node.get("limits"))))
+            self._tools_limits = [Map([("name", Text(name, self.place))], self.place) for name in names]
         sets_a_cuts_feed = key == "cuts" and not {*(rest or "").split(".")}.isdisjoint(forms.FEED_FORMS)
         if kind in ("tools", "edges") and (key in forms.FEED_FORMS or sets_a_cuts_feed):
             node = with_known_feeds(node, self.system)
@@ -137,6 +141,9 @@ class _PathWalker:
             return self._in_node(node, "tools", path)
         if kind in NAMED_LISTS:
             items = items_of(node)
+            if parent in PART_KEYS and kind == "limits":
+                taken = {path.strip('"'), *map(name_of, items)}  # only the tool can remove its limit
+                items = [*items, *(each for each in self._tools_limits if name_of(each) not in taken)]
             names = {name: index for index, item in enumerate(items) if (name := name_of(item))}
             name, rest = self._split(path, names, kind.removesuffix("s"))
             return self._in_list(items, names[name], kind, rest)
