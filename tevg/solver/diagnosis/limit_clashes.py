@@ -13,15 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.job.schema.fields import LARGEST, SMALLEST
-from tevg.model.gearing import head_at
+from tevg.model.gearing import head_at, stepped_settings
 from tevg.model.laws import LifeLaw
-from tevg.model.line import LOADS, Cut, Head, Line
+from tevg.model.line import FEED_STEPS, LOADS, Cut, Head, Line
 from tevg.model.result import Fix
 from tevg.solver.arrays import Floats
 from tevg.solver.cutting.region import EASED, Region
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.diagnosis import findings
 from tevg.solver.diagnosis.findings import INTERVALS, Clash, Proposal, rounded_outward
+from tevg.solver.diagnosis.gear_fixes import new_step
 from tevg.solver.diagnosis.probes import has_plan, head_with_only
 from tevg.text import quantities
 from tevg.text.quantities import Quantity
@@ -38,7 +39,8 @@ class _Condition(NamedTuple):
     kind: Quantity
     owner: str  # the PATH of its head or its cut
     slot: str | int | None  # the head's field, or a place in the cut's limits; None for the cut's life
-    fixable: bool = True
+    fixable: bool = True  # by a new value
+    phrase: str = "{key} {value}"
 
     @property
     def is_life(self) -> bool:
@@ -49,18 +51,28 @@ class _Condition(NamedTuple):
 
 
 def _conditions(head: Head, line: Line) -> Iterator[_Condition]:
+    """A fixed value stays so where a risk is priced, as a range would give endless settings."""
+    rate_stays = head.min_rate == head.max_rate and any(tool.risk_is_priced for tool in head.tools)
     for load, kind in LOADS.items():
         if cap := head.cap(load):
             yield _Condition(f"{head.path}.max_{load}", cap, True, kind, head.path, f"max_{load}")
     for side, rate in (("min", head.min_rate), ("max", head.max_rate)):
         if rate:
-            path = f"{head.path}.feed_rate.{side}"
-            yield _Condition(path, rate, side == "max", quantities.FEED_RATE, head.path, f"{side}_rate")
+            path, kind = f"{head.path}.feed_rate.{side}", quantities.FEED_RATE
+            yield _Condition(path, rate, side == "max", kind, head.path, f"{side}_rate", not rate_stays)
     for cut in head.cuts:
         yield _Condition(f"{cut.path}.life", line.intervals[0], False, quantities.PARTS, cut.path, None)
         for index, limit in enumerate(cut.limits):
-            path, fixable = f"{cut.path}.{limit.path}", limit.key not in ("pitch", "tpi", "float")
-            yield _Condition(path, limit.value, limit.is_max, limit.kind, cut.path, index, fixable)
+            own = _Condition(
+                f"{cut.path}.{limit.path}", limit.value, limit.is_max, limit.kind, cut.path, index
+            )
+            if limit.key in ("pitch", "tpi", "float"):
+                yield own._replace(fixable=False, phrase="its {key}, which feeds {value}")
+            elif limit.path == FEED_STEPS:
+                end = "up to" if limit.is_max else "from"
+                yield own._replace(fixable=False, phrase=f"{{key}} {end} {{value}}")
+            else:
+                yield own._replace(fixable=not (limit.fixed and cut.tool.risk_is_priced))
 
 
 def _changed(head: Head, changes: dict[_Condition, float]) -> Head:
@@ -156,23 +168,33 @@ def _nearest_value(condition: _Condition, head: Head, line: Line, head_works: Wo
     return next((value for value in values if SMALLEST <= value <= LARGEST and works(value)), None)
 
 
-def _nearest(line: Line, where: str, paths: list[str], targets: list[tuple[Head, Works]]) -> Proposal | None:
+def nearest_fix(
+    line: Line, where: str, paths: list[str], targets: list[tuple[Head, Works]]
+) -> Proposal | None:
     """Of the limits at `paths`, the one that moves least, for the first target that one value can fix."""
     for head, works in targets:
         own = (each for each in _conditions(head, line) if each.path in paths)
-        if found := [(each, value) for each in own if (value := _nearest_value(each, head, line, works))]:
-            break
-    else:
-        return None
-    condition, value = min(found, key=lambda pair: abs(math.log(pair[1] / pair[0].value)))
+        values = ((each, _nearest_value(each, head, line, works)) for each in own)
+        found = [_proposal(line, where, head, each, value) for each, value in values if value]
+        alone = replace(line, heads=(head,))
+        boxes = (each for each in stepped_settings(alone) if f"{each.path}.steps" in paths)
+        found += filter(None, (new_step(each, alone) for each in boxes))
+        if found:
+            return min(found, key=lambda each: each.distance)
+    return None
+
+
+def _proposal(line: Line, where: str, head: Head, condition: _Condition, value: float) -> Proposal:
+    distance = abs(math.log(value / condition.value))
     if condition.is_life:
-        return findings.new_interval(line, int(value))
+        return findings.new_interval(line, int(value))._replace(distance=distance)
     shown = rounded_outward(condition.kind.from_metric(value, line.system), condition.is_max)
     advice = f"{condition.path.removeprefix(where + '.')} = {shown:.12g} {condition.kind.label(line.system)}"
     return Proposal(
         advice.rstrip(),
         Fix(condition.path, findings.fix_value(value, condition.kind, line)),
         lambda line: line.with_head(_changed(head_at(line, head.path), {condition: value})),
+        distance,
     )
 
 
@@ -183,7 +205,7 @@ def _described(code: str, small: Head, line: Line, clash: list[_Condition]) -> t
     def named(conditions: list[_Condition], start: str) -> str:
         def one(each: _Condition) -> str:
             key, value = each.path.removeprefix(f"{start}."), each.kind.show(each.value, system)
-            return f"{key} {value}" if each.fixable else f"its {key}, which feeds {value}"
+            return each.phrase.format(key=key, value=value)
 
         return ", ".join(f"lasting {parts} parts" if each.is_life else one(each) for each in conditions)
 
@@ -220,4 +242,4 @@ def limit_clash(line: Line, slide: Head) -> Clash:
         geared = (head_with_only(head, {cut.path for cut in each.cuts}) for each in (large, small))
         targets[:0] = [(each, partial(_can_be_set, line)) for each in geared]
     limits = [*paths, INTERVALS] if any(condition.is_life for condition in clash) else paths
-    return Clash(code, where, message, limits, partial(_nearest, line, where, paths, targets))
+    return Clash(code, where, message, limits, partial(nearest_fix, line, where, paths, targets))

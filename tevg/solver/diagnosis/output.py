@@ -77,7 +77,7 @@ def _holding_back(head: Head, binding: dict[str, list[str]]) -> Iterator[str]:
 def _culprit(fastest: Plan, limit: float) -> tuple[str, list[str]]:
     line = fastest.line
     head = next(head for head in line.heads if head.name in fastest.bottlenecks)
-    limits = list(_holding_back(head, binding_limits(fastest, faster_only=True)))
+    limits = list(dict.fromkeys(_holding_back(head, binding_limits(fastest, faster_only=True))))
     if line.cycle_steps and fastest.cycle_time <= line.cycle_steps[0] * (1 + BINDS_WITHIN):
         return f"line.cycle_time, which is at least {seconds(fastest.cycle_time)}", ["line.cycle_time"]
     if not head.sequence:

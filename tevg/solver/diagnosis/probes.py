@@ -26,8 +26,15 @@ def with_only(line: Line, cuts: set[str]) -> Line:
     return replace(line, heads=tuple(head for head in heads if head.slides))
 
 
+def unpriced(head: Head) -> Head:
+    """A priced risk needs finitely many settings, which a probe with freed spindles does not have."""
+    return head.with_cuts(
+        lambda cut: replace(cut, tool=replace(cut.tool, failure=None)) if cut.tool.failure else cut
+    )
+
+
 def _units(line: Line) -> Decomposition | None:
-    watch = Watch(math.inf)
+    watch, line = Watch(math.inf), replace(line, heads=tuple(map(unpriced, line.heads)))
     table = WindowTable(replace(line, intervals=line.intervals[:1]), watch)
     units = Decomposition(table, watch.tick) if table.has_plan else None
     return units if units and units.has_plan else None
@@ -42,4 +49,4 @@ def quickest_plan(line: Line) -> Plan | None:
         return None
     table = units.table
     choice = choice_of(table, np.zeros(len(table.high), dtype=np.intp), units.fastest_cycle)
-    return plan_for(units, Slides(line.heads, 0.0), choice) or plan_for(units, table.slides, choice)
+    return plan_for(units, Slides(table.line.heads, 0.0), choice) or plan_for(units, table.slides, choice)

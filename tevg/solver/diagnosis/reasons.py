@@ -17,6 +17,7 @@ from tevg.solver.cutting.slides import Slides
 from tevg.solver.diagnosis.findings import INTERVALS, Clash, Proposal, new_interval
 from tevg.solver.diagnosis.gear_clashes import failing_part, gear_clash
 from tevg.solver.diagnosis.limit_clashes import limit_clash
+from tevg.solver.diagnosis.wear_clashes import wear_clash, worn_tools
 from tevg.solver.watch import Watch
 
 MOST_REASONS = 20
@@ -42,6 +43,11 @@ def _next_clash(line: Line, passed_over: set[str]) -> tuple[Clash, list[str], li
         message = f"max_interval is {most} parts, but the shortest interval is {line.intervals[0]}"
         limits = [f"{path}.max_interval", INTERVALS]
         return Clash("max-interval", path, message, limits, lambda: new_interval(line, most)), [], []
+    heads = (head for head in line.heads if head.path not in passed_over)
+    worn = sorted((each for head in heads for each in worn_tools(head, line)), key=lambda each: -each[0])
+    if worn:  # an interval that suits the worst of them suits the others too
+        failing = list(dict.fromkeys(station.path for _, station in worn))
+        return wear_clash(line, worn[0][1]), failing[:1], failing
     if slides := [slide for slide in _failing_slides(line) if slide.path not in passed_over]:
         failing = list(dict.fromkeys(slide.path for slide in slides))
         return limit_clash(line, slides[0]), failing[:1], failing
