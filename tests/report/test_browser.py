@@ -29,7 +29,7 @@ document.title = `spilling ${spilling.length}, windows ${drawn.length}`;
 @pytest.mark.skipif(not CHROMIUM and not os.environ.get("TEVG_REQUIRE_BROWSER"), reason="no Chromium on PATH")
 @pytest.mark.parametrize(
     ("job", "changes", "tools"),
-    [("line", ["--set", "heads.boring.tools.bore-47.life.parts=1e6"], 25), ("cnc-line", [], 20)],
+    [("line", ["--set", "heads.boring.tools.bore-47.life.parts=1e6"], 25), ("cnc-line", [], 21)],
 )
 def test_sheet_fits_the_page_and_prints(job, changes, tools, tmp_path):
     def chromium(*arguments):

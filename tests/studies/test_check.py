@@ -160,7 +160,7 @@ def test_a_plan_checks_clean_exactly_as_printed(job, tmp_path):
     kept = [
         i
         for i, column in enumerate(table.columns)
-        if column.title in ("head", "tool", "feed rate", "rpm", "interval")
+        if column.title in ("head", "tool", "cut", "feed rate", "rpm", "interval")
     ]
     lines = [[table.columns[i].heading for i in kept], *([str(row[i]) for i in kept] for row in table.rows)]
     checked = cli_json("check", job, write(tmp_path, "\n".join(map(",".join, lines)), "plan.csv"))

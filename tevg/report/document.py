@@ -42,6 +42,7 @@ class Column(NamedTuple):
     title: str
     unit: str = ""
     wide_only: bool = False  # left out where the page is narrow
+    indented: bool = False  # there, its text stands indented in place of the column before it
 
     @property
     def heading(self) -> str:
@@ -61,8 +62,16 @@ class Listing:
         return any(isinstance(row[column], Figure) for row in self.rows)
 
     def narrow(self) -> "Listing":
-        kept = [index for index, column in enumerate(self.columns) if not column.wide_only]
-        columns, rows = [self.columns[i] for i in kept], [[row[i] for i in kept] for row in self.rows]
+        columns: list[Column] = []
+        rows: list[list[Cell]] = [[] for _ in self.rows]
+        for index, column in enumerate(self.columns):
+            if column.indented:
+                for row, wide in zip(rows, self.rows, strict=True):
+                    row[-1] = f"  {wide[index]}" if wide[index] else row[-1]
+            elif not column.wide_only:
+                columns.append(column)
+                for row, wide in zip(rows, self.rows, strict=True):
+                    row.append(wide[index])
         return Listing(self.title, columns, rows, self.note, self.sectioned, self.headless)
 
 

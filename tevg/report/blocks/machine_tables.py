@@ -13,7 +13,7 @@ from tevg.text.quantities import Quantity
 
 
 def gear_settings(plan: Plan) -> Iterator[tuple[str, str, Steps, float]]:
-    """The cycle time, each drive, and every other step with a label: its name, text, steps and value."""
+    """The cycle time, each drive and feed box, and each other labelled step: name, text, steps and value."""
     line, names = plan.line, plan.line.cut_labels()
 
     def row(what: str, steps: Steps, value: float, kind: Quantity) -> tuple[str, str, Steps, float]:
@@ -32,6 +32,8 @@ def gear_settings(plan: Plan) -> Iterator[tuple[str, str, Steps, float]]:
         for each in planned.cuts:
             if (steps := each.cut.rpm_steps) and label_of(steps, each.rpm):
                 yield row(f"spindle of {names[each.cut.path]}", steps, each.rpm, quantities.RPM)
+            if steps := each.cut.feed_steps:
+                yield row(f"feed box of {names[each.cut.path]}", steps, each.feed, quantities.FEED)
 
 
 def gears_table(plan: Plan) -> Listing:

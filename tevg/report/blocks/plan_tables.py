@@ -1,17 +1,20 @@
 """The tables of one plan."""
 
 import re
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 
 from tevg.model.binding import binding_limits
 from tevg.model.calendar import coinciding, stop_minutes
-from tevg.model.line import LOADS, Cut, Line, Load
-from tevg.model.plan import CutPlan, Group, HeadPlan, Plan, with_shared_stops
+from tevg.model.line import LOADS, Cut, Head, Line, Load
+from tevg.model.plan import CutPlan, Group, HeadPlan, Plan, ToolPlan, with_shared_stops
 from tevg.report.document import Cell, Cells, Column, Figure, Listing, figure, listing
 from tevg.report.words import group_name, setting, steepness, time_scale, times
 from tevg.text import quantities
 
 _MOST_MEETINGS = 4
 HEAD, TOOL, INTERVAL = Column("head"), Column("tool"), Column("interval", "parts")
+CUT, WEAR = Column("cut", indented=True), Column("wear share", "%")
 BREAKDOWN_PARTS = {"cycle": "cycle", "stops": "line stops", "changes": "tool swaps", "tools": "tools used up"}
 
 
@@ -34,13 +37,29 @@ def rpm_figure(line: Line, planned: CutPlan) -> Figure:
 def speed_figures(line: Line, planned: CutPlan) -> tuple[Figure, Figure, Figure]:
     """Speed, rpm and feed."""
     speed = setting(planned.speed, quantities.SPEED, line, steepness(planned.cut))
-    return speed, rpm_figure(line, planned), setting(planned.feed, quantities.FEED, line, 1)
+    feed = setting(planned.feed, quantities.FEED, line, 1, planned.cut.feed_steps)
+    return speed, rpm_figure(line, planned), feed
+
+
+def tool_rows(tool: ToolPlan, row: Callable[[CutPlan], Cells], own: Collection[Column]) -> Iterator[Cells]:
+    """One row; or for a tool with `cuts`, one with its `own` columns, and under it one for each cut.
+
+    `row` gives every column, with None for `CUT` and `WEAR`.
+    """
+    rows = [row(each) for each in tool.cuts]
+    if not tool.cuts[0].cut.name:
+        yield from rows
+        return
+    yield {column: cell if column in (HEAD, TOOL, *own) else None for column, cell in rows[0].items()}
+    for cells, each, share in zip(rows, tool.cuts, tool.wear_shares, strict=True):
+        yield {**cells, **dict.fromkeys(own), CUT: each.cut.name, WEAR: Figure(100 * share)}
 
 
 def limited_by(cut: Cut, binding: list[str]) -> tuple[str, ...]:
     fixed = [limit.key.partition(".")[0] for limit in cut.limits if limit.fixed and limit.is_max]
     given = [key if key in ("pitch", "tpi") else f"fixed {key}" for key in fixed]
     given += ["drive"] if cut.drive else ["steps"] if cut.rpm_steps and not cut.rpm_steps.source else []
+    given += ["feed box"] if cut.feed_steps else []
     names = (re.sub(r"^edges\.|(^|(?<=\.))limits\.", "", key) for key in binding)
     return tuple(dict.fromkeys((*names, *given)))
 
@@ -85,28 +104,34 @@ def heads_table(plan: Plan) -> Listing:
 
 
 def tools_table(plan: Plan) -> Listing:
-    """A row for each cut. It holds every setting, so that a workbook can be read as a plan."""
+    """It holds every setting, so that a workbook can be read as a plan."""
     line, system, rates, binding = plan.line, plan.line.system, feed_rate_figures(plan), binding_limits(plan)
     cycle = setting(plan.cycle_time, quantities.TIME, line, 1, line.cycle_steps) if line.cycle_steps else None
-    rows: list[Cells] = [
-        {
+    count, number = Column("count", wide_only=True), Column("id", wide_only=True)
+    minutes, parts = Column("life", "min"), Column("life", "parts")
+
+    def row(head: Head, tool: ToolPlan, each: CutPlan) -> Cells:
+        speed, rpm, feed = speed_figures(line, each)
+        return {
             HEAD: head.name,
-            TOOL: each.cut.label,
-            Column("count", wide_only=True): Figure(tool.tool.count),
+            TOOL: tool.tool.name,
+            CUT: None,
+            count: Figure(tool.tool.count),
             Column("feed rate", quantities.FEED_RATE.label(system), wide_only=True): rates[each.cut.path],
             Column("speed", quantities.SPEED.label(system)): speed,
             Column("rpm"): rpm,
             Column("feed", quantities.FEED.label(system)): feed,
-            Column("life", "min"): figure(tool.life_minutes, 3),
-            Column("life", "parts"): figure(tool.life_parts, 3),
+            WEAR: None,
+            minutes: figure(tool.life_minutes, 3),
+            parts: figure(tool.life_parts, 3),
             INTERVAL: Figure(tool.interval),
             Column("limited by"): limited_by(each.cut, binding[each.cut.path]),
-            Column("id", wide_only=True): tool.tool.id or None,
+            number: tool.tool.id or None,
             Column("cycle time", "min", wide_only=True): cycle,
         }
-        for head, tool, each in plan.cuts()
-        for speed, rpm, feed in [speed_figures(line, each)]
-    ]
+
+    own = count, minutes, parts, INTERVAL, number
+    rows = (each for head, tool in plan.tools() for each in tool_rows(tool, partial(row, head, tool), own))
     return listing("Tools", rows, sectioned=True)
 
 
@@ -174,6 +199,22 @@ def groups_table(plan: Plan) -> Listing:
         for group in plan.groups
     ]
     return listing("Tool groups", rows, _sharing_note(plan))
+
+
+def sisters_table(plan: Plan) -> Listing:
+    rows: list[Cells] = [
+        {
+            HEAD: head.name,
+            Column("no."): each.tool.id or None,
+            TOOL: times(each.tool.name, each.tool.spindles),
+            INTERVAL: Figure(each.interval),
+            Column("every", "h"): figure(plan.hours(each.interval), 3),
+        }
+        for head, each in plan.tools()
+        if each.tool.sister
+    ]
+    note = "A sister is changed while its machine runs, so it is in no group and needs no stop."
+    return listing("Sister tools", rows, note)
 
 
 def breakdown_table(plan: Plan) -> Listing:

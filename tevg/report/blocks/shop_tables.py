@@ -10,6 +10,8 @@ _MOST_NAMED = 8
 
 
 def calendar_table(plan: Plan) -> Listing:
+    if not plan.groups:
+        return listing("Change calendar", [])
     names, labels, stops = group_names(plan), plan.line.tool_labels(), first_stops(plan, _MOST_STOPS)
 
     def row(stop: Stop) -> Cells:

@@ -84,6 +84,7 @@ def result_document(result: Result, explanation: "Explanation | None" = None, *l
             plan_tables.tools_table(plan),
             cuts_table(plan),
             plan_tables.groups_table(plan),
+            plan_tables.sisters_table(plan),
             counters_table(plan),
             plan_tables.risk_table(plan),
             plan_tables.breakdown_table(plan),
@@ -109,12 +110,18 @@ def result_rows(result: Result) -> CsvRows:
     def feed_label(each: CutPlan) -> str | None:
         return label_at(each.slide.rate_steps, each.feed_rate)
 
+    def wear_share(tool: ToolPlan, each: CutPlan) -> float:
+        return tool.wear_shares[tool.cuts.index(each)]
+
     geared = line.drives or labelled(cut.rpm_steps for cut in line.cuts())
     feed_gears = labelled(slide.rate_steps for head in line.heads for slide in head.slides)
     stations = any(head.sequence for head in line.heads)
+    feed_boxes = labelled(cut.feed_steps for cut in line.cuts())
+    has_cuts, has_sisters = any(cut.name for cut in line.cuts()), any(tool.sister for tool in line.tools())
     columns: list[tuple[str, object, Callable[[Head, ToolPlan, CutPlan], object]]] = [
         ("head", True, lambda head, tool, each: head.name),
-        ("tool", True, lambda head, tool, each: each.cut.label),
+        ("tool", True, lambda head, tool, each: tool.tool.name),
+        ("cut", has_cuts, lambda head, tool, each: each.cut.name),
         ("count", True, lambda head, tool, each: tool.tool.count),
         ("feed_rate (mm/min)", True, lambda head, tool, each: each.feed_rate),
         ("speed (m/min)", True, lambda head, tool, each: each.speed),
@@ -133,6 +140,9 @@ def result_rows(result: Result) -> CsvRows:
         ("feed_rate_label", feed_gears, lambda head, tool, each: feed_label(each)),
         ("cut_time (min)", stations, lambda head, tool, each: each.time if head.sequence else None),
         ("cycle_time (min)", line.cycle_steps, lambda head, tool, each: plan and plan.cycle_time),
+        ("feed_label", feed_boxes, lambda head, tool, each: label_at(each.cut.feed_steps, each.feed)),
+        ("wear_share", has_cuts, lambda head, tool, each: wear_share(tool, each)),
+        ("sister", has_sisters, lambda head, tool, each: "yes" if tool.tool.sister else None),
     ]
     shown = {title: cell for title, applies, cell in columns if applies}
     return [list(shown), *([cell(*row) for cell in shown.values()] for row in (plan.cuts() if plan else ()))]

@@ -72,7 +72,7 @@ def setup_sheet(result: Result, explanation: Explanation | None = None) -> str:
     return TEMPLATES.get_template("sheet.html").render(
         document=Document(plan.line.name, plan.line.file, top),
         cards=head_cards(plan),
-        changes=[replace(groups, note=""), calendar_table(plan)],
+        changes=filled(replace(groups, note=""), plan_tables.sisters_table(plan), calendar_table(plan)),
         costs=[summary_table(plan), *sharing, _basis(result), *explanation_blocks(explanation, result)],
         tables=tables,
         breakdown=plan_tables.breakdown_table(plan),

@@ -67,7 +67,7 @@ def head_cards(plan: Plan) -> list[HeadCard]:
             Column("rpm"): Figure(each.rpm, typed=rpm),
             Column("feed", short): Figure(each.feed, typed=_feed(line, each)),
             Column("counter", "per machine" if head.machines > 1 else "parts"): machine_counter(tool),
-            Column("group"): groups[tool.interval],
+            Column("group"): "sister" if tool.tool.sister else groups[tool.interval],
         }
 
     cards = []

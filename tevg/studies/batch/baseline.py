@@ -24,6 +24,10 @@ class Summary(NamedTuple):
 def summary_of(result: dict[str, Any]) -> Summary:
     groups = result["groups"]
     intervals = {(tool["head"], tool["name"]): each["interval"] for each in groups for tool in each["tools"]}
+    for head in result.get("heads", ()):
+        intervals |= {
+            (head["name"], each["name"]): each["interval"] for each in head["tools"] if "sister" in each
+        }
     value = None if result["value"] is None else float(result["value"])
     return Summary(str(result["status"]), result["objective"], value, intervals)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from tevg.job.schema.job import Objective
 from tevg.job.schema.steps import ListedSteps
 from tevg.model.gearing import Stepped, stepped_settings
-from tevg.model.line import Cut, Head, Line
+from tevg.model.line import FEED_STEPS, Cut, Head, Line
 from tevg.model.plan import BINDS_WITHIN, CutPlan, HeadPlan, Plan, ToolPlan, is_met
 from tevg.solver.interval_list import extended, extensions
 
@@ -53,7 +53,9 @@ def _eased_cuts(planned: CutPlan, near: float) -> Iterator[tuple[str, str, Cut, 
     cut = planned.cut
     for index, (limit, value) in enumerate(zip(cut.limits, planned.limit_values, strict=True)):
         key, _, rest = limit.key.partition(".")
-        if not limit.fixed and abs(limit.excess(value)) < near and (key == "limits" or key in _NOUNS):
+        if limit.fixed or limit.path == FEED_STEPS:  # a feed box is offered new gears instead
+            continue
+        if abs(limit.excess(value)) < near and (key == "limits" or key in _NOUNS):
             side = "raise the top" if limit.is_max else "lower the least"
             change = f"raise the {rest} limit" if key == "limits" else f"{side} {_NOUNS[key]}"
             if limit.edge:
@@ -88,7 +90,7 @@ def _limits(plan: Plan) -> Iterator[Easing]:
             yield Easing(f"{head.path}.{key}", change, line.with_head(eased), binds)
         for each in planned.tools:
             tool, on_head = each.tool, f" on {head.name}" if uses[each.tool.name] > 1 else ""
-            if (binds := is_met(each.interval, each.safe_life_parts)) or loose:
+            if (binds := is_met(each.interval, each.safe_life_parts)) or loose or tool.risk_is_priced:
                 change = f"raise the life of {tool.name}{on_head} {by}"
                 yield Easing(f"{tool.path}.life", change, _eased_life(each, line), binds)
             for key, change, cut, binds in (found for own in each.cuts for found in _eased_cuts(own, near)):
