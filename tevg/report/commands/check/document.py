@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tevg.job.plan_file import SETTING_KINDS
 from tevg.report.commands.check.ladder import ladder_table, losses_table
 from tevg.report.commands.check.old_and_new import gear_changes, setting_changes
-from tevg.report.commands.check.plans import RUNGS, SAME_OUTPUT, commands_table, side_by_side
+from tevg.report.commands.check.plans import RUNGS, commands_table, side_by_side
 from tevg.report.commands.check.savings import allowance, cannot_be_had, headlines, side_by_side_table
 from tevg.report.document import Block, Bullets, Document, Paragraph
 from tevg.report.formats.plain import CsvRows
@@ -30,7 +30,7 @@ def _verdict(check: Check) -> Paragraph:
 def _changes(check: Check, full: bool) -> Iterator[Block]:
     """The trial's come first. In short, they or else the optimum's are the only ones."""
     plans = sorted(side_by_side(check).items(), key=lambda pair: pair[1] is not check.trial)
-    for name, result in plans if full else plans[:1]:
+    for (name, *_), result in plans if full else plans[:1]:
         if result.plan and check.changes(result):
             yield gear_changes(check.plan, result.plan, name)
             yield setting_changes(check.plan, result.plan, name)
@@ -52,7 +52,7 @@ def check_document(check: Check, full: bool = True) -> Document:
     blocks += [commands_table(check), *assumptions(check.today.warnings)]
     if moves and not full:
         blocks.append(
-            Paragraph("For every plan's changes, add --full, or -o report.html, which has a picture too.")
+            Paragraph("For the long tables, add --full, or -o report.html, which also has a picture.")
         )
     return Document(line.name, f"{line.file}, plan {label_of(plan_file)}" if plan_file else line.file, blocks)
 
@@ -73,7 +73,17 @@ def check_rows(check: Check) -> CsvRows:
     for head, result, _ in check.losses:
         yield ["held", head, "", "the best with this head as it is", unit, today.value, result.value, "", ""]
     spend = check.plan.tool_cost_per_part
-    yield ["same output", "", "", SAME_OUTPUT, line.currency, spend, check.same_output.value, "", ""]
+    yield [
+        "same output",
+        "",
+        "",
+        MEASURES["tool-cost"],
+        line.currency,
+        spend,
+        check.same_output.value,
+        "",
+        "",
+    ]
     half = check.half_allowance.optimum if check.half_allowance else None
     for kind, result in (("half allowance", half), ("trial", check.trial)):
         if result:

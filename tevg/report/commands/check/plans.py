@@ -9,22 +9,24 @@ from tevg.report.document import Cells, Column, Listing, figure, listing
 from tevg.studies.check.comparison import Check
 
 RUNGS = {"settings": "new intervals only", "rpm": "new feed rates too", None: "everything"}
-LEAST: dict[Objective, str] = {"cost": "least cost", "time": "least time", "tool-cost": "least tool spend"}
-SAME_OUTPUT = "least tool spend at today's output"
+_LEAST: dict[Objective, str] = {"cost": "least cost", "time": "least time", "tool-cost": "least tool spend"}
 
 
-def side_by_side(check: Check) -> dict[str, Result]:
-    """The plans to choose from, by name."""
-    plans = {LEAST[check.optimum.objective]: check.optimum, SAME_OUTPUT: check.same_output}
+def side_by_side(check: Check) -> dict[Column, Result]:
+    """The plans to choose from. A plan's name is its column's title, and what it stands for is the unit."""
+    plans = {
+        Column("optimum", _LEAST[check.optimum.objective]): check.optimum,
+        Column("same output", _LEAST["tool-cost"]): check.same_output,
+    }
     if check.trial:
-        plans[f"trial of {check.options.trial}"] = check.trial
+        plans[Column("trial", f"of {check.options.trial}")] = check.trial
     return {name: result for name, result in plans.items() if result.plan}
 
 
 def every_plan(check: Check) -> dict[str, Result]:
     """The last rung is the optimum, so it comes only once."""
     rungs = {RUNGS[hold]: result for hold, result in check.ladder.items() if hold and result.plan}
-    return side_by_side(check) | rungs
+    return {column.heading: result for column, result in side_by_side(check).items()} | rungs
 
 
 def remark(result: Result) -> str:
@@ -62,8 +64,10 @@ def command_for(check: Check, result: Result) -> str:
 
 def commands_table(check: Check) -> Listing:
     rows: list[Cells] = [
-        {Column("plan"): name, Column("command"): command_for(check, result)}
+        {Column("plan"): name, Column(""): command_for(check, result)}
         for name, result in every_plan(check).items()
         if check.changes(result)
     ]
-    return listing("To print a plan's setup sheet, add -o sheet.html", rows, sectioned=True)
+    return listing(
+        "Commands for these plans", rows, "Add -o sheet.html for the setter's sheet.", sectioned=True
+    )

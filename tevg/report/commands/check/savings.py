@@ -9,6 +9,8 @@ from tevg.report.commands.check.plans import remark, side_by_side
 from tevg.report.document import Cell, Column, Figure, Listing, Paragraph, figure
 from tevg.report.words import MEASURES, time_scale, unit_of_measure
 from tevg.studies.check.comparison import Check
+from tevg.studies.check.trial import changed_units
+from tevg.text.errors import listed
 
 NO_SAVING = 1e-3  # of the value: what rounding the settings for print can move
 SIDE_BY_SIDE = "Side by side"
@@ -67,6 +69,11 @@ def _effects(today: Plan, plan: Plan) -> str:
     return f"{output}, and {_moved('tool spend', plan.tool_cost_per_part, today.tool_cost_per_part)}."
 
 
+def _time_cost(plan: Plan) -> float:
+    """The part of the cost that is line time. A stop or a swap may be priced below its time."""
+    return sum(min(plan.cost[key], plan.line.cost_per_minute * time) for key, time in plan.time.items())
+
+
 def _cash(check: Check) -> Paragraph:
     result = check.same_output
     if not result.plan:
@@ -99,11 +106,10 @@ def _optimum(check: Check) -> Paragraph:
         return Paragraph(
             f"The {name} holds every limit and interval to the letter, and so takes {more}. {effects}"
         )
-    freed = today.time_per_part - best.plan.time_per_part
-    if best.objective == "tool-cost" or freed <= NO_SAVING * today.time_per_part:
+    worth = saving if best.objective == "time" else _time_cost(today) - _time_cost(best.plan)
+    if best.objective == "tool-cost" or worth < 0.005 * saving:
         return Paragraph(f"The {name} saves {amount}. {effects}", "good")
-    worth = freed * today.line.cost_per_minute
-    share = "All" if best.objective == "time" or worth >= 0.995 * saving else f"{100 * worth / saving:.0f}%"
+    share = "All" if worth >= 0.995 * saving else f"{100 * worth / saving:.0f}%"
     caution = f"{share} of that saving is line time, which pays only if it is put to use."
     return Paragraph(f"Capacity: the {name} saves {amount}. {effects} {caution}", "good")
 
@@ -124,8 +130,9 @@ def _trial(check: Check) -> Iterator[Paragraph]:
             if min(saving, whole) > 0
             else ""
         )
+        names = listed(list(changed_units(check.plan, trial.plan).values()))
         yield Paragraph(
-            f"Trial: changing at most {check.options.trial} {effect}{share}.",
+            f"Trial: changing only {names} {effect}{share}.",
             "good" if saving > 0 else "plain",
         )
 
@@ -182,10 +189,14 @@ def side_by_side_table(check: Check) -> Listing:
         add("  of it, failures", money, lambda plan: plan.cost["failures"])
     if line.has_scatter or "failures" in today.cost:
         add("failures in 1,000", "", lambda plan: 1000 * sum(t.failures_per_part for _, t in plan.tools()))
-    notes = [f"The {name}: {text}." for name, each in plans.items() if (text := _caveat(check, each))]
+    notes = [
+        f"{column.title.capitalize()}: {text}."
+        for column, each in plans.items()
+        if (text := _caveat(check, each))
+    ]
     if line.max_time_per_part:
         notes.insert(0, f"The job requires {figure(60 / line.max_time_per_part)} parts/h.")
-    columns = [Column(title) for title in ("", "today", *plans, "")]
+    columns = [Column(""), Column("today"), *plans, Column("")]
     return Listing(
         SIDE_BY_SIDE if others else "Today",
         columns,
