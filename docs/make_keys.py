@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tevg.job.schema import job, laws
+from tevg.job.schema import job, laws, today
 
 SECTIONS = {
     "The job": job.JobSpec,
@@ -11,6 +11,8 @@ SECTIONS = {
     "A drive": job.DriveSpec,
     "A head": job.HeadSpec,
     "A tool, or a tool type": job.ToolSpec,
+    "`today`": today.TodaySpec,
+    "`allow`": today.AllowSpec,
     "Any law": laws.Law,
     "Any life law": laws.LifeForm,
     "`tested`": laws.Tested,
@@ -41,7 +43,7 @@ def page() -> str:
                     "required"
                     if field.is_required()
                     else ""
-                    if field.default in (None, (), {})
+                    if field.default_factory or field.default in (None, (), {})
                     else field.default
                 )
                 lines.append(f"| `{key}` | {str(default).removesuffix('.0').lower()} | {field.description} |")

@@ -43,10 +43,12 @@ def tool_path(tool: Map, head: Map) -> str:
 
 
 def is_inherited(key: str, tool: Map, job: Map) -> bool:
-    """Whether the tool has the key from its type."""
+    """Whether the tool has the key from its type, or from the job's `defaults`."""
     types = job.get("tool_types")
-    defaults = types.get(str(tool.get("type", "")).strip()) if isinstance(types, Map) else None
-    return isinstance(defaults, Map) and defaults.get(key) is tool[key]
+    own_type = types.get(str(tool.get("type", "")).strip()) if isinstance(types, Map) else None
+    return any(
+        isinstance(each, Map) and each.get(key) is tool[key] for each in (own_type, job.get("defaults"))
+    )
 
 
 def with_each_tool(job: Map, change: Callable[[Map, Map], Map]) -> Map:

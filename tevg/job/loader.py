@@ -14,6 +14,7 @@ from tevg.job.paths import Override, overridden
 from tevg.job.schema.forms import is_station, merged, system_of
 from tevg.job.schema.job import FORMAT_VERSION, JobSpec
 from tevg.job.taps import with_thread_pitches
+from tevg.job.today.keys import with_geared_drives
 from tevg.tables.workbooks import is_workbook
 from tevg.text.errors import JobError, Notice, Place, Problem, printable, quote, refusal, suggestion
 from tevg.text.files import STANDARD_INPUT, decode, find_job, label_of, read_bytes
@@ -99,6 +100,7 @@ def _expanded(source: _Source, overrides: list[Override], problems: list[Problem
     check_version(tree)
     tree = _with_overrides(_with_tool_list(tree, source, problems, warnings), retyping, problems)
     check_size(tree)
+    tree = with_geared_drives(tree, problems)
     expansion = _Expansion(overrides, _with_types(tree, problems, warnings), warnings)
     check_size(expansion.tree)  # again, as types may bring cuts
     source.expansion = None if problems else expansion
@@ -107,13 +109,17 @@ def _expanded(source: _Source, overrides: list[Override], problems: list[Problem
 
 def _assemble(source: _Source, overrides: tuple[Override, ...], problems: list[Problem]) -> Job:
     # Set after the expansion, these would change nothing.
-    early = [o for o in overrides if re.match(r"tool_types|tools_file|heads\..*\.type$", o.path.strip())]
+    early = [
+        o
+        for o in overrides
+        if re.match(r"defaults|tool_types|tools_file|heads\..*\.(type|geared)$", o.path.strip())
+    ]
     expansion = _expanded(source, early, problems)
     tree = _with_overrides(expansion.tree, [each for each in overrides if each not in early], problems)
     check_version(tree)
     warnings = list(expansion.warnings)
     tree = without_unread(with_thread_pitches(tree, problems, warnings), warnings)
-    spec = validate_job(tree, problems, source.checked_heads)
+    spec = validate_job(tree, problems, warnings, source.checked_heads)
     if problems or spec is None:
         raise JobError(sorted(problems, key=lambda problem: problem.place[:2]))
     warnings += doubts(tree, spec)
@@ -193,9 +199,11 @@ def _as_named(text: Text, names: Collection[str]) -> Text:
 def _with_types(tree: Map, problems: list[Problem], warnings: list[Notice]) -> Map:
     known = types if isinstance(types := tree.get("tool_types"), Map) else Map()
 
+    common = own.without("name", "type") if isinstance(own := tree.get("defaults"), Map) else Map()
+
     def typed(tool: Map, head: Map) -> Map:
         if not isinstance(name := tool.get("type"), Text):
-            return tool
+            return merged(common, tool) if common else tool
         path = tool_path(tool, head)
         defaults = known.get(name.strip())
         if defaults is None:
@@ -203,7 +211,7 @@ def _with_types(tree: Map, problems: list[Problem], warnings: list[Notice]) -> M
             problems.append(Problem(name.place, f"{path}.type", f"no tool type {quote(name)}; {fix}"))
         if not isinstance(defaults, Map):
             return tool
-        result = merged(defaults, tool)
+        result = merged(merged(common, defaults) if common else defaults, tool)
         per_tooth = "feed_per_tooth" in result
         if defaults.keys() & {"feed", "feed_per_tooth"} and per_tooth != ("feed_per_tooth" in defaults):
             per = "tooth" if per_tooth else "revolution"

@@ -11,6 +11,7 @@ from tevg.job.schema.fields import Strict, traits_of
 from tevg.job.schema.job import PART_KEYS, ChangeoverSpec, DriveSpec, HeadSpec, JobSpec, LineSpec, ToolSpec
 from tevg.job.schema.laws import LIFE_FORMS, LimitSpec, PowerSpec, Tested, ThrustSpec, life_form
 from tevg.job.schema.step_fields import STEP_KEYS
+from tevg.job.schema.today import AllowSpec, TodaySpec
 from tevg.text import quantities
 from tevg.text.errors import JobError, Place, Problem, nearest, quote, refusal, suggestion
 from tevg.text.nodes import Map, Node, Seq, Text, items_of, name_of
@@ -32,6 +33,8 @@ _SCHEMAS: dict[str, type[Strict]] = {
     "tested": Tested,
     "thrust": ThrustSpec,
     "power": PowerSpec,
+    "today": TodaySpec,
+    "allow": AllowSpec,
 }
 
 
@@ -57,6 +60,8 @@ class Override(NamedTuple):
 
 def keys_of(kind: str, node: object = None) -> list[str]:
     """The keys that a mapping may hold, given the key that it stands under."""
+    if kind == "life" and not node:
+        return list(LIFE_FORMS["general"].model_fields | LIFE_FORMS["reference"].model_fields)
     if kind == "life":
         return list(LIFE_FORMS.get(life_form(node), LIFE_FORMS["general"]).model_fields)
     if kind in PART_KEYS:
@@ -68,7 +73,11 @@ def unit_of(path: str) -> Quantity:
     """The kind of quantity that a PATH names, as far as its last key tells. Counts and shares are plain."""
     keys = re.sub(r"\.(min|max|step|steps(\..*)?)$", "", path).split(".")
     kind = key_kinds().get(keys[-1], quantities.NUMBER)
-    is_plain = keys[-2:-1] == ["limits"] or kind in (quantities.COUNT, quantities.THREADS, quantities.SHARE)
+    is_plain = keys[-2:-1] in (["limits"], ["allow"]) or kind in (
+        quantities.COUNT,
+        quantities.THREADS,
+        quantities.SHARE,
+    )
     return quantities.NUMBER if is_plain else kind
 
 
@@ -134,11 +143,17 @@ class _PathWalker:
         value = self._value(key) if rest is None else self._below(node.get(key), kind, key, rest)
         if value is None:
             return node.without(key)
+        if kind == "allow" and key in node:  # a single share keeps the lower end
+            return forms.merged(node, Map([(key, value)], node.place), kind)
         return node.without(key, *forms.DISPLACES.get(kind, {}).get(key, ())).replacing(key, value)
 
     def _below(self, node: Node | None, parent: str, kind: str, path: str) -> Node:
-        if parent == "tool_types":
+        if parent == "tool_types" or (parent, kind) == ("", "defaults"):
             return self._in_node(node, "tools", path)
+        if parent == "allow" and kind in forms.RANGE_KEYS:
+            return self._in_node(None if node is None else forms.as_changes(node), kind, path, ("min", "max"))
+        if (parent, kind) == ("drives", "today"):
+            return self._in_node(None, kind, path, ("rpm",))
         if kind in NAMED_LISTS:
             items = items_of(node)
             if parent in PART_KEYS and kind == "limits":

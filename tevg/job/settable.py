@@ -2,25 +2,60 @@
 
 import math
 
-from tevg.job.schema.fields import Range
+from tevg.job.schema.fields import MOST_PARTS, Range
 from tevg.job.schema.job import DriveSpec, HeadSpec, JobSpec, ToolSpec
-from tevg.job.schema.steps import WHOLE_NUMBERS, Steps
+from tevg.job.schema.steps import WHOLE_NUMBERS, EvenSteps, Steps
+from tevg.job.schema.today import widened
 from tevg.text.quantities import rpm_at
+
+_ROOM = 4  # times the top of a range, up to which steps are kept for trying wider ranges
 
 
 def _is_fixed(span: Range | Steps | None) -> bool:
     return isinstance(span, Range) and span.min == span.max
 
 
+def _allowed(cut: ToolSpec) -> tuple[Range, Range]:
+    """The rpm and the feed that its allowance gives. An end is None where that does not hold."""
+    if not (cut.today and cut.allow):
+        return Range(None, None), Range(None, None)
+    return widened(cut.today.rpm or 0.0, cut.allow.speed), widened(cut.today.feed or 0.0, cut.allow.feed)
+
+
+def _beside(steps: EvenSteps, today: float, top: float) -> Steps:
+    """Today's value counts as a step. The solver needs a list for each such setting, so it is cut short."""
+    if steps.between(today, today):
+        return steps
+    return steps.within(0.0, _ROOM * max(top, today, steps[0])).with_value(today)
+
+
+def longest_interval(tool: ToolSpec, head: HeadSpec, granted: float = 1.0) -> int | None:
+    """In the line's parts, with this share of its allowance."""
+    if not (tool.today and tool.allow) or tool.allow.interval is None:
+        return tool.max_interval
+    parts = tool.interval_today * head.machines * (1 + granted * tool.allow.interval)
+    return min(math.floor(parts * (1 + 1e-12)), MOST_PARTS)
+
+
+def has_fixed_speed(cut: ToolSpec) -> bool:
+    if cut.today and cut.allow and cut.allow.speed == (0, 0):
+        return True
+    return any(_is_fixed(edge.rpm) or _is_fixed(edge.speed) for edge in cut.cutting_edges)
+
+
 def follows_feed_rate(tool: ToolSpec) -> bool:
     """Whether its rpm is settled once the feed rate is, as a tap's is in a rigid holder."""
+    if tool.today and tool.allow and tool.allow.feed == (0, 0):
+        return True
     return any(edge.has_fixed_feed and not (edge.float and edge.thread_pitch) for edge in tool.cutting_edges)
 
 
 def drive_steps(drive: DriveSpec, job: JobSpec) -> Steps:
     if isinstance(drive.rpm, Steps):
         return drive.rpm
-    return (job.line.rpm_step or WHOLE_NUMBERS).within(drive.rpm.min or 0.0, drive.rpm.max or math.inf)
+    least, most = drive.rpm.min or 0.0, drive.rpm.max or math.inf
+    steps = (job.line.rpm_step or WHOLE_NUMBERS).within(least, most)
+    return steps.with_value(drive.today) if drive.today and least <= drive.today <= most else steps
 
 
 def ratio_of(tool: ToolSpec, drive: DriveSpec) -> float:
@@ -42,8 +77,12 @@ def rpm_steps(head: HeadSpec, job: JobSpec) -> list[Steps | None]:
         for owner in (cut, tool):
             if isinstance(owner.rpm, Steps):
                 return owner.rpm
-        fixed = any(_is_fixed(edge.rpm) or _is_fixed(edge.speed) for edge in cut.cutting_edges)
-        return None if fixed or head.drive_of(tool) or tool.name in followers else job.line.rpm_step
+        common = job.line.rpm_step
+        if not common or has_fixed_speed(cut) or head.drive_of(tool) or tool.name in followers:
+            return None
+        if cut.today and cut.today.rpm:
+            return _beside(common, cut.today.rpm, rpm_span(tool, cut)[1]) if has_diameter(cut) else None
+        return common
 
     return [steps(tool, cut) for tool, cut in head.cuts]
 
@@ -53,12 +92,33 @@ def feed_rate_steps(head: HeadSpec, job: JobSpec) -> list[Steps | None]:
     cuts = head.cuts
     if isinstance(head.feed_rate, Steps):
         return [head.feed_rate] * len(cuts)
-    if not job.line.feed_rate_step or head.cam or _is_fixed(head.feed_rate):
+    if not (common := job.line.feed_rate_step) or head.cam or _is_fixed(head.feed_rate):
         return [None] * len(cuts)
-    tied = [follows_feed_rate(cut) or bool(feed_steps(tool, cut)) for tool, cut in cuts]
-    if not head.sequence:
-        tied = [any(tied)] * len(cuts)
-    return [None if each else job.line.feed_rate_step for each in tied]
+
+    def steps(slide: list[tuple[ToolSpec, ToolSpec]]) -> Steps | None:
+        if any(
+            follows_feed_rate(cut) or feed_steps(tool, cut) or not has_diameter(cut) for tool, cut in slide
+        ):
+            return None
+        for tool, cut in slide:
+            if cut.today:
+                return _beside(common, cut.feed_rate_today, top_rpm(tool, cut, head, job) * top_feed(cut))
+        return common
+
+    return [steps([each]) for each in cuts] if head.sequence else [steps(cuts)] * len(cuts)
+
+
+def has_diameter(cut: ToolSpec) -> bool:
+    """Otherwise it runs at constant surface speed, and nobody sets its rpm or feed rate."""
+    return "diameter" in cut.model_fields_set
+
+
+def rpm_span(tool: ToolSpec, cut: ToolSpec) -> tuple[float, float]:
+    """What its ranges, its own steps and its allowance leave."""
+    ends = [_allowed(cut)[0], *(each.rpm for each in (tool, *cut.cutting_edges) if each.rpm)]
+    for edge in (edge for edge in cut.cutting_edges if edge.speed):
+        ends.append(Range(*(end and rpm_at(end, edge.diameter) for end in edge.speed or ())))
+    return max(each[0] or 0.0 for each in ends), min(each[-1] or math.inf for each in ends)
 
 
 def top_rpm(tool: ToolSpec, cut: ToolSpec, head: HeadSpec, job: JobSpec) -> float:
@@ -67,9 +127,7 @@ def top_rpm(tool: ToolSpec, cut: ToolSpec, head: HeadSpec, job: JobSpec) -> floa
         for each in job.drives
         if each.name == head.drive_of(tool)
     ]
-    tops += [edge.rpm[-1] for edge in (tool, *cut.cutting_edges) if edge.rpm and edge.rpm[-1]]
-    tops += [rpm_at(e.speed.max, e.diameter) for e in cut.cutting_edges if e.speed and e.speed.max]
-    return min(top for top in tops if top)
+    return min([*tops, rpm_span(tool, cut)[1]])
 
 
 def top_feed(cut: ToolSpec) -> float:
@@ -82,4 +140,4 @@ def top_feed(cut: ToolSpec) -> float:
             (edge.feed[-1] or math.inf) if edge.feed else (edge.thread_pitch or math.inf) * (1 + edge.float)
         )
 
-    return min(map(top, cut.cutting_edges))
+    return min(*map(top, cut.cutting_edges), _allowed(cut)[1].max or math.inf)

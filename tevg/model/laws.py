@@ -32,6 +32,9 @@ class PowerLaw(NamedTuple):
         return bounded_exp(self.log_constant + self.feed_exp * log_feed + self.speed_exp * log_speed)
 
 
+SPEED_LAW, FEED_LAW = PowerLaw(0.0, 0.0, 1.0), PowerLaw(0.0, 1.0, 0.0)
+
+
 class LifeLaw(NamedTuple):
     """Minutes in the cut = constant / (f^feed_exp v^speed_exp + offset), one piece of eq. (1)."""
 
@@ -63,6 +66,7 @@ class Limit(NamedTuple):
     kind: Quantity
     fixed: bool = False  # the other side has the same value
     edge: str = ""  # the edge that it is on, if the tool has several
+    today: float = 0.0  # of an allowance: the job gives `value` as a change from this
 
     def excess(self, measured: float) -> float:
         """The share by which that passes the limit; below 0 within it."""

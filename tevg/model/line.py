@@ -32,6 +32,16 @@ class Drive:
     path: str
     steps: Steps
     nominal_rpm: float | None = None
+    today: float | None = None
+
+
+class Setting(NamedTuple):
+    """One cut's, with its tool's interval. Both `speed` and `rpm` are held, so that either stays exact."""
+
+    feed_rate: float
+    speed: float
+    rpm: float
+    interval: int
 
 
 class Failure(NamedTuple):
@@ -100,6 +110,8 @@ class Cut:
     edge_diameters: tuple[float, ...] = ()
     evidence: tuple[Evidence, ...] = ()
     name: str = ""  # empty where the job gives the tool no `cuts`
+    today: Setting | None = None
+    has_diameter: bool = True  # otherwise only its speed and feed are set; its rpm and feed rate are nominal
 
     @property
     def label(self) -> str:
@@ -141,7 +153,7 @@ class Cut:
     def spans(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """The speeds and the feeds that its ranges and gearing allow, named limits aside."""
         ends = [[0.0, math.inf], [0.0, math.inf]]
-        for key, _, (log_constant, feed_exp, _), value, is_max, _, _, _ in self.bounding_limits:
+        for key, _, (log_constant, feed_exp, _), value, is_max, _, _, _, _ in self.bounding_limits:
             if not key.startswith("limits."):
                 own, end = ends[feed_exp != 0], value / math.exp(log_constant) if log_constant else value
                 if (end < own[1]) if is_max else (end > own[0]):
@@ -258,6 +270,8 @@ class Line:
     nested: bool = False
     exponent_margin: float = 0.0
     timed_intervals: IntervalList | None = None  # as the job lists them, if some are in time
+    parts_per_year: float | None = None
+    allowance: str = ""  # in a few words; empty where no range comes from one
 
     def cuts(self) -> Iterator[Cut]:
         return (cut for head in self.heads for slide in head.slides for cut in slide.cuts)

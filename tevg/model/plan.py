@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tevg.job.schema.job import Objective
 from tevg.model.line import LOADS, TOLERANCE, Cut, Head, Line, Load, Slide, Tool
+from tevg.model.line import Setting as Setting
 from tevg.model.stops import stops_per_part
 
 BINDS_WITHIN = 1e-6
@@ -17,15 +18,6 @@ def tidy(value: float) -> float:
     """3.5 for 3.4999999999999982. A value that is not a short decimal but for rounding stays as it is."""
     short = round(value * 1e7) / 1e7 if abs(value) < 1e6 else value
     return short if abs(short - value) <= 1e-13 * abs(value) else value
-
-
-class Setting(NamedTuple):
-    """One cut's, with its tool's interval. Both `speed` and `rpm` are held, so that either stays exact."""
-
-    feed_rate: float
-    speed: float
-    rpm: float
-    interval: int
 
 
 # Like tools and cuts, their plans are never changed, and are not frozen for the sake of speed.

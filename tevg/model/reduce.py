@@ -2,44 +2,65 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from tevg.job.loader import Job
 from tevg.job.paths import path_names
-from tevg.job.schema.fields import Range
+from tevg.job.schema.fields import MOST_PARTS, Range
 from tevg.job.schema.job import HeadSpec, JobSpec, ToolSpec
 from tevg.job.schema.laws import PowerLawSpec, ReferenceLife
 from tevg.job.schema.steps import Steps
-from tevg.job.settable import drive_steps, feed_rate_steps, feed_steps, ratio_of, rpm_steps
+from tevg.job.schema.today import TODAY
+from tevg.job.settable import (
+    drive_steps,
+    feed_rate_steps,
+    feed_steps,
+    has_diameter,
+    longest_interval,
+    ratio_of,
+    rpm_steps,
+)
+from tevg.model.allowance import allowance_name, allowed_ranges
 from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
 from tevg.model.leads import with_exact_cam
-from tevg.model.line import Cut, Drive, Failure, Head, Line, Slide, Tool
+from tevg.model.line import Cut, Drive, Failure, Head, Line, Setting, Slide, Tool
 from tevg.model.spread import Spread
+from tevg.model.today import today_plan
 from tevg.model.tool_laws import TYPICAL_EXPONENTS, ToolLaws, ranges
 from tevg.text import quantities
-from tevg.text.errors import Notice, listed
+from tevg.text.errors import Notice, Place, listed, refusal
 
 _MOST_CONVERSIONS_SHOWN = 12
 
 
-def line_of(job: Job) -> Line:
+def line_of(job: Job, allowance: float = 1.0) -> Line:
+    """`allowance` is the share of every allowance that is granted. The intervals on offer stay the same."""
     spec, changeover = job.spec, job.spec.changeover
     names = path_names([drive.name for drive in spec.drives])
     drives = {
-        drive.name: Drive(drive.name, f"drives.{name}", drive_steps(drive, spec), drive.nominal_rpm)
+        drive.name: Drive(
+            drive.name, f"drives.{name}", drive_steps(drive, spec), drive.nominal_rpm, drive.today
+        )
         for drive, name in zip(spec.drives, names, strict=True)
     }
     paths = [f"heads.{name}" for name in path_names([head.name for head in spec.heads])]
-    heads = tuple(_head(head, path, spec, drives) for head, path in zip(spec.heads, paths, strict=True))
+    heads = tuple(
+        _head(head, path, spec, drives, allowance) for head, path in zip(spec.heads, paths, strict=True)
+    )
+    allowed = allowance_name(spec, allowance)
     notices = [
-        *job.warnings,
-        *_conversion(spec),
+        *(
+            [Notice("assumption", "allow", f"from today's settings, the plan may move: {allowed}")]
+            if allowed
+            else []
+        ),
         *_assumptions(spec, heads),
         *_without_cams(heads),
         *_shared_ids(heads),
     ]
     heads = tuple(with_exact_cam(head, spec.line.cycle_time, notices) for head in heads)
-    return Line(
+    line = Line(
         name=job.name,
         file=job.file,
         currency=spec.currency or "",
@@ -58,29 +79,48 @@ def line_of(job: Job) -> Line:
             tool.scatter is not None or tool.weibull for head in spec.heads for tool in head.tools
         ),
         heads=heads,
-        warnings=tuple(notices),
         drives=tuple(drives.values()),
         cycle_steps=spec.line.cycle_time,
         max_groups=changeover.max_groups,
         nested=changeover.nested,
         exponent_margin=changeover.exponent_margin,
         timed_intervals=changeover.intervals if changeover.intervals.minutes else None,
+        parts_per_year=spec.line.parts_per_year,
+        allowance=allowed,
     )
+    if spec.line.min_parts_per_hour == TODAY:
+        line = _at_todays_output(line)
+    return replace(line, warnings=(*job.warnings, *_conversion(line), *notices))
+
+
+def _at_todays_output(line: Line) -> Line:
+    today = today_plan(line)
+    assert today
+    line = line.with_time_limit(today.time_per_part)
+    if not line.intervals or line.intervals[-1] > MOST_PARTS:
+        message = (
+            f"at today's output these times must come to between 1 and {MOST_PARTS:,} parts; correct them"
+        )
+        raise refusal(Place(line.file), message, "changeover.intervals")
+    return line
 
 
 def _cost(given: float | None, minutes: float, job: JobSpec) -> float:
     return job.line.cost_per_minute * minutes if given is None else given
 
 
-def _head(head: HeadSpec, path: str, job: JobSpec, drives: dict[str, Drive]) -> Head:
+def _head(head: HeadSpec, path: str, job: JobSpec, drives: dict[str, Drive], granted: float) -> Head:
     names = path_names([tool.name for tool in head.tools])
     cuts, speeds = [], iter(rpm_steps(head, job))
     for spec, name in zip(head.tools, names, strict=True):
-        tool, drive = _tool(spec, f"{path}.tools.{name}", head, job), drives.get(head.drive_of(spec) or "")
+        tool, drive = (
+            _tool(spec, f"{path}.tools.{name}", head, job, granted),
+            drives.get(head.drive_of(spec) or ""),
+        )
         for own, own_name in zip(
             spec.cuts or [spec], path_names([each.name for each in spec.cuts]) or [""], strict=True
         ):
-            cut = _cut(own, tool, own_name, job, next(speeds), drive)
+            cut = _cut(own, tool, own_name, job, next(speeds), drive, granted)
             cuts.append(cut.with_feed_steps(feeds) if (feeds := feed_steps(spec, own)) else cut)
     rates = head.feed_rate if isinstance(head.feed_rate, Range) else Range(None, None)
     return Head(
@@ -107,7 +147,7 @@ def _slides(head: HeadSpec, cuts: list[Cut], steps: list[Steps | None]) -> Itera
         yield Slide(spec.stroke or spec.cut_length, (cut,), own_steps, fetching + spec.index_time)
 
 
-def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec) -> Tool:
+def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec, granted: float) -> Tool:
     change_time = 0.0 if tool.sister else tool.change_time / job.changeover.crew
     survival, minutes = tool.survival or job.changeover.survival, tool.failure_time or 0.0
     spread = Spread("lognormal", tool.scatter) if tool.scatter else None
@@ -124,7 +164,7 @@ def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec) -> Tool:
         safe_share=spread.share_at(survival) if spread and survival else 1.0,
         survival=survival,
         machines=head.machines,
-        max_interval=tool.max_interval,
+        max_interval=longest_interval(tool, head, granted),
         id=tool.id,
         sister=tool.sister,
         failure=failure if tool.is_priced else None,
@@ -133,7 +173,13 @@ def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec) -> Tool:
 
 
 def _cut(
-    spec: ToolSpec, tool: Tool, name: str, job: JobSpec, steps: Steps | None, drive: Drive | None
+    spec: ToolSpec,
+    tool: Tool,
+    name: str,
+    job: JobSpec,
+    steps: Steps | None,
+    drive: Drive | None,
+    granted: float,
 ) -> Cut:
     """`name` is as a PATH writes it, and empty for a tool without `cuts`."""
     diameters = tuple([edge.diameter for edge in spec.cutting_edges])
@@ -150,7 +196,7 @@ def _cut(
         diameter=diameters[0],
         cut_length=_longest_cut(spec),
         life=tuple(life),
-        limits=tuple(limits),
+        limits=(*limits, *allowed_ranges(spec, granted)),
         power=load(spec.power, quantities.POWER) if spec.power else None,
         thrust=load(spec.thrust, quantities.FORCE) if spec.thrust else None,
         rpm_steps=steps,
@@ -159,7 +205,15 @@ def _cut(
         teeth=spec.teeth,
         edge_diameters=diameters,
         evidence=tuple(evidence),
+        today=_today(spec, tool),
+        has_diameter=has_diameter(spec),
     )
+
+
+def _today(cut: ToolSpec, tool: Tool) -> Setting | None:
+    if not (cut.today and cut.today.speed and cut.today.rpm):
+        return None
+    return Setting(cut.feed_rate_today, cut.today.speed, cut.today.rpm, cut.interval_today * tool.machines)
 
 
 def _longest_cut(tool: ToolSpec) -> float:
@@ -227,9 +281,9 @@ def _shared_ids(heads: tuple[Head, ...]) -> Iterator[Notice]:
                 yield Notice("shared-id", f"{cut.path}.edges", message)
 
 
-def _conversion(job: JobSpec) -> Iterator[Notice]:
-    intervals, limit = job.changeover.intervals, job.line.time_limit
-    if intervals.minutes and limit:
+def _conversion(line: Line) -> Iterator[Notice]:
+    intervals, limit = line.timed_intervals, line.max_time_per_part
+    if intervals and limit:
         pairs = [f"{each / 60:.6g} h = {parts}" for each, parts in intervals.timed(limit).items()]
         if len(pairs) > _MOST_CONVERSIONS_SHOWN:
             pairs[_MOST_CONVERSIONS_SHOWN - 1 : -1] = ["..."]

@@ -19,7 +19,7 @@ from tevg.job.schema.laws import (
     ReferenceLife,
     TaylorLife,
 )
-from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
+from tevg.model.laws import FEED_LAW, SPEED_LAW, Evidence, LifeLaw, Limit, PowerLaw
 from tevg.text import quantities
 from tevg.text.quantities import Quantity, System, rpm_at
 
@@ -35,7 +35,6 @@ TYPICAL_EXPONENTS: dict[Material, tuple[float, float]] = {
 _UNITS = {
     system: (quantities.FEED.factor(system), quantities.SPEED.factor(system)) for system in get_args(System)
 }
-_SPEED, _FEED = PowerLaw(0.0, 0.0, 1.0), PowerLaw(0.0, 1.0, 0.0)
 
 
 def _ends(key: str, span: Range, law: PowerLaw, kind: Quantity) -> Iterator[Limit]:
@@ -46,11 +45,11 @@ def _ends(key: str, span: Range, law: PowerLaw, kind: Quantity) -> Iterator[Limi
 
 def ranges(tool: ToolSpec) -> Iterator[Limit]:
     if tool.speed:
-        yield from _ends("speed", tool.speed, _SPEED, quantities.SPEED)
+        yield from _ends("speed", tool.speed, SPEED_LAW, quantities.SPEED)
     if isinstance(tool.rpm, Range):
         yield from _ends("rpm", tool.rpm, PowerLaw(log(rpm_at(1, tool.diameter)), 0.0, 1.0), quantities.RPM)
     if isinstance(tool.feed, Range):
-        yield from _ends("feed", tool.feed, _FEED, quantities.FEED)
+        yield from _ends("feed", tool.feed, FEED_LAW, quantities.FEED)
     if tool.feed_per_tooth:
         per_tooth = PowerLaw(-log(tool.teeth or 1), 1.0, 0.0)
         yield from _ends("feed_per_tooth", tool.feed_per_tooth, per_tooth, quantities.TOOTH_FEED)
@@ -58,7 +57,7 @@ def ranges(tool: ToolSpec) -> Iterator[Limit]:
         key = "float" if tool.float else "tpi" if tool.tpi else "pitch"
         for sign in (-1, 1):
             yield Limit(
-                key, key, _FEED, pitch * (1 + sign * tool.float), sign > 0, quantities.FEED, not tool.float
+                key, key, FEED_LAW, pitch * (1 + sign * tool.float), sign > 0, quantities.FEED, not tool.float
             )
 
 

@@ -57,7 +57,7 @@ def _free_speed(cut: Cut, speed: float) -> tuple[float, float]:
     """The speed and the rpm, each exactly on the end of its range if it lies there."""
 
     def ends(key: str) -> list[float]:
-        return [limit.value for limit in cut.limits if limit.key in (f"{key}.min", f"{key}.max")]
+        return [each.value for each in cut.limits if each.key.removeprefix("allow.").startswith(f"{key}.")]
 
     speed = _snapped(speed, ends("speed"))
     return speed, _snapped(rpm_at(speed, cut.diameter), ends("rpm"))

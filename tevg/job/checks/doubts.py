@@ -5,6 +5,7 @@
 import re
 from collections.abc import Iterator
 
+from tevg.job.checks.tool_rules import life_laws
 from tevg.job.entries import Entry
 from tevg.job.paths import unit_of
 from tevg.job.schema.fields import Range, keys_with
@@ -38,6 +39,8 @@ def doubts(tree: Map, spec: JobSpec) -> Iterator[Notice]:
         yield Notice("doubtful", "line.time_factor", message)
     yield from _as_typed(job, system)
     yield from _as_typed(job.entry("line"), system)
+    if spec.allow and not any(tool.today for head in spec.heads for tool in head.tools):
+        yield Notice("doubtful", "allow", "is not used, as no tool has `today`; add that, or delete it")
     used = {head.drive_of(tool) for head in spec.heads for tool in head.tools}
     for drive, entry in zip(spec.drives, job.entries("drives"), strict=True):
         yield from _as_typed(entry, system)
@@ -74,7 +77,7 @@ def _cut_doubts(tool: ToolSpec, entry: Entry) -> Iterator[Notice]:
         for cut, own in cuts
         if cut.wear_share
     ]
-    if shares and len(cuts) > 1:
+    if shares and len(cuts) > 1 and any("parts" in law for law in life_laws(entry)):
         message = (
             f"life.parts of {tool.name} is its life with all its cuts, whose wear is shared: {listed(shares)}"
         )

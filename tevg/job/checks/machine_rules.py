@@ -69,7 +69,7 @@ def machine_problems(job: JobSpec, tree: Entry) -> Iterator[Problem]:
 
 def _interval_messages(job: JobSpec) -> Iterator[str]:
     minutes, limit = job.changeover.intervals.minutes, job.line.time_limit
-    if minutes and not limit:
+    if minutes and not (limit or job.line.min_parts_per_hour):
         yield "intervals in time need a required output; add line.min_parts_per_hour, or give them in parts"
     elif minutes and limit and parts_made(minutes[0], limit) < 1:
         yield f"no whole part is made in {minutes[0]:.6g} min at the required output; lengthen that interval"
@@ -86,7 +86,7 @@ def _drive_problems(job: JobSpec, tree: Entry) -> Iterator[Problem]:
         if isinstance(drive.rpm, Range) and (drive.rpm.max or 0) > steps[-1]:
             fix = "add a longer `step`, or lower the max"
             yield entry.problem("rpm", f"reaches {TOO_MANY} of {steps.step(0).text} rpm; {fix}")
-        else:
+        elif not drive_steps(drive, job):
             yield from _empty_range(drive.rpm, steps, entry, "rpm")
 
 
@@ -150,4 +150,5 @@ def _line_step_problems(job: JobSpec, head: HeadSpec, entry: Entry, line: Entry)
         if min(own_top or math.inf, max(rates) if head.sequence else min(rates)) > steps[-1]:
             yield line.problem("feed_rate_step", f"gives a feed rate {TOO_MANY}; take a longer step")
         else:
-            yield from _empty_range(head.feed_rate, steps, entry, "feed_rate")
+            own = next(filter(None, feed_rate_steps(head, job)))
+            yield from _empty_range(head.feed_rate, own, entry, "feed_rate")

@@ -11,6 +11,7 @@ from tevg.job.entries import Entry, is_inherited, with_each_tool
 from tevg.job.schema.fields import Applies, flag_of, keys_with
 from tevg.job.schema.forms import is_station
 from tevg.job.schema.job import ToolSpec
+from tevg.job.today.keys import has_today
 from tevg.text.errors import Notice, Problem, quote
 from tevg.text.nodes import Cell, Map, items_of
 
@@ -47,6 +48,11 @@ _NEEDS = {
     ),
 }
 _NEED_OF = {key: need for mark, need in _NEEDS.items() for key in keys_with(mark, ToolSpec)}
+_NEED_OF["allow"] = _Need(
+    lambda tool, _: has_today(tool),
+    "on tools with no `today`",
+    "needs the tool's `today`; add that, or delete it",
+)
 _DRIVE_KEYS = ("drive", *keys_with(Applies.ON_DRIVE, ToolSpec))
 _KEYS = {*_NEED_OF, *_DRIVE_KEYS, "edges", "id"}
 

@@ -8,6 +8,8 @@ from tevg.job.schema.fields import MOST_EXPONENT, Range
 from tevg.job.schema.forms import FEED_FORMS, drive_of
 from tevg.job.schema.job import ToolSpec
 from tevg.job.schema.steps import Steps
+from tevg.job.schema.today import FEED_KEYS, SPEED_KEYS
+from tevg.job.today.keys import is_seen_today, missing_sizes
 from tevg.text.errors import Problem, quote
 from tevg.text.nodes import Map, items_of, name_of
 
@@ -42,10 +44,15 @@ def _power_laws(tool: Entry) -> list[Entry]:
 
 def key_problems(tool: Entry, head: Map) -> Iterator[Problem]:
     """Those that the keys alone show, so that they are reported beside problems in the values."""
-    yield from one_of(tool, FEED_FORMS)
-    if "speed" not in tool and "rpm" not in tool and not drive_of(tool, head):
+    today = tool.entry("today")
+    yield from missing_sizes(tool, head)
+    yield from one_of(tool, FEED_FORMS, required="today" not in tool)
+    if isinstance(tool.get("today"), Map):
+        yield from one_of(today, SPEED_KEYS)
+        yield from one_of(today, FEED_KEYS, required=False)
+    elif tool.keys().isdisjoint(("speed", "rpm", "today")) and not drive_of(tool, head):
         yield from one_of(tool, ("speed", "rpm"))
-    if "feed_per_tooth" in tool and "teeth" not in tool:
+    if ("feed_per_tooth" in tool or "feed_per_tooth" in today) and "teeth" not in tool:
         yield tool.problem("teeth", "is missing; feed_per_tooth needs it")
     for load in ("power", "thrust"):
         if f"max_{load}" in head and load not in tool:
@@ -54,8 +61,9 @@ def key_problems(tool: Entry, head: Map) -> Iterator[Problem]:
     yield from repeated_names(tool, "limits")
     for law in life_laws(tool):
         if laws.life_form(law) == "reference":
-            yield from one_of(law, ("minutes", "parts"))
-            yield from one_of(law, ("speed", "rpm"))
+            needs_point = not is_seen_today(law, tool)
+            yield from one_of(law, ("minutes", "parts"), needs_point)
+            yield from one_of(law, ("speed", "rpm"), needs_point)
             if "n" not in law:
                 yield from one_of(law, ("n", "material"))
     for law in _power_laws(tool):
@@ -74,7 +82,7 @@ def value_problems(spec: ToolSpec, tool: Entry, stroke: float | None, geared: bo
     for ranges in (speeds, {"feed": spec.feed, "feed_per_tooth": spec.feed_per_tooth}):
         given = {key: span for key, span in ranges.items() if isinstance(span, Range)}
         for side, end in enumerate(("min", "max")):
-            if given and not any(span[side] for span in given.values()):
+            if given and not spec.today and not any(span[side] for span in given.values()):
                 yield tool.problem(next(iter(given)), f"needs a {end} above 0; write [min, max]")
     specs = [*spec.life, *spec.limits, *(law for law in (spec.thrust, spec.power) if law)]
     for law, entry in zip(specs, life_laws(tool) + _power_laws(tool), strict=True):
@@ -98,7 +106,8 @@ def _law_problems(law: laws.Law, tool: ToolSpec) -> Iterator[tuple[str, str]]:
             yield "depth", "is missing; the exponent x needs the depth of cut"
         if isinstance(law, laws.ReferenceLife):
             least_n, most_y = law.n.low if law.n else 1.0, max(map(abs, law.y[:2])) if law.y else 0.0
-            if no_feed and (law.parts or most_y or (law.material and law.y is None)):
+            is_todays = tool.today and not (law.speed or law.rpm)
+            if no_feed and not is_todays and (law.parts or most_y or (law.material and law.y is None)):
                 yield "feed", "is missing; give the feed at which this life was seen"
         else:
             least_n, most_y = getattr(law, "m", None) or getattr(law, "n", 1.0), abs(getattr(law, "y", 0.0))

@@ -11,6 +11,7 @@ from tevg.job.entries import Entry, joined
 from tevg.job.schema.fields import Notation, Range
 from tevg.job.schema.forms import drive_of, has_steps, is_station, merged
 from tevg.job.schema.job import FLOOR_SHARE, PART_KEYS, ToolSpec
+from tevg.job.today.keys import has_today
 from tevg.text.errors import Problem, suggestion
 from tevg.text.nodes import Map, Text
 
@@ -50,6 +51,11 @@ def checked_tool(tool: Entry, mount: Mount, problems: list[Problem]) -> ToolSpec
         )
         problems.append(Problem(tool.place_of("cuts"), tool.path, message))
         return None
+    if has_today(tool) and "life" not in tool:
+        # Today's setting is the known point, so what is missing is the exponents.
+        tool = Entry(
+            tool.replacing("life", Map([("law", Text("reference", tool.place))], tool.place)), tool.path
+        )
     read = _with_edges if "edges" in tool else _with_cuts if "cuts" in tool else _whole
     return read(tool, mount, geared, problems)
 
@@ -58,7 +64,7 @@ def _whole(tool: Entry, mount: Mount, geared: bool, problems: list[Problem]) -> 
     spec = validated(ToolSpec, tool, tool.path, mount.notation, problems)
     problems.extend(key_problems(tool, mount.head))
     if spec:
-        spec = _with_floors(spec, geared)
+        spec = spec if spec.today else _with_floors(spec, geared)
         problems.extend(value_problems(spec, tool, mount.stroke, geared))
     return spec
 
@@ -121,14 +127,15 @@ def _with_edges(tool: Entry, mount: Mount, geared: bool, problems: list[Problem]
 
 def _with_cuts(tool: Entry, mount: Mount, geared: bool, problems: list[Problem]) -> ToolSpec | None:
     defaults = tool.without("index_time")
-    if isinstance(life := tool.get("life"), Map) and "parts" in life and "law" not in life:
-        # A cut that names the law must not displace the tool's life.
-        defaults["life"] = life.replacing("law", Text("reference", life.place))
+    if has_today(tool):
+        defaults.setdefault("today", Map(place=tool.place))  # so each cut needs its settings
     if not (parts := _parts(tool, "cuts", defaults, mount, geared, problems)):
         return None
     first = parts[0][0].without("index_time", "wear_share", *_GEARED_KEYS)
     spec = _with_own_keys(first, tool, ("name", "index_time"), mount, problems)
-    cuts = with_shared_wear(tool, [cut for _, cut in parts], problems)
+    cuts = [cut for _, cut in parts]
+    if not has_today(tool):  # otherwise today's settings must first complete the lives
+        cuts = with_shared_wear(tool, cuts, problems)
     return spec and spec.model_copy(update={"cuts": tuple(cuts)})
 
 

@@ -1,5 +1,6 @@
 """Checks a job's tree piece by piece, so that one fault does not hide the others."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -19,9 +20,11 @@ from tevg.job.schema.job import (
     LineSpec,
     ToolSpec,
 )
+from tevg.job.today.completion import completed
+from tevg.job.today.keys import has_today, is_geared
 from tevg.text import quantities
 from tevg.text.currencies import codes_of, is_currency
-from tevg.text.errors import Problem, refusal
+from tevg.text.errors import Notice, Problem, refusal
 from tevg.text.nodes import Map, Node, Seq, Text, items_of, name_of
 from tevg.text.numbers import is_plain, read_quantity, split_money, split_quantity
 
@@ -74,12 +77,14 @@ def _emptied(node: Map, key: str, empty: Seq | Map) -> Map:
     return node.replacing(key, empty) if isinstance(node.get(key), type(empty)) else node
 
 
-def validate_job(tree: Map, problems: list[Problem], last_heads: list[CheckedHead]) -> JobSpec | None:
+def validate_job(
+    tree: Map, problems: list[Problem], warnings: list[Notice], last_heads: list[CheckedHead]
+) -> JobSpec | None:
     """`last_heads` holds the heads of the last valid tree, which need no second look. It is updated."""
     notation = Notation(system_of(tree), _currency(tree))
-    top = _emptied(_emptied(tree, "heads", Seq()), "tool_types", Map())
+    top = _emptied(_emptied(tree.without("defaults"), "heads", Seq()), "tool_types", Map())
     spec = validated(JobSpec, top, "", notation, problems)
-    job, changeover = Entry(tree), tree.get("changeover")
+    job, changeover = Entry(tree), tree.get("changeover", Map(place=tree.place))
     problems.extend(one_of(job.entry("line"), ("max_time_per_part", "min_parts_per_hour"), required=False))
     tools = _tools_of(tree)
     scattered = any(
@@ -94,13 +99,11 @@ def validate_job(tree: Map, problems: list[Problem], last_heads: list[CheckedHea
             "or give that tool a failure_time"
         )
         problems.append(Problem(changeover.place, "changeover.survival", message))
-    intervals = len(spec.changeover.intervals.in_parts(spec.line.time_limit)) if spec else 0
-    if _count_of_cuts(tools) * intervals > MOST_WINDOWS:
-        message = (
-            f"{_count_of_cuts(tools):,} tools x {intervals:,} intervals are more than "
-            f"the limit of {MOST_WINDOWS:,}; list fewer intervals"
-        )
-        raise refusal(tree.place_of("changeover"), message, "changeover.intervals")
+    if spec:
+        _check_windows(spec, tools, tree)
+    knows_today = any(map(has_today, tools))
+    if not knows_today and "today_file" not in tree:
+        problems.extend(_needed_without_today(job))
     if tree.get("heads") == []:
         problems.append(job.problem("heads", "is empty; add a head"))
     heads = items_of(tree.get("heads"))
@@ -115,19 +118,49 @@ def validate_job(tree: Map, problems: list[Problem], last_heads: list[CheckedHea
         or _head(head, f"heads.{name_of(head) or index}", known_types, notation, problems, list_failed)
         for index, head in enumerate(heads)
     ]
-    _check_types(known_types, notation, problems)
+    _check_types(job, notation, problems)
     if problems or not spec:
         return None
     last_heads[:] = (CheckedHead(head, notation, each) for head, each in zip(heads, checked, strict=True))
     spec = spec.model_copy(update={"heads": tuple(checked)})
-    problems.extend(machine_problems(spec, job))
+    if knows_today or spec.uses_today:
+        spec = completed(spec, job, problems, warnings)
+        _check_windows(spec, tools, tree)
+    if not problems:
+        problems.extend(machine_problems(spec, job))
     return spec
 
 
-def _check_types(types: Map, notation: Notation, problems: list[Problem]) -> None:
-    """Each type by itself. A fault in one is reported here once, not for each tool that inherits it."""
+def _check_windows(spec: JobSpec, tools: list[Node], tree: Map) -> None:
+    intervals = spec.changeover.intervals
+    count = len(intervals.in_parts(spec.line.time_limit or 1e-6))
+    if _count_of_cuts(tools) * count > MOST_WINDOWS:
+        message = (
+            f"{_count_of_cuts(tools):,} tools x {count:,} intervals are more than "
+            f"the limit of {MOST_WINDOWS:,}; list fewer intervals"
+        )
+        raise refusal(tree.place_of("changeover"), message, "changeover.intervals")
+
+
+def _needed_without_today(job: Entry) -> Iterator[Problem]:
+    needs = [(job, "changeover"), *((drive, "rpm") for drive in job.entries("drives"))]
+    if isinstance(job.get("changeover"), Map):
+        needs.append((job.entry("changeover"), "intervals"))
+    geared = {name_of(head) for head in job.entries("heads") if is_geared(head)}
+    for owner, key in needs:
+        if key not in owner and not (key == "rpm" and name_of(owner) in geared):
+            yield owner.problem(key, f"is missing; add `{key}`")
+
+
+def _check_types(job: Entry, notation: Notation, problems: list[Problem]) -> None:
+    """Each type, and `defaults`, by itself. A fault in one is reported once, not for each of its tools."""
     own: list[Problem] = []
-    for name, defaults in types.items():
+    if "defaults" in job:
+        validated(ToolSpec, job["defaults"], "defaults", notation, own, partial=True)
+        common = job.entry("defaults")
+        message = "cannot be the same for every tool; move it to the tools"
+        own += [common.problem(key, message) for key in ("name", "type") if key in common]
+    for name, defaults in job.entry("tool_types").items():
         validated(ToolSpec, defaults, f"tool_types.{name}", notation, own, partial=True)
         if isinstance(defaults, Map) and "type" in defaults:
             message = "a type cannot have a type; share keys between types with a YAML anchor and <<"

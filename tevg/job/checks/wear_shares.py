@@ -20,7 +20,12 @@ def with_shared_wear(tool: Entry, cuts: list[ToolSpec], problems: list[Problem])
             message = "shares out the tool's life.parts, which this cut does not use; give that, or delete it"
             problems.append(own.problem("wear_share", message))
     others = [cut for cut in cuts if cut.name not in sharing]
-    # Those that share have the same laws, in the same order.
+    if len({tuple(_counted_laws(cut)) for cut in sharing.values()}) > 1:
+        message = (
+            "the cuts share the tool's wear, so they need the same list of laws; or give each its life.parts"
+        )
+        problems.append(tool.problem("life", message))
+        return cuts
     for index, law in _counted_laws(next(iter(sharing.values()))).items() if sharing else ():
         try:
             shares = _shares(list(sharing.values()), index, 1 - _wear(others) * (law.parts or 0))

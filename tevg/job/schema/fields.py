@@ -38,6 +38,11 @@ def optional(description: str, default: object = None, **rules: Any) -> Any:
     return Field(default, description=description, **rules)
 
 
+def supplied(description: str, blank: Callable[[], object]) -> Any:
+    """A key that today's settings can supply. Until they have, it holds a blank value."""
+    return Field(default_factory=blank, description=description)
+
+
 @dataclass
 class Notation:
     """What bare numbers mean in the part of the file being read."""

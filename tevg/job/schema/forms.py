@@ -6,6 +6,7 @@ from tevg.job.schema.fields import Range, flag_of, keys_with, word
 from tevg.job.schema.job import NO_DRIVE, PART_KEYS, HeadSpec, LineSpec, ToolSpec
 from tevg.job.schema.laws import life_form
 from tevg.job.schema.steps import Steps
+from tevg.job.schema.today import FEED_KEYS, SPEED_KEYS
 from tevg.text import quantities
 from tevg.text.nodes import Cell, Map, Node, Seq, Text, name_of
 from tevg.text.numbers import read_quantity
@@ -28,6 +29,7 @@ DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     **dict.fromkeys(PART_KEYS, _rivals(*FEED_FORMS)),
     **dict.fromkeys(STEPPED_KEYS, _rivals("step", "steps")),
     "life": _rivals("minutes", "parts") | _rivals("speed", "rpm") | {"material": ("n", "y")},
+    "today": _rivals(*SPEED_KEYS) | _rivals(*FEED_KEYS),
     "limits": _POINT,
     "thrust": _POINT,
     "power": _POINT,
@@ -60,13 +62,23 @@ def as_min_max(node: Node) -> Node:
     return node
 
 
+def as_changes(node: Node) -> Node:
+    """The same for an allowance, where a single share is the upper end."""
+    return Map([("max", node)], node.place) if isinstance(node, str) else as_min_max(node)
+
+
 def merged(defaults: Map, own: Map, kind: str = "tools") -> Map:
     """Mappings merge by key, and limits, edges and cuts by name, `own` winning; a form displaces its twin."""
     displaced = [rival for key in own for rival in DISPLACES.get(kind, {}).get(key, ())]
     inherited = defaults.without(*displaced)
     result = Map(inherited.without(*own).items(), own.place)
     for key, value in own.items():
-        result[key] = _merged_value(inherited[key], value, key) if key in inherited else value
+        if key not in inherited:
+            result[key] = value
+        elif kind == "allow" and key in RANGE_KEYS:
+            result[key] = _merged_value(as_changes(inherited[key]), as_changes(value), key)
+        else:
+            result[key] = _merged_value(inherited[key], value, key)
     return result
 
 

@@ -36,9 +36,10 @@ from tevg.job.schema.fields import (
     optional,
     quantity,
     required,
+    supplied,
     whole,
 )
-from tevg.job.schema.intervals import Intervals
+from tevg.job.schema.intervals import IntervalList, Intervals
 from tevg.job.schema.laws import LifeSpec, LimitSpec, PowerSpec, ThrustSpec
 from tevg.job.schema.step_fields import (
     CycleTime,
@@ -49,6 +50,7 @@ from tevg.job.schema.step_fields import (
     RpmSetting,
     RpmStep,
 )
+from tevg.job.schema.today import TODAY, AllowSpec, DriveToday, Output, TodaySpec, open_range
 from tevg.text import quantities
 from tevg.text.quantities import System
 
@@ -60,6 +62,7 @@ MOST_LIFE_LAWS = 100
 MOST_EDGES = 50
 MOST_CUTS = 50
 FLOOR_SHARE = 0.001  # of the max of a feed or speed that has no min
+NOMINAL_DIAMETER = 100.0  # of a cut that is given by its speed, feed and time alone
 NO_DRIVE = "none"
 
 Objective = Literal["cost", "time", "tool-cost"]
@@ -101,7 +104,7 @@ _FloatShare = Annotated[float, _share("a share from 0 to 50%", 0.02, lambda shar
 _Margin = Annotated[float, _share("a share from 0 to 90%", 0.2, lambda share: 0 <= share <= 0.9)]
 _Threads = Annotated[float, quantity(quantities.THREADS)]
 _Ratio = Annotated[float, quantity(quantities.NUMBER, between(1e-6, 1e6))]
-_Pitch = float | None
+_Number = float  # in ToolSpec, a key hides that name
 
 
 class ToolSpec(Strict):
@@ -111,10 +114,16 @@ class ToolSpec(Strict):
     id: Name | None = optional("Its number in the shop, as text; shown on the sheet.")
     type: Name | None = optional("An entry of tool_types that supplies defaults.")
     count: Count = optional("Identical spindles; multiplies costs, times and loads.", 1)
-    diameter: PerEdge[Diameter] = required(
-        "The diameter at which it cuts; or a drill size, or a tap's thread."
+    diameter: PerEdge[Diameter] = supplied(
+        "The diameter at which it cuts; or a drill size, or a tap's thread. "
+        "Needed unless today has speed, feed and time.",
+        lambda: NOMINAL_DIAMETER,
     )
-    cut_length: PerEdge[Length] = required("The length cut in each part; at most the head's stroke.")
+    cut_length: PerEdge[Length] = supplied(
+        "The length cut in each part; at most the head's stroke. Needed unless it has today.", float
+    )
+    today: PerCut[TodaySpec | None] = optional("How it runs today, which supplies what is left out.")
+    allow: PerCut[AllowSpec | None] = optional("Replaces the job's allow for this tool.")
     speed: PerEdge[SpeedRange | None] = optional("Range of cutting speed.")
     rpm: PerEdge[RpmSetting | None] = optional("Range or steps of rpm, in place of speed or beside it.")
     feed: PerEdge[FeedSetting | None] = optional("Range of feed per revolution, or the steps of a feed box.")
@@ -183,13 +192,22 @@ class ToolSpec(Strict):
         return self.failure_time is not None or self.failure_cost is not None
 
     @property
-    def thread_pitch(self) -> _Pitch:
+    def thread_pitch(self) -> _Number | None:
         return quantities.INCH / self.tpi if self.tpi else self.pitch
 
     @property
     def has_fixed_feed(self) -> bool:
-        span = self.feed or self.feed_per_tooth
-        return span is None or span[0] == span[-1]
+        if span := self.feed or self.feed_per_tooth:
+            return span[0] == span[-1]
+        return bool(self.thread_pitch) or not self.today
+
+    @property
+    def feed_rate_today(self) -> _Number:
+        return (self.today and self.today.feed_rate) or 0.0
+
+    @property
+    def interval_today(self) -> int:
+        return (self.today and self.today.interval) or 0
 
 
 EDGE_KEYS = keys_with(Applies.TO_EDGES_TOO, ToolSpec)
@@ -201,7 +219,12 @@ class DriveSpec(Strict):
     """A motor or gearbox whose spindles turn in fixed ratios."""
 
     name: Name = required("Unique in the job.")
-    rpm: DriveRpm = required("Steps, one value, or a range taken in whole rpm or in line.rpm_step.")
+    rpm: DriveRpm = supplied(
+        "Steps, one value, or a range taken in whole rpm or in line.rpm_step. "
+        "Needed unless its tools have today.",
+        open_range,
+    )
+    today: DriveToday | None = optional("Its rpm today, which gives its tools' ratios.")
     nominal_rpm: Rpm | None = optional("The speed at which its tools' geared_rpm hold.")
 
 
@@ -218,6 +241,10 @@ class HeadSpec(Strict):
         "The share of the cycle, less aux_time, in which a cam feeds the stroke."
     )
     aux_time: Time | None = optional("Replaces line.aux_time for this head.")
+    measured_time: Duration | None = optional(
+        "Today's time for one part on one machine, which gives aux_time; with a cam, today's cycle."
+    )
+    geared: Flag = optional("One motor turns all its spindles, in today's ratios.", False)
     sequence: Flag = optional("Its tools cut one after another, each at its own feed rate.", False)
     machines: Count = optional("So many alike share the parts.", 1)
     tools: tuple[ToolSpec, ...] = optional("Its tools; tools_file may add more.", ())
@@ -243,8 +270,9 @@ class LineSpec(Strict):
         "Clock minutes per cycle minute, 1 or more.", 1.0
     )
     max_time_per_part: Duration | None = optional("The productivity limit, stops included.")
-    min_parts_per_hour: Annotated[float, quantity(quantities.OUTPUT)] | None = optional(
-        "In place of max_time_per_part."
+    min_parts_per_hour: Output | None = optional("In place of max_time_per_part; `today` is today's output.")
+    parts_per_year: Annotated[float, quantity(quantities.PARTS)] | None = optional(
+        "Adds yearly figures to the reports."
     )
     cycle_time: CycleTime | None = optional("The time of every cycle: one value, or steps.")
     rpm_step: RpmStep | None = optional("Free spindles run at multiples of this.")
@@ -252,13 +280,19 @@ class LineSpec(Strict):
 
     @property
     def time_limit(self) -> float | None:
-        return 60 / self.min_parts_per_hour if self.min_parts_per_hour else self.max_time_per_part
+        """None too where it is today's, which only today's plan can tell."""
+        output = self.min_parts_per_hour
+        return 60 / output if isinstance(output, float) else self.max_time_per_part
 
 
 class ChangeoverSpec(Strict):
     """When the line may stop for a tool change, and what a stop takes."""
 
-    intervals: Intervals = required("Allowed parts or hours between changes: a list, or {from, to, step}.")
+    intervals: Intervals = supplied(
+        "Allowed parts or hours between changes: a list, or {from, to, step}. "
+        "Needed unless tools have today.",
+        IntervalList,
+    )
     stop_time: Time = optional("The time lost at each stop, before any tool is swapped.", 0.0)
     stop_cost: Money | None = optional("The whole cost of a stop; default cost_per_minute x stop_time.")
     coinciding_stops: Annotated[Literal["separate", "shared"], Word] = optional(
@@ -284,11 +318,20 @@ class JobSpec(Strict):
     system: Annotated[System, Word] = optional("The units of bare numbers and of tables.", "metric")
     objective: Annotated[Objective, Word] = optional("What to minimise, per part.", "cost")
     line: LineSpec = required("Costs and required output.")
-    changeover: ChangeoverSpec = required("Tool changes.")
+    changeover: ChangeoverSpec = supplied("Tool changes. Needed unless tools have today.", ChangeoverSpec)
+    defaults: ToolSpec | None = optional("Keys for every tool, under its type's and its own.")
+    allow: AllowSpec | None = optional("How far a plan may move from today's settings.")
     tool_types: dict[str, ToolSpec] = optional("Defaults shared by tools, by type name.", {})
     tools_file: Name | None = optional("A CSV, TSV or xlsx tool list, relative to the job.")
     drives: tuple[DriveSpec, ...] = optional("What turns the spindles that are geared together.", ())
     heads: tuple[HeadSpec, ...] = required("The power units and stations.")
+
+    @property
+    def uses_today(self) -> bool:
+        """Whether a key outside the tools calls for their `today`."""
+        return self.line.min_parts_per_hour == TODAY or any(
+            head.geared or head.measured_time for head in self.heads
+        )
 
 
 # Built from the inside out, each schema reuses the one before, which halves the cost at start-up.

@@ -28,10 +28,10 @@ class _AsWritten(GenerateJsonSchema):
 def job_schema() -> dict[str, Any]:
     schema = JobSpec.model_json_schema(schema_generator=_AsWritten)
     parts = schema["$defs"]
-    # A tool and its type may each hold part of a law, so only a tool with no type or parts must be whole.
+    # A tool and its type may each hold part of a law, so only a tool that stands alone must be whole.
     laws = [{"$ref": f"#/$defs/{form.__name__}"} for form in LIFE_FORMS.values()]
     for form in LIFE_FORMS.values():
-        del parts[form.__name__]["required"]
+        parts[form.__name__].pop("required", None)
     parts["LimitSpec"]["required"] = ["name"]
     tool = parts["ToolSpec"]
     tool["properties"]["life"] = {
@@ -45,12 +45,14 @@ def job_schema() -> dict[str, Any]:
             "required": ["name"],
             "additionalProperties": False,
         }
-    completed = {"anyOf": [{"required": [key]} for key in ("type", *PART_KEYS)]}
-    whole = {"required": ["name"], "if": completed, "else": {"required": tool.pop("required")}}
+    completed = {"anyOf": [{"required": [key]} for key in ("type", "today", *PART_KEYS)]}
+    whole = {"if": completed, "else": {"required": [*tool.pop("required"), "diameter", "cut_length"]}}
+    heads = {"items": {"properties": {"tools": {"items": whole}}}}
+    schema |= {"if": {"required": ["defaults"]}, "else": {"properties": {"heads": heads}}}
     station = {"required": ["sequence"], "properties": {"sequence": {"const": True}}}
     parts["HeadSpec"] |= {"if": station, "else": {"required": ["stroke"]}}
     tools = parts["HeadSpec"]["properties"]["tools"]
-    tools["items"] = {"allOf": [tools["items"], whole]}
+    tools["items"] = {"allOf": [tools["items"], {"required": ["name"]}]}
     schema["properties"]["version"] |= {**NUMBER_SCHEMA, "enum": [FORMAT_VERSION, str(FORMAT_VERSION)]}
     schema["properties"]["heads"]["minItems"] = 1
     schema["properties"]["$schema"] = {"type": "string", "description": "For editors; not read."}

@@ -68,7 +68,7 @@ class TaylorLife(LifeForm):
 class ReferenceLife(LifeForm):
     """One known life: T = minutes (speed/v)^(1/n) (feed/f)^(y/n)."""
 
-    law: Annotated[Literal["reference"], Word] = required("Picks this form.")
+    law: Annotated[Literal["reference"], Word] = optional("May be left out.", "reference")
     minutes: fields.Duration | None = optional("The known life, in the cut.")
     parts: Annotated[float, quantity(quantities.PARTS)] | None = optional(
         "The known life in parts, in place of minutes."
@@ -104,8 +104,19 @@ LIFE_FORMS: dict[str, type[LifeForm]] = {
 }
 
 
+_REFERENCE_KEYS = ReferenceLife.model_fields.keys() - GeneralLife.model_fields.keys()
+_OTHER_KEYS = {key for form in LIFE_FORMS.values() for key in form.model_fields} - {
+    *ReferenceLife.model_fields
+}
+
+
 def life_form(node: object) -> str:
-    return str(fields.word(node.get("law", "general"))) if isinstance(node, dict) else "general"
+    """With no `law`, it is a reference law if it has that form's keys and no other form's."""
+    if not isinstance(node, dict):
+        return "general"
+    if "law" in node:
+        return str(fields.word(node["law"]))
+    return "reference" if _OTHER_KEYS.isdisjoint(node) and not _REFERENCE_KEYS.isdisjoint(node) else "general"
 
 
 LifeSpec = Annotated[

@@ -109,5 +109,32 @@ class EvenSteps(Steps):
         first = self.first + kept.start * self.size
         return EvenSteps(first, self.size, len(kept), self.unit, self.factor, self.source)
 
+    def with_value(self, value: float) -> Steps:
+        """With one more step, unless it is there already."""
+        if self.between(value, value):
+            return self
+        extra = Step(value, f"{value / self.factor:.6g} {self.unit}".strip())
+        return EvenStepsAndOne(self, extra, len(self.between(0.0, value)), self.source)
+
+
+@dataclass(frozen=True)
+class EvenStepsAndOne(Steps):
+    """Round steps, and today's value at its `position` among them."""
+
+    even: EvenSteps
+    extra: Step
+    position: int
+    source: str = ""
+
+    def __len__(self) -> int:
+        return len(self.even) + 1
+
+    def step(self, index: int) -> Step:
+        return self.extra if index == self.position else self.even.step(index - (index > self.position))
+
+    def _bracket(self, value: float) -> tuple[int, int]:
+        start, stop = self.even._bracket(value)
+        return start, stop + 1
+
 
 WHOLE_NUMBERS = EvenSteps(Decimal(1), Decimal(1), MOST_STEPS, "", 1.0)

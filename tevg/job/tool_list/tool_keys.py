@@ -26,7 +26,7 @@ EXACT_NAMES = ("cut", "cuts", "sister", "wear_share", "feed_steps")
 @cache
 def own_names(kind: str = "tools") -> dict[str, Keys]:
     """The header of each key of a tool or an edge."""
-    names: dict[str, Keys] = {key: (key,) for key in keys_of(kind)}
+    names: dict[str, Keys] = {key: (key,) for key in keys_of(kind) if key not in ("today", "allow")}
     for key in (key for key in RANGE_KEYS if key in names):
         names |= {f"{key}_{end}": (key, end) for end in ("min", "max")}
     for form in LIFE_FORMS.values():

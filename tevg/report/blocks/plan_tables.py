@@ -56,7 +56,11 @@ def tool_rows(tool: ToolPlan, row: Callable[[CutPlan], Cells], own: Collection[C
 
 
 def limited_by(cut: Cut, binding: list[str]) -> tuple[str, ...]:
-    fixed = [limit.key.partition(".")[0] for limit in cut.limits if limit.fixed and limit.is_max]
+    fixed = [
+        limit.key.removeprefix("allow.").partition(".")[0]
+        for limit in cut.limits
+        if limit.fixed and limit.is_max
+    ]
     given = [key if key in ("pitch", "tpi") else f"fixed {key}" for key in fixed]
     given += ["drive"] if cut.drive else ["steps"] if cut.rpm_steps and not cut.rpm_steps.source else []
     given += ["feed box"] if cut.feed_steps else []

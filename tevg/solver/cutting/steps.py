@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from tevg.job.schema.steps import EvenSteps, Steps
+from tevg.job.schema.steps import EvenSteps, EvenStepsAndOne, Steps
 from tevg.solver.arrays import Floats, distinct
 
 _ON_A_STEP = 1e-13  # in logarithms, the rounding by which a value may miss a step
@@ -14,6 +14,8 @@ _ON_A_STEP = 1e-13  # in logarithms, the rounding by which a value may miss a st
 def step_values(steps: Steps) -> Floats:
     if isinstance(steps, EvenSteps):
         return (float(steps.first) + float(steps.size) * np.arange(len(steps))) * steps.factor
+    if isinstance(steps, EvenStepsAndOne):
+        return np.insert(step_values(steps.even), steps.position, steps.extra.value)
     return distinct(np.array([steps[index] for index in range(len(steps))]))
 
 

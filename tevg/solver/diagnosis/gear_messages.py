@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tevg.job.schema.steps import HELD, MOST_STEPS, EvenSteps, Steps
+from tevg.job.schema.steps import HELD, MOST_STEPS, EvenSteps, EvenStepsAndOne, Steps
 from tevg.model.gearing import freed, stepped_settings
 from tevg.model.line import LOADS, Cut, Head, Line
 from tevg.solver.cutting.region import EASED, Region
@@ -38,6 +38,8 @@ def too_slow(part: Line) -> tuple[str, str]:
 def _offered(steps: Steps, kind: quantities.Quantity, line: Line) -> str:
     if steps.source == HELD:
         return f"its held {steps.step(0).text}"
+    if isinstance(steps, EvenStepsAndOne) and steps.even:
+        return f"{_offered(steps.even, kind, line)}, and today's {steps.extra.shown(kind, line.system)}"
     if steps.source and isinstance(steps, EvenSteps):
         size = replace(steps, first=steps.size).step(0).shown(kind, line.system)
         multiples = f"multiples of {size} ({steps.source})"

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.job.schema.fields import LARGEST, SMALLEST
+from tevg.job.schema.today import MOST_RISE
 from tevg.model.gearing import head_at, stepped_settings
 from tevg.model.laws import LifeLaw
 from tevg.model.line import FEED_STEPS, LOADS, Cut, Head, Line
@@ -190,9 +191,21 @@ def _proposal(line: Line, where: str, head: Head, condition: _Condition, value: 
         return findings.new_interval(line, int(value))._replace(distance=distance)
     shown = rounded_outward(condition.kind.from_metric(value, line.system), condition.is_max)
     advice = f"{condition.path.removeprefix(where + '.')} = {shown:.12g} {condition.kind.label(line.system)}"
+    fix = Fix(condition.path, findings.fix_value(value, condition.kind, line))
+    if condition.today:
+        change = math.copysign(
+            rounded_outward(abs(value / condition.today - 1) or SMALLEST, True), value - condition.today
+        )
+        if not -1 < change <= MOST_RISE:
+            return None
+        fix = Fix(condition.path, f"{100 * change:.12g}%")
+        advice, value = (
+            f"{condition.path.removeprefix(where + '.')} = {fix.value}",
+            condition.today * (1 + change),
+        )
     return Proposal(
         advice.rstrip(),
-        Fix(condition.path, findings.fix_value(value, condition.kind, line)),
+        fix,
         lambda line: line.with_head(_changed(head_at(line, head.path), {condition: value})),
         distance,
     )

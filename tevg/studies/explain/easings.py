@@ -52,7 +52,7 @@ def _eased_cuts(planned: CutPlan, near: float) -> Iterator[tuple[str, str, Cut, 
     """For each limit that is `near`: its PATH in the cut, the change, the changed cut, and if it binds."""
     cut = planned.cut
     for index, (limit, value) in enumerate(zip(cut.limits, planned.limit_values, strict=True)):
-        key, _, rest = limit.key.partition(".")
+        key, _, rest = limit.key.removeprefix("allow.").partition(".")
         if limit.fixed or limit.path == FEED_STEPS:  # a feed box is offered new gears instead
             continue
         if abs(limit.excess(value)) < near and (key == "limits" or key in _NOUNS):

@@ -1,0 +1,1 @@
+"""Today's settings, and all that a job may then leave out."""

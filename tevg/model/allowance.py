@@ -1,0 +1,49 @@
+"""The limits that `allow` puts around today's settings, and their name."""
+
+from collections.abc import Iterator
+
+from tevg.job.schema.fields import Range
+from tevg.job.schema.job import JobSpec, ToolSpec
+from tevg.job.schema.today import widened
+from tevg.model.laws import FEED_LAW, SPEED_LAW, Limit
+from tevg.text import quantities
+
+
+def allowed_ranges(cut: ToolSpec, granted: float) -> Iterator[Limit]:
+    if not (cut.today and cut.allow):
+        return
+    for name, today, changes, law, kind in (
+        ("speed", cut.today.speed or 0.0, cut.allow.speed, SPEED_LAW, quantities.SPEED),
+        ("feed", cut.today.feed or 0.0, cut.allow.feed, FEED_LAW, quantities.FEED),
+    ):
+        span = widened(today, changes, granted)
+        for key, value, is_max in (
+            (f"allow.{name}.min", span.min, False),
+            (f"allow.{name}.max", span.max, True),
+        ):
+            if value:
+                yield Limit(key, key, law, value, is_max, kind, span.min == span.max, today=today)
+
+
+def allowance_name(job: JobSpec, granted: float) -> str:
+    """Empty where no range comes from an allowance."""
+    allows = [cut.allow for head in job.heads for _, cut in head.cuts if cut.today and cut.allow]
+    by_noun = {
+        "speed": {each.speed for each in allows},
+        "feed": {each.feed for each in allows},
+        "intervals": {Range(None, each.interval) for each in allows},
+    }
+    phrases = []
+    for noun, spans in by_noun.items():
+        if spans := spans - {Range(None, None)}:
+            least = min((span.min * granted for span in spans if span.min is not None), default=None)
+            most = max((span.max * granted for span in spans if span.max is not None), default=None)
+            phrases.append(f"{noun} {_words(least, most)}{' at the widest' if len(spans) > 1 else ''}")
+    return ", ".join(phrases)
+
+
+def _words(least: float | None, most: float | None) -> str:
+    low, high = (f"{100 * end:+.4g}%" if end else "0%" for end in (least, most))
+    if least is None or most is None:
+        return f"up to {high}" if least is None else f"down to {low}"
+    return f"{low} to {high}" if least or most else "as today"
