@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import tevg
-from tests.support.jobs import write
+from tests.support.jobs import cli, cli_json, first_tool, fix_options, write
 from tests.support.today import cnc, seeded_shop, shop, tool, unit
 from tevg.model.audit import violations
 from tevg.model.reduce import line_of
@@ -70,3 +70,21 @@ def test_a_cam_gives_todays_feed_rate_at_the_step_of_todays_cycle(tmp_path, told
     )
     assert today.cycle_time == 0.5
     assert [each.feed_rate for each in today.heads] == approx([156.25, 250])
+
+
+def test_an_allowance_that_binds_is_named_by_its_key(tmp_path):
+    path = write(tmp_path, shop(line={"cost_per_minute": 200}))
+    assert first_tool(cli_json("solve", path))["binding"] == ["allow.speed.max", "allow.feed.max"]
+    assert "raise the top speed of drill" in cli("solve", path, "--explain").output
+
+
+@pytest.mark.parametrize("system", ["metric", "inch"])
+@pytest.mark.parametrize("feed_rate", [{"min": 300}, {"max": 100}])
+@pytest.mark.parametrize("cuts", [None, [{"name": "a"}]])
+def test_the_fix_for_an_allowance_is_a_share_that_works(tmp_path, system, feed_rate, cuts):
+    rough = {"name": "Ra", "value": 1, "feed": 0.2, "feed_exp": 2, "max": 0.25}
+    own = tool(cuts=cuts, limits=[rough] if "max" in feed_rate else None)
+    path = write(tmp_path, shop(cnc(own, feed_rate=feed_rate), system=system, changeover={"intervals": [10]}))
+    result = cli_json("solve", path, status=1)
+    assert any(".allow." in limit for limit in result["reasons"][0]["limits"])
+    assert cli_json("solve", path, *fix_options(result))["status"] == "optimal"

@@ -42,6 +42,7 @@ class _Condition(NamedTuple):
     slot: str | int | None  # the head's field, or a place in the cut's limits; None for the cut's life
     fixable: bool = True  # by a new value
     phrase: str = "{key} {value}"
+    today: float = 0.0  # of an allowance, whose value the job gives as a change from this
 
     @property
     def is_life(self) -> bool:
@@ -49,6 +50,13 @@ class _Condition(NamedTuple):
 
     def eased(self, log_factor: float) -> float:
         return self.value * math.exp(log_factor if self.is_max else -log_factor)
+
+    def rounded(self, value: float) -> float:
+        """Outward, to a value that the job can state; NaN if there is none."""
+        if not self.today:
+            return rounded_outward(value, self.is_max)
+        change = rounded_outward(value / self.today - 1, self.is_max, 3)
+        return self.today * (1 + change) if change <= MOST_RISE else math.nan
 
 
 def _conditions(head: Head, line: Line) -> Iterator[_Condition]:
@@ -65,7 +73,13 @@ def _conditions(head: Head, line: Line) -> Iterator[_Condition]:
         yield _Condition(f"{cut.path}.life", line.intervals[0], False, quantities.PARTS, cut.path, None)
         for index, limit in enumerate(cut.limits):
             own = _Condition(
-                f"{cut.path}.{limit.path}", limit.value, limit.is_max, limit.kind, cut.path, index
+                f"{cut.path}.{limit.path}",
+                limit.value,
+                limit.is_max,
+                limit.kind,
+                cut.path,
+                index,
+                today=limit.today,
             )
             if limit.key in ("pitch", "tpi", "float"):
                 yield own._replace(fixable=False, phrase="its {key}, which feeds {value}")
@@ -165,7 +179,7 @@ def _nearest_value(condition: _Condition, head: Head, line: Line, head_works: Wo
     while far - near > 1e-6:
         half = (near + far) / 2
         near, far = (near, half) if works(condition.eased(half)) else (half, far)
-    values = (rounded_outward(condition.eased(factor), condition.is_max) for factor in (near, far))
+    values = (condition.rounded(condition.eased(factor)) for factor in (near, far))
     return next((value for value in values if SMALLEST <= value <= LARGEST and works(value)), None)
 
 
@@ -189,22 +203,15 @@ def _proposal(line: Line, where: str, head: Head, condition: _Condition, value: 
     distance = abs(math.log(value / condition.value))
     if condition.is_life:
         return findings.new_interval(line, int(value))._replace(distance=distance)
-    shown = rounded_outward(condition.kind.from_metric(value, line.system), condition.is_max)
-    advice = f"{condition.path.removeprefix(where + '.')} = {shown:.12g} {condition.kind.label(line.system)}"
-    fix = Fix(condition.path, findings.fix_value(value, condition.kind, line))
     if condition.today:
-        change = math.copysign(
-            rounded_outward(abs(value / condition.today - 1) or SMALLEST, True), value - condition.today
-        )
-        if not -1 < change <= MOST_RISE:
-            return None
-        fix = Fix(condition.path, f"{100 * change:.12g}%")
-        advice, value = (
-            f"{condition.path.removeprefix(where + '.')} = {fix.value}",
-            condition.today * (1 + change),
-        )
+        shown = f"{100 * (value / condition.today - 1):.6g}%"
+        fix = Fix(condition.path, shown)
+    else:
+        number = rounded_outward(condition.kind.from_metric(value, line.system), condition.is_max)
+        shown = f"{number:.12g} {condition.kind.label(line.system)}".rstrip()
+        fix = Fix(condition.path, findings.fix_value(value, condition.kind, line))
     return Proposal(
-        advice.rstrip(),
+        f"{condition.path.removeprefix(where + '.')} = {shown}",
         fix,
         lambda line: line.with_head(_changed(head_at(line, head.path), {condition: value})),
         distance,
