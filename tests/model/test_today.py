@@ -85,6 +85,6 @@ def test_the_fix_for_an_allowance_is_a_share_that_works(tmp_path, system, feed_r
     rough = {"name": "Ra", "value": 1, "feed": 0.2, "feed_exp": 2, "max": 0.25}
     own = tool(cuts=cuts, limits=[rough] if "max" in feed_rate else None)
     path = write(tmp_path, shop(cnc(own, feed_rate=feed_rate), system=system, changeover={"intervals": [10]}))
-    result = cli_json("solve", path, status=1)
+    result = cli_json("solve", path, status=3)
     assert any(".allow." in limit for limit in result["reasons"][0]["limits"])
     assert cli_json("solve", path, *fix_options(result))["status"] == "optimal"
