@@ -21,9 +21,10 @@ from tevg.model.laws import LifeLaw, Limit, PowerLaw
 from tevg.model.line import Cut, Head, Slide, Tool
 from tevg.model.plan import HeadPlan, Plan, Setting, evaluate
 from tevg.model.result import OPTIMAL_WITHIN, Result
+from tevg.model.stops import stops_per_part
 from tevg.solver.cutting.region import EASED
-from tevg.solver.cutting.windows import WindowCache
 from tevg.solver.goal import Choice, Goal, Weights
+from tevg.solver.search.exact import Outcome
 from tevg.solver.solve import Solver, prepare
 from tevg.solver.watch import Watch
 from tevg.studies.check.hold import Hold, with_shared_gears_held
@@ -70,20 +71,44 @@ def _stand_in(time: float, counters: Collection[int], longest: int) -> Head:
     return Head(_STAND_IN, _STAND_IN, tuple(slides), rate, rate, sequence=True)
 
 
-def cut_down(today: Plan, pick: Pick) -> Plan:
-    """Today's plan on the small line."""
+def _counters(today: Plan, pick: Pick) -> set[int]:
+    """Those at which the line stops for the tools that are left out."""
+    others = (each for head, each in today.tools() if unit_of(head, each.tool) not in pick)
+    return {each.interval for each in others if not each.tool.sister}
+
+
+def _intervals(today: Plan, pick: Pick, counters: set[int]) -> tuple[int, ...]:
+    """The job's and today's. Those that a shop rule bars beside the counters would only slow the search."""
+    line = today.line
+    has_sister = any(each.tool.sister and each.tool.path in pick for _, each in today.tools())
+    is_full = line.max_groups is not None and len(counters) >= line.max_groups
+
+    def is_open(interval: int) -> bool:
+        nests = not line.nested or all(max(interval, each) % min(interval, each) == 0 for each in counters)
+        return has_sister or interval in counters or (nests and not is_full)
+
+    own = (each.interval for _, each in today.tools())
+    return tuple(filter(is_open, sorted({*line.intervals, *own})))
+
+
+def cut_down(today: Plan, pick: Pick, free_stops: bool = False) -> Plan:
+    """Today's plan on the small line. With `free_stops`, that has no counters, stop costs or shop rules."""
     line = today.line
     parts = [_picked_part(each, pick) for each in today.heads]
     still = [each for each, part in zip(today.heads, parts, strict=True) if not part.slides]
-    others = [each for head, each in today.tools() if unit_of(head, each.tool) not in pick]
-    intervals = tuple(sorted({*line.intervals, *(each.interval for _, each in today.tools())}))
+    counters = _counters(today, pick)
+    intervals = _intervals(today, pick, counters)
     time = min(max((each.cycle for each in still), default=1e-3 * today.cycle_time), today.cycle_time)
-    stand_in = _stand_in(time, {each.interval for each in others if not each.tool.sister}, intervals[-1])
+    stand_in = _stand_in(time, () if free_stops else counters, intervals[-1])
     heads = (*(part for part in parts if part.slides), stand_in)
     turning = {cut.drive for head in heads for cut in head.cuts}
     small = replace(
         line, heads=heads, intervals=intervals, drives=tuple(each for each in line.drives if each in turning)
     )
+    if free_stops:
+        small = replace(
+            small, stop_time=0.0, stop_cost=0.0, shared_stops=False, max_groups=None, nested=False
+        )
     small = with_shared_gears_held(small, today, Hold((), frozenset(each.head.name for each in still), False))
     given = {cut.path: setting for cut, setting in zip(line.cuts(), today.settings, strict=True)}
     settings = [
@@ -93,14 +118,56 @@ def cut_down(today: Plan, pick: Pick) -> Plan:
     return evaluate(small, settings, today.drive_rpm, today.cycle_time)
 
 
-class Best(NamedTuple):
-    """For one pick. Where it cannot reach the required output, `value` is its least time per part."""
+class Score(NamedTuple):
+    """Lower is better. Where a pick cannot reach the required output, `value` is its least time per part."""
 
-    pick: Pick
     misses_output: bool
     value: float
+
+
+class _Problem(NamedTuple):
+    """The small line's solver, with weights that count the whole line and the penalty."""
+
+    solver: Solver
+    value: Weights
+    time: Weights
+    tied: Weights  # the value with its tie-breakers
+    added: float  # the most that those add
+
+
+def _problem(
+    today: Plan, pick: Pick, objective: Objective, watch: Watch, free_stops: bool
+) -> _Problem | None:
+    line, small = today.line, cut_down(today, pick, free_stops)
+    solver = prepare(small.line, objective, "exact", watch, diagnose=False)
+    if isinstance(solver, Result):
+        return None
+    kept_stops = stops_per_part(_counters(today, pick), line.shared_stops)
+    spared = today.stops_per_part - kept_stops if free_stops else 0.0
+    counters = np.array([each.interval if head.name == _STAND_IN else 0 for head, each, _ in small.cuts()])
+    shortfall = Weights(0.0, 0.0, counters, breakage=-float(np.count_nonzero(counters)))
+
+    def whole(name: Objective) -> Weights:
+        stop = {"cost": line.stop_cost, "time": line.stop_time, "tool-cost": 0.0}[name]
+        own = solver.weights[name]
+        return own._replace(breakage=own.breakage + today.value(name) - small.value(name) - spared * stop)
+
+    def penalised(weights: Weights, name: Objective) -> Weights:
+        return weights.plus(shortfall, _PENALTY * (today.value(name) or 1.0))
+
+    ties = (whole(name) for name in ("cost", "time") if name != objective)
+    tied, added = solver.exact.with_ties(whole(objective), *ties)
+    return _Problem(
+        solver, whole(objective), penalised(whole("time"), "time"), penalised(tied, objective), added
+    )
+
+
+class Best(NamedTuple):
+    """The best plan for one pick, without its settings."""
+
+    pick: Pick
+    score: Score
     lower_bound: float
-    finished: bool
     solver: Solver
     choice: Choice
 
@@ -112,47 +179,50 @@ class Best(NamedTuple):
         cycle = small.cycle_time if line.cycle_steps else None
         plan = evaluate(line, settings, {**today.drive_rpm, **small.drive_rpm}, cycle)
         slowest = max(each.cycle for each in plan.heads) * (1 - OPTIMAL_WITHIN)
-        cannot_hurry = {*small.bottlenecks, *(head.name for head in line.heads)} - {
-            head.name for head in small.line.heads if head.name not in small.bottlenecks
-        }
+        could_hurry = {head.name for head in small.line.heads} - {*small.bottlenecks}
         names = (each.head.name for each in plan.heads if each.cycle >= slowest)
-        plan = replace(plan, bottlenecks=tuple(name for name in names if name in cannot_hurry))
+        plan = replace(plan, bottlenecks=tuple(name for name in names if name not in could_hurry))
         value = plan.value(objective)
-        if not self.lower_bound * (1 - OPTIMAL_WITHIN) - 1e-12 <= value <= self.value * (1 + 1e-6) + 1e-12:
+        if (
+            not self.lower_bound * (1 - OPTIMAL_WITHIN) - 1e-12
+            <= value
+            <= self.score.value * (1 + 1e-6) + 1e-12
+        ):
             raise ArithmeticError("the trial failed its re-check against the job: its value differs")
         bound = max(0.0, min(self.lower_bound, value))
         is_proven = value - bound <= OPTIMAL_WITHIN * value
         return Result(line, objective, "exact", "optimal" if is_proven else "feasible", plan, bound)
 
 
-def best_for(
-    pick: Pick, today: Plan, objective: Objective, limit: float | None, watch: Watch, cache: WindowCache
-) -> Best | None:
+def best_for(pick: Pick, today: Plan, objective: Objective, limit: float | None, watch: Watch) -> Best | None:
     """Within `limit` on the time per part. None if the pick has no plan, or time ran out before one."""
-    small = cut_down(today, pick)
-    solver = prepare(small.line, objective, "exact", watch, cache, diagnose=False)
-    if isinstance(solver, Result):
+    if not (problem := _problem(today, pick, objective, watch, free_stops=False)):
         return None
-    counters = np.array([each.interval for _, each, _ in small.cuts()])
-    kept = np.array([head.name == _STAND_IN for head, _, _ in small.cuts()])
-
-    def whole(name: Objective) -> Weights:
-        own = solver.weights[name]
-        return own._replace(breakage=own.breakage + today.value(name) - small.value(name))
-
-    def penalised(weights: Weights, name: Objective) -> Weights:
-        size = _PENALTY * (today.value(name) or 1.0)
-        return weights.plus(Weights(0.0, 0.0, kept * counters, breakage=-float(kept.sum())), size)
-
-    exact, value, time = solver.exact, whole(objective), whole("time")
-    tied, added = exact.with_ties(value, *(whole(name) for name in ("cost", "time") if name != objective))
-    if limit:
-        outcome = exact.within_limit(penalised(tied, objective), penalised(time, "time"), limit * (1 + EASED))
-    else:
-        outcome = exact.minimise(Goal(penalised(tied, objective)))
-    choice = outcome.choice or outcome.nearest
-    if not choice or (solver.table.intervals[choice.levels] != counters)[kept].any():
+    solver, value, time, tied, added = problem
+    exact, table = solver.exact, solver.table
+    outcome = exact.within_limit(tied, time, limit * (1 + EASED)) if limit else exact.minimise(Goal(tied))
+    choice, held = outcome.choice or outcome.nearest, len(solver.line.heads[-1].cuts)
+    if not choice or (choice.levels != table.top_level)[-held:].any():
         return None
-    measure = (value if outcome.choice else time).of(choice, solver.table)
-    bound = float(outcome.lower_bound) - added
-    return Best(pick, not outcome.choice, measure, bound, outcome.finished, solver, choice)
+    score = Score(not outcome.choice, (value if outcome.choice else time).of(choice, table))
+    return Best(pick, score, float(outcome.lower_bound) - added, solver, choice)
+
+
+def hope_for(
+    pick: Pick, today: Plan, objective: Objective, limit: float | None, watch: Watch
+) -> Score | None:
+    """A score that `best_for` cannot beat, many times sooner.
+
+    The picked tools pay for no stop and keep no shop rule, and the search ends with its first bound.
+    """
+    if not (problem := _problem(today, pick, objective, watch, free_stops=True)):
+        return None
+
+    def first_outcome(goal: Goal, name: Objective) -> Outcome:
+        # Any plan is enough but the one that a search starts with, which pays the penalty.
+        return problem.solver.exact.minimise(goal, enough=0.1 * _PENALTY * (today.value(name) or 1.0))
+
+    goal = Goal(problem.tied, problem.time, limit * (1 + EASED)) if limit else Goal(problem.tied)
+    if (outcome := first_outcome(goal, objective)).choice:
+        return Score(False, outcome.lower_bound - problem.added)
+    return Score(True, first_outcome(Goal(problem.time), "time").lower_bound)

@@ -12,12 +12,11 @@ from tevg.model.oddities import oddities
 from tevg.model.plan import Plan
 from tevg.model.result import Reason, Result
 from tevg.model.trust import trust_notices
-from tevg.solver.cutting.windows import WindowCache
 from tevg.solver.solve import CUT_SHORT
 from tevg.solver.watch import Watch
 from tevg.studies.check.changes import changes
 from tevg.studies.check.hold import as_set
-from tevg.studies.check.pick import Best, Pick, best_for, cut_down, unit_of
+from tevg.studies.check.pick import Best, Pick, Score, best_for, cut_down, hope_for, unit_of
 from tevg.studies.runner import Runner
 from tevg.text.errors import listed
 
@@ -47,39 +46,48 @@ def changed_units(today: Plan, plan: Plan) -> dict[str, str]:
     return {path: names[path] for path in paths}
 
 
-def _is_better(one: Best | None, other: Best | None) -> bool:
-    if not one or not other:
-        return bool(one)
-    return (one.misses_output, one.value) < (other.misses_output, other.value * _GAIN)
+def _beats(score: Score | None, best: Best | None) -> bool:
+    if not score or not best:
+        return score is not None
+    return score < best.score._replace(value=best.score.value * _GAIN)
 
 
 def _greedy(
-    units: list[str], needed: Pick, size: int, solve: Callable[[Pick], Best | None], runner: Runner
+    units: list[str],
+    needed: Pick,
+    size: int,
+    solve: Callable[[Pick], Best | None],
+    hope: Callable[[Pick], Score | None],
+    runner: Runner,
 ) -> Best | None:
     """Adds the unit that gains most, one at a time, and then drops each that turns out to gain nothing.
 
     Where none gains alone, as when two heads are equally slow, the first in the list is added.
     """
     pick = frozenset(units) if size >= len(units) else needed
-    total, done = sum(len(units) - count for count in range(len(pick), size)), 0
+    best = solve(pick) if pick else None
     while len(pick) < min(size, len(units)):
-        best, *others = (pick | {unit} for unit in units if unit not in pick)
-        for other in others:
-            best = other if _is_better(solve(other), solve(best)) else best
-            runner.progress(done := done + 1, total)
-        pick = best
-    found = solve(pick)
+        larger = [pick | {unit} for unit in units if unit not in pick]
+        hopes = {each: score for each in larger if (score := hope(each))}
+        pick = larger[0]
+        for each in sorted(hopes, key=hopes.__getitem__):
+            if _beats(hopes[each], best) and (tried := solve(each)) and _beats(tried.score, best):
+                best, pick = tried, each
+        runner.progress(len(pick), size)
     for unit in (each for each in reversed(units) if each in pick - needed):
-        if found and (fewer := solve(found.pick - {unit})) and not _is_better(found, fewer):
-            found = fewer
-    return found
+        if best and (fewer := best.pick - {unit}):
+            score = hope(fewer)
+            if score and score <= best.score._replace(value=best.score.value / _GAIN):
+                tried = solve(fewer)
+                best = tried if tried and not _beats(best.score, tried) else best
+    return best
 
 
 def best_trial(
     today: Plan, size: int, objective: Objective, tolerance: float, watch: Watch, runner: Runner
 ) -> Result:
     """All the solves share the one `watch`. Units that break a limit today are picked first."""
-    line, exact, units, windows = today.line, as_set(today), _units(today), WindowCache()
+    line, exact, units = today.line, as_set(today), _units(today)
     broken = violations(today, tolerance, with_output=objective != "time")
     own_faults = [each for each in broken if each.code != "output"]
 
@@ -90,11 +98,17 @@ def best_trial(
     def search(limit: float | None) -> Best | None:
         @cache
         def solve(pick: Pick) -> Best | None:
-            if watch.expired:
-                return None
-            return best_for(pick, exact, objective, limit, watch.limited_to(math.inf), windows)
+            return (
+                None if watch.expired else best_for(pick, exact, objective, limit, watch.limited_to(math.inf))
+            )
 
-        return _greedy(list(units), needed, size, solve, runner)
+        @cache
+        def hope(pick: Pick) -> Score | None:
+            return (
+                None if watch.expired else hope_for(pick, exact, objective, limit, watch.limited_to(math.inf))
+            )
+
+        return _greedy(list(units), needed, size, solve, hope, runner)
 
     needed = frozenset(filter(breaks_a_limit, units) if own_faults else ())
     nothing = Result(line, objective, "exact", "unknown", warnings=line.warnings)
@@ -104,7 +118,7 @@ def best_trial(
         reason = Reason("held", "--trial", message, [each.where for each in own_faults], None)
         return replace(nothing, status="infeasible", reasons=(reason,))
     found = search(None if objective == "time" else line.max_time_per_part)
-    if found and found.misses_output:
+    if found and found.score.misses_output:
         found = search(None) if broken else None
     result = found.result(exact, objective) if found else nothing
     if result.plan and (faults := violations(result.plan, tolerance * (1 + 1e-6) + 1e-9, with_output=False)):

@@ -181,7 +181,8 @@ def side_by_side_table(check: Check) -> Listing:
     add("output", "parts/h", lambda plan: plan.parts_per_hour)
     add_changes(lambda plan: plan.parts_per_hour, in_money=False)
     if yearly:
-        rows.append(["line time a year", *(_rounded(each.hours(yearly)) for each in (today, *others)), "h"])
+        freed = (Figure(today.hours(yearly) - each.hours(yearly)) for each in others)
+        rows.append(["  time freed a year", "", *freed, "h"])
     add("cycle time", clock, lambda plan: scale * plan.cycle_time)
     add("whole cost a part", money, lambda plan: plan.cost_per_part)
     add_changes(lambda plan: plan.cost_per_part)
