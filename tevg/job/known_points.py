@@ -41,6 +41,20 @@ def known_life(tool: ToolSpec, law: ReferenceLife) -> KnownLife:
     return KnownLife(speed, feed, minutes, law.parts or minutes * feed_rate / tool.cut_length)
 
 
+def seen_setting(cut: ToolSpec) -> tuple[float, float] | None:
+    """The rpm and the feed of today, or else the least among the known points of its life."""
+    if cut.today and cut.today.rpm and cut.today.feed:
+        return cut.today.rpm, cut.today.feed
+    points = [
+        (rpm_at(life.speed, edge.diameter), life.feed)
+        for edge in cut.cutting_edges
+        for law in edge.life
+        if isinstance(law, ReferenceLife) and (law.feed or edge.has_fixed_feed)
+        if (life := known_life(edge, law))
+    ]
+    return (min(rpm for rpm, _ in points), min(feed for _, feed in points)) if points else None
+
+
 def with_known_feeds(tool: Map, system: System) -> Map:
     """Writes out the fixed feed in each known point that leaves it unsaid.
 

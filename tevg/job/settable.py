@@ -11,7 +11,7 @@ from tevg.text.quantities import rpm_at
 _ROOM = 4  # times the top of a range, up to which steps are kept for trying wider ranges
 
 
-def _is_fixed(span: Range | Steps | None) -> bool:
+def is_fixed(span: Range | Steps | None) -> bool:
     return isinstance(span, Range) and span.min == span.max
 
 
@@ -40,7 +40,7 @@ def longest_interval(tool: ToolSpec, head: HeadSpec, granted: float = 1.0) -> in
 def has_fixed_speed(cut: ToolSpec) -> bool:
     if cut.today and cut.allow and cut.allow.speed == (0, 0):
         return True
-    return any(_is_fixed(edge.rpm) or _is_fixed(edge.speed) for edge in cut.cutting_edges)
+    return any(is_fixed(edge.rpm) or is_fixed(edge.speed) for edge in cut.cutting_edges)
 
 
 def follows_feed_rate(tool: ToolSpec) -> bool:
@@ -92,7 +92,7 @@ def feed_rate_steps(head: HeadSpec, job: JobSpec) -> list[Steps | None]:
     cuts = head.cuts
     if isinstance(head.feed_rate, Steps):
         return [head.feed_rate] * len(cuts)
-    if not (common := job.line.feed_rate_step) or head.cam or _is_fixed(head.feed_rate):
+    if not (common := job.line.feed_rate_step) or head.cam or is_fixed(head.feed_rate):
         return [None] * len(cuts)
 
     def steps(slide: list[tuple[ToolSpec, ToolSpec]]) -> Steps | None:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from tevg.text.quantities import Quantity
 
+BREAKS = "breaks_every"  # the key of the limits that it puts on speed and feed
+
 
 def bounded_exp(power: float) -> float:
     """exp that stays finite and above zero, whatever law a job gives."""

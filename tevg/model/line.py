@@ -273,6 +273,10 @@ class Line:
     parts_per_year: float | None = None
     allowance: str = ""  # in a few words; empty where no range comes from one
 
+    @property
+    def prices_failures(self) -> bool:
+        return any(cut.tool.failure for cut in self.cuts())
+
     def cuts(self) -> Iterator[Cut]:
         return (cut for head in self.heads for slide in head.slides for cut in slide.cuts)
 

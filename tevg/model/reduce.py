@@ -27,7 +27,7 @@ from tevg.model.leads import with_exact_cam
 from tevg.model.line import Cut, Drive, Failure, Head, Line, Setting, Slide, Tool
 from tevg.model.spread import Spread
 from tevg.model.today import today_plan
-from tevg.model.tool_laws import TYPICAL_EXPONENTS, ToolLaws, ranges
+from tevg.model.tool_laws import TYPICAL_EXPONENTS, ToolLaws, breakage_caps, ranges
 from tevg.text import quantities
 from tevg.text.errors import Notice, Place, listed, refusal
 
@@ -196,7 +196,7 @@ def _cut(
         diameter=diameters[0],
         cut_length=_longest_cut(spec),
         life=tuple(life),
-        limits=(*limits, *allowed_ranges(spec, granted)),
+        limits=(*limits, *allowed_ranges(spec, granted), *breakage_caps(spec)),
         power=load(spec.power, quantities.POWER) if spec.power else None,
         thrust=load(spec.thrust, quantities.FORCE) if spec.thrust else None,
         rpm_steps=steps,

@@ -74,6 +74,8 @@ class Result:
         """The JSON result: metric, at full precision, in the job's order."""
         plan = self.plan
         binding = binding_limits(plan) if plan else {}
+        priced = self.line.prices_failures
+        failures = ["failures"] if priced else []
         return {
             "version": FORMAT_VERSION,
             "system": "metric",
@@ -92,14 +94,17 @@ class Result:
             "time_per_part": plan and plan.time_per_part,
             "tool_cost_per_part": plan and plan.tool_cost_per_part,
             **({"early_failures": plan and plan.early_failures} if self.line.has_scatter else {}),
+            **({"failures_per_1000": plan and plan.failures_per_1000} if priced else {}),
             **({"held": list(self.held)} if self.held else {}),
             "breakdown": {
-                "cost": dict(plan.cost) if plan else dict.fromkeys(("cycle", "stops", "changes", "tools")),
-                "time": dict(plan.time) if plan else dict.fromkeys(("cycle", "stops", "changes")),
+                "cost": dict(plan.cost)
+                if plan
+                else dict.fromkeys(("cycle", "stops", "changes", "tools", *failures)),
+                "time": dict(plan.time) if plan else dict.fromkeys(("cycle", "stops", "changes", *failures)),
             },
             "bottlenecks": list(plan.bottlenecks) if plan else [],
             "drives": [_drive(drive, plan) for drive in self.line.drives] if plan else [],
-            "heads": [_head(head, binding, self.line) for head in plan.heads] if plan else [],
+            "heads": [_head(head, binding, self.line, priced) for head in plan.heads] if plan else [],
             "groups": [
                 {"interval": interval, "tools": [{"head": h.name, "name": t.tool.name} for h, t in members]}
                 for interval, members in (plan.groups if plan else ())
@@ -126,7 +131,7 @@ def _drive(drive: Drive, plan: Plan) -> dict[str, Any]:
     return {"name": drive.name, "rpm": rpm, "label": label_at(drive.steps, rpm)}
 
 
-def _head(plan: HeadPlan, binding: dict[str, list[str]], line: Line) -> dict[str, Any]:
+def _head(plan: HeadPlan, binding: dict[str, list[str]], line: Line, priced: bool) -> dict[str, Any]:
     return {
         "name": plan.head.name,
         "feed_rate": plan.feed_rate,
@@ -134,7 +139,7 @@ def _head(plan: HeadPlan, binding: dict[str, list[str]], line: Line) -> dict[str
         "time": plan.time,
         **{str(load): total for load, total in plan.loads.items()},
         "binding": binding[plan.head.path],
-        "tools": [_tool(tool, plan.head, binding, line) for tool in plan.tools],
+        "tools": [_tool(tool, plan.head, binding, line, priced) for tool in plan.tools],
     }
 
 
@@ -151,7 +156,9 @@ def _settings(plan: CutPlan, head: Head) -> dict[str, Any]:
     }
 
 
-def _tool(plan: ToolPlan, head: Head, binding: dict[str, list[str]], line: Line) -> dict[str, Any]:
+def _tool(
+    plan: ToolPlan, head: Head, binding: dict[str, list[str]], line: Line, priced: bool
+) -> dict[str, Any]:
     cuts = [
         {
             "name": each.cut.name,
@@ -171,6 +178,7 @@ def _tool(plan: ToolPlan, head: Head, binding: dict[str, list[str]], line: Line)
         "life_minutes": plan.life_minutes,
         "life_parts": plan.life_parts,
         **({"safe_life_parts": plan.safe_life_parts, "risk": plan.risk} if line.has_scatter else {}),
+        **({"failures_per_1000": 1000 * plan.failures_per_part} if priced else {}),
         "binding": binding[plan.cuts[0].cut.path],
         **({"cuts": cuts} if cuts else {}),
     }

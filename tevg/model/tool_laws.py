@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from math import log
 from typing import get_args
 
-from tevg.job.known_points import feeds_per_turn, known_feed, known_life
+from tevg.job.known_points import feeds_per_turn, known_feed, known_life, seen_setting
 from tevg.job.paths import path_names
 from tevg.job.schema.fields import Exponents, Range
 from tevg.job.schema.job import ToolSpec
@@ -19,9 +19,9 @@ from tevg.job.schema.laws import (
     ReferenceLife,
     TaylorLife,
 )
-from tevg.model.laws import FEED_LAW, SPEED_LAW, Evidence, LifeLaw, Limit, PowerLaw
+from tevg.model.laws import BREAKS, FEED_LAW, SPEED_LAW, Evidence, LifeLaw, Limit, PowerLaw
 from tevg.text import quantities
-from tevg.text.quantities import Quantity, System, rpm_at
+from tevg.text.quantities import Quantity, System, rpm_at, speed_at
 
 # Taylor's n and y in v T^n f^y = c. docs/data.md gives the sources.
 TYPICAL_EXPONENTS: dict[Material, tuple[float, float]] = {
@@ -59,6 +59,17 @@ def ranges(tool: ToolSpec) -> Iterator[Limit]:
             yield Limit(
                 key, key, FEED_LAW, pitch * (1 + sign * tool.float), sign > 0, quantities.FEED, not tool.float
             )
+
+
+def breakage_caps(cut: ToolSpec) -> Iterator[Limit]:
+    """Nothing is known of breakages above the setting at which they were counted."""
+    if not (cut.breaks_every and (seen := seen_setting(cut))):
+        return
+    rpm, feed = seen
+    speed = speed_at(rpm, cut.cutting_edges[0].diameter)
+    yield Limit(BREAKS, BREAKS, SPEED_LAW, speed, True, quantities.SPEED)
+    if not any(edge.thread_pitch and not edge.float for edge in cut.cutting_edges):
+        yield Limit(BREAKS, BREAKS, FEED_LAW, feed, True, quantities.FEED)
 
 
 class ToolLaws:

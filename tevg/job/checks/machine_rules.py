@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from tevg.job.checks.failure_rules import failure_problems
 from tevg.job.entries import Entry
 from tevg.job.schema.fields import MOST_PARTS, Range
 from tevg.job.schema.forms import drive_of, is_station
@@ -63,6 +64,7 @@ def machine_problems(job: JobSpec, tree: Entry) -> Iterator[Problem]:
             )
             yield line.problem("cycle_time", message)
         yield from _feed_box_problems(job, head, entry)
+        yield from failure_problems(job, head, entry)
         if job.line.rpm_step or job.line.feed_rate_step:
             yield from _line_step_problems(job, head, entry, line)
 

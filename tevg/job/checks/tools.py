@@ -39,6 +39,7 @@ class _Part(Entry):
 
 def checked_tool(tool: Entry, mount: Mount, problems: list[Problem]) -> ToolSpec | None:
     problems.extend(one_of(tool, ("ratio", "geared_rpm"), required=False))
+    problems.extend(one_of(tool, ("scatter", "weibull"), required=False))
     drive = drive_of(tool, mount.head)
     if drive and "drive" in tool and is_station(mount.head):
         message = "a tool in a sequence cannot be on a drive; give its rpm as steps"

@@ -102,7 +102,7 @@ def validate_job(
     if spec:
         _check_windows(spec, tools, tree)
     knows_today = any(map(has_today, tools))
-    if not knows_today and "today_file" not in tree:
+    if not knows_today and not ("today_file" in tree and problems):  # else that file may be at fault
         problems.extend(_needed_without_today(job))
     if tree.get("heads") == []:
         problems.append(job.problem("heads", "is empty; add a head"))

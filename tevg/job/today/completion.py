@@ -238,7 +238,10 @@ class _Completion:
             life = tuple(_with_known_point(law, each, interval) for law in edge.life)
             if not edge.cut_length:
                 self._assume("cut_length", each)
-            if not has_diameter(edge):
+            if not has_diameter(edge) and cut.edges:
+                message = f"the edge {quote(edge.name)} has no diameter; add it"
+                self.problems.append(each.entry.problem("edges", message))
+            elif not has_diameter(edge):
                 self._assume("diameter", each)
             length = edge.cut_length or each.head.stroke or shared["stroke"]
             return edge.model_copy(update=shared | {"life": life, "cut_length": length})

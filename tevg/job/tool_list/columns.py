@@ -142,7 +142,7 @@ def _require_head_and_name(table: Table, values: dict[int, Meaning], others: lis
 def _owners_of_unit(header: Header, texts: Sequence[str], values: dict[int, Meaning]) -> list[Keys]:
     """The keys that a column such as Currency or Speed unit is about."""
     if header.key in CURRENCY_HEADERS and any(map(is_currency, texts)):
-        return [("edge_cost",), ("change_cost",)]
+        return [("edge_cost",), ("change_cost",), ("failure_cost",)]
     about = re.fullmatch(rf"(.+?)[._](?:{UNIT_HEADER})", header.key)
     owner = meaning_of(header_of(about[1])) if about else None
     return [

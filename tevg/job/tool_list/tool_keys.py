@@ -20,7 +20,17 @@ _OTHER_KINDS = {
 }
 
 # Older tool lists may use these words for other things, so they are read only as they stand.
-EXACT_NAMES = ("cut", "cuts", "sister", "wear_share", "feed_steps")
+EXACT_NAMES = (
+    "cut",
+    "cuts",
+    "sister",
+    "wear_share",
+    "feed_steps",
+    "weibull",
+    "failure_time",
+    "failure_cost",
+    "breaks_every",
+)
 
 
 @cache
@@ -74,11 +84,14 @@ def meaning_of(header: Header) -> Meaning | None:
 
 
 def _named_keys(header: Header) -> Keys | None:
-    """Those of edges.NAME.KEY and limits.NAME.KEY, in which the name is the user's own."""
+    """Those of edges.NAME.KEY and limits.NAME.KEY, with a name of the user's own; today.KEY; allow.KEY."""
     text = re.sub(r"(?<=\w)\s*[(\[][^()\[\]]*[)\]]$", "", header.text[:400])
     if edge := re.fullmatch(r"edges\.(.+?)\.((?:life|limits)\..+|\w+)", text, re.IGNORECASE):
         keys = _named_keys(inner := header_of(edge[2])) or own_names("edges").get(inner.key)
         return ("edges", edge[1], *keys) if keys and keys != ("name",) else None
+    group, _, key = header.key.partition(".")
+    if group in ("today", "allow") and key in keys_of(group):
+        return group, key
     limit = re.match(r"limits\.(.+)\.(\w+)\s*(?:[(\[].*)?$", header.text[:400], re.IGNORECASE)
     if limit and limit[2].lower() in set(keys_of("limits")) - {"name"}:
         return ("limits", limit[1], limit[2].lower())

@@ -15,7 +15,7 @@ import numpy as np
 from tevg.job.schema.fields import LARGEST, SMALLEST
 from tevg.job.schema.today import MOST_RISE
 from tevg.model.gearing import head_at, stepped_settings
-from tevg.model.laws import LifeLaw
+from tevg.model.laws import BREAKS, LifeLaw
 from tevg.model.line import FEED_STEPS, LOADS, Cut, Head, Line
 from tevg.model.result import Fix
 from tevg.solver.arrays import Floats
@@ -83,6 +83,8 @@ def _conditions(head: Head, line: Line) -> Iterator[_Condition]:
             )
             if limit.key in ("pitch", "tpi", "float"):
                 yield own._replace(fixable=False, phrase="its {key}, which feeds {value}")
+            elif limit.key == BREAKS:
+                yield own._replace(fixable=False, phrase="{key}, which is known only up to {value}")
             elif limit.path == FEED_STEPS:
                 end = "up to" if limit.is_max else "from"
                 yield own._replace(fixable=False, phrase=f"{{key}} {end} {{value}}")
