@@ -209,7 +209,16 @@ def check(
     from tevg.studies.check.comparison import check as check_job
 
     full = full or bool(destination.path) or destination.form != "table"
-    asked = CheckOptions(tolerance, plan, objective, trial, losses=full, front=destination.form == "html")
+    in_words = full and destination.form not in ("json", "csv")
+    asked = CheckOptions(
+        tolerance,
+        plan,
+        objective,
+        trial,
+        losses=full,
+        half_same_output=in_words,
+        front=destination.form == "html",
+    )
     with Session("solving") as work:
         checked = check_job(loaded, asked, work.runner(time_limit), _watch(time_limit, started, work))
 

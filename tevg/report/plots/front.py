@@ -10,6 +10,7 @@ from typing import NamedTuple
 from tevg.model.plan import Plan
 from tevg.report.document import Column, Figure, figure
 from tevg.report.formats.html import TEMPLATES
+from tevg.studies.check.front import Point
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 690, 10, 250  # of the axes, in a picture 700 wide
 _MARK = 17  # the width of a plan's mark
@@ -49,12 +50,19 @@ class _Mark(NamedTuple):
     label_y: float
 
 
-def front_svg(today: Plan, plans: Mapping[str, Plan], front: Sequence[Plan]) -> str:
+def front_svg(today: Plan, plans: Mapping[str, Plan], front: Sequence[Point]) -> str:
     line, named = today.line, {"today": today, **plans}
     required = 60 / line.max_time_per_part if line.max_time_per_part else None
-    outputs = [each.parts_per_hour for each in (*named.values(), *front)]
+    # The front's slow end may lie far from every plan, so it is cut off at the axis.
+    points = [
+        *(Point(each.time_per_part, each.cost_per_part) for each in named.values()),
+        *front[: max(len(front) - 1, 1)],
+    ]
+    if front and front[-1].time_per_part <= max(points).time_per_part:
+        points.append(front[-1])
+    outputs = [60 / each.time_per_part for each in points]
     across = _Axis.around([*outputs, *filter(None, [required])], _LEFT, _RIGHT)
-    up = _Axis.around([each.cost_per_part for each in (*named.values(), *front)], _BOTTOM, _TOP + _MARK)
+    up = _Axis.around([each.cost_per_part for each in points], _BOTTOM, _TOP + _MARK)
     marks: list[_Mark] = []
     for letter, (name, plan) in zip("TABCDEF", named.items(), strict=False):
         x, y = across.at(plan.parts_per_hour), up.at(plan.cost_per_part)
@@ -74,7 +82,7 @@ def front_svg(today: Plan, plans: Mapping[str, Plan], front: Sequence[Plan]) -> 
         up=up,
         top=_TOP,
         marks=marks,
-        front=[(across.at(each.parts_per_hour), up.at(each.cost_per_part)) for each in front],
+        front=[(across.at(60 / each.time_per_part), up.at(each.cost_per_part)) for each in front],
         required=required and across.at(required),
         cost_title=Column("whole cost a part", line.currency).heading,
     )

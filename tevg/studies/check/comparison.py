@@ -19,40 +19,31 @@ from tevg.solver.cutting.windows import WindowCache
 from tevg.solver.solve import CAPS_UNPROVEN, CUT_SHORT, solve_line
 from tevg.solver.watch import Watch
 from tevg.studies.check.changes import Change, changes
+from tevg.studies.check.front import Point, front_of
 from tevg.studies.check.given_plan import starting_plan
 from tevg.studies.check.hold import best_at_any_output, best_of, difference, hold_of, solve_holding
 from tevg.studies.check.losses import Loss, head_losses
 from tevg.studies.check.trial import best_trial
 from tevg.studies.runner import Runner
-from tevg.studies.sweep.tradeoffs import trade_off
 from tevg.text.errors import Notice
-
-_FRONT_POINTS = 12
 
 
 class CheckOptions(NamedTuple):
-    """`losses` and `front` each take many solves, so ask for them only where they are shown."""
+    """The last three take more solves, so ask for them only where they are shown."""
 
     tolerance: float
     plan_file: str | None = None  # else the job's `today`
     objective: Objective | None = None  # else the job's
     trial: int | None = None
     losses: bool = False
+    half_same_output: bool = False
     front: bool = False
-
-
-class Savings(NamedTuple):
-    """The best plan for the objective, and the least tool cost at today's output."""
-
-    optimum: Result
-    same_output: Result
 
 
 @dataclass(frozen=True)
 class Check:
     """`ladder` has the best plan for each `--hold`, and last for none. `losses` has it for each head held
-    alone, the most expensive first; a head that the time limit left unsolved is missing. `front` has the
-    plans that no other beats on both cost and output, the quickest first.
+    alone, the most expensive first; a head that the time limit left unsolved is missing.
     """
 
     options: CheckOptions
@@ -62,11 +53,12 @@ class Check:
     violations: list[Violation]
     optimum: Result
     same_output: Result
-    half_allowance: Savings | None
+    half_allowance: Result | None  # the optimum with half of the allowance
+    half_same_output: Result | None
     trial: Result | None
     ladder: dict[str | None, Result]
     losses: list[Loss]
-    front: list[Plan]
+    front: list[Point]
 
     def saving(self, result: Result) -> float | None:
         """Per part, in that result's objective. It can be below 0 where today's plan breaks a limit."""
@@ -77,7 +69,7 @@ class Check:
 
     @property
     def results(self) -> list[Result]:
-        others = (self.same_output, *(self.half_allowance or ()), self.trial)
+        others = (self.same_output, self.half_allowance, self.half_same_output, self.trial)
         return [self.optimum, *self.ladder.values(), *filter(None, others)]
 
     @property
@@ -101,7 +93,7 @@ class Check:
             "violations": [violation.to_dict() for violation in self.violations],
             "optimum": saved(self.optimum) | {"warnings": warnings},
             "same_output": saved(self.same_output, "tool_cost_per_part"),
-            "half_allowance": saved(half.optimum) if half else None,
+            "half_allowance": saved(half) if half else None,
             **({"trial": outline(trial) | saved(trial) | {"changes": changed(trial)}} if trial else {}),
             "changes": changed(self.optimum),
             "ladder": [
@@ -164,9 +156,7 @@ def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None =
     objective, slack = options.objective or line.objective, max(options.tolerance, TOLERANCE)
     warnings = list(line.warnings)
     plan = starting_plan(line, options.plan_file, slack, warnings)
-    stage = _stages(
-        runner, 4 + 2 * bool(line.allowance) + bool(options.trial) + options.losses + options.front
-    )
+    stage = _stages(runner, 4 + bool(line.allowance) + bool(options.trial) + options.losses + options.front)
     # Only the optimum's reasons are shown, so only they get the slow search for a fix.
     solve = partial(solve_line, objective=objective, cache=WindowCache(), advise=False, diagnose=False)
 
@@ -191,25 +181,38 @@ def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None =
         ladder[hold] = best_of(solved, *candidates)
         candidates = [ladder["settings"]]
     ladder[None] = top
-    same_output, half = _same_output(line, plan, is_sound, afresh()), None
+    same_output, half, half_same = _same_output(line, plan, is_sound, afresh()), None, None
     if line.allowance:
         halved = line_of(job, allowance=0.5)
-        half = Savings(afresh()(halved), _same_output(halved, plan, is_sound, afresh()))
+        half = afresh()(halved)
+        if options.half_same_output:
+            half_same = _same_output(halved, plan, is_sound, partial(solve, watch=runner.watch()))
     trial, losses, front = None, [], []
     if options.trial:
         trial = best_trial(plan, options.trial, objective, slack, runner.watch(), stage())
     if options.losses:
         losses = head_losses(plan, top, candidates, slack, solve, stage())
     if options.front:
-        front = trade_off(
-            "front", replace(line, max_time_per_part=None), "cost", _FRONT_POINTS, stage()
-        ).plans
+        shown = (each.plan for each in (same_output, trial, *ladder.values()) if each and each.plan)
+        front = front_of(line, max(each.time_per_part for each in (plan, *shown)), stage())
     unlisted = _unlisted(plan)
     is_exact = not unlisted and not violations(plan, TOLERANCE, with_output)
     status, bound = _judged(plan, objective, optimum, is_exact)
     today = Result(line, objective, "exact", "violated" if broken else status, plan, bound)
     checked = Check(
-        options, job.overrides, plan, today, broken, optimum, same_output, half, trial, ladder, losses, front
+        options,
+        job.overrides,
+        plan,
+        today,
+        broken,
+        optimum,
+        same_output,
+        half,
+        half_same,
+        trial,
+        ladder,
+        losses,
+        front,
     )
     unproven = (w for each in checked.results for w in each.warnings if w in (CUT_SHORT, CAPS_UNPROVEN))
     warnings += [*unlisted, *oddities(line, plan), *dict.fromkeys(unproven)]

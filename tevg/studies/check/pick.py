@@ -61,14 +61,13 @@ def _picked_part(today: HeadPlan, pick: Pick) -> Head:
 
 
 def _stand_in(time: float, counters: Collection[int], longest: int) -> Head:
-    """A station that takes this time. With no counters, it has a sister, which stops nothing."""
-    slides, rate = [], _STAND_IN_SETTING.feed_rate
+    """A head that takes this time. With no counters, it is a station with a sister, which stops nothing."""
+    cuts, rate = [], _STAND_IN_SETTING.feed_rate
     for counter in sorted(counters) or [longest]:
         path = f"counters.{counter}"
         tool = Tool(path, path, 1, 0.0, 0.0, 0.0, max_interval=counter, sister=not counters)
-        cut = Cut(tool, path, 10.0, 1.0, (LifeLaw(math.log(1e3 * longest)),), _STAND_IN_LIMITS)
-        slides.append(Slide(rate * time / max(len(counters), 1), (cut,)))
-    return Head(_STAND_IN, _STAND_IN, tuple(slides), rate, rate, sequence=True)
+        cuts.append(Cut(tool, path, 10.0, 1.0, (LifeLaw(math.log(1e3 * longest)),), _STAND_IN_LIMITS))
+    return Head(_STAND_IN, _STAND_IN, (Slide(rate * time, tuple(cuts)),), rate, rate, sequence=not counters)
 
 
 def _counters(today: Plan, pick: Pick) -> set[int]:

@@ -84,7 +84,6 @@ def check_rows(check: Check) -> CsvRows:
         "",
         "",
     ]
-    half = check.half_allowance.optimum if check.half_allowance else None
-    for kind, result in (("half allowance", half), ("trial", check.trial)):
+    for kind, result in (("half allowance", check.half_allowance), ("trial", check.trial)):
         if result:
             yield [kind, "", "", measure, unit, today.value, result.value, "", ""]

@@ -142,15 +142,15 @@ def headlines(check: Check) -> list[Paragraph]:
 
 
 def allowance(check: Check) -> list[Paragraph]:
-    if not (half := check.half_allowance):
+    if not check.half_allowance:
         return []
     shares = [
         f"{100 * max(check.saving(halved) or 0.0, 0.0) / saving:.0f}% of {name}"
         for name, whole, halved in (
-            ("the cash saving", check.same_output, half.same_output),
-            ("the optimum's", check.optimum, half.optimum),
+            ("the cash saving", check.same_output, check.half_same_output),
+            ("the optimum's", check.optimum, check.half_allowance),
         )
-        if halved.plan and (saving := _saves(check, whole)) > 0
+        if halved and halved.plan and (saving := _saves(check, whole)) > 0
     ]
     left = " and ".join(shares) + (" saving" if shares and "cash" not in shares[0] else "")
     halving = f" With half of it, {left} {'remain' if shares[1:] else 'remains'}." if shares else ""
