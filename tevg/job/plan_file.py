@@ -49,7 +49,7 @@ _DERIVED = {
     "safe_life_parts", "risk", "limited_by", "drives", "drive", "drive_rpm", "label", "rpm_label",
     "feed_rate_label", "cycle_time_label", "cut_time", "simpler",
     "id", "ladder", "held", "losses", "margin", "row", "early_failures", "$schema", "wear_share", "sister",
-    "feed_label",
+    "feed_label", "failures",
 }  # fmt: skip
 
 

@@ -29,12 +29,11 @@ def first_stops(plan: Plan, most: int) -> list[Stop]:
     """From fresh tools, up to the end of the pattern."""
     due = heapq.merge(*(zip(count(g.interval, g.interval), repeat(i)) for i, g in enumerate(plan.groups)))
     stops: list[Stop] = []
+    running = plan.time["cycle"] + plan.time.get("failures", 0.0)  # failures come at any time
     stopped, last = 0.0, period(plan)
     for parts, together in islice(groupby(due, key=lambda each: each[0]), most):
         groups = [plan.groups[index] for _, index in together]
-        stops.append(
-            Stop(parts, (parts * plan.time["cycle"] + stopped) / 60, groups, stop_minutes(plan, groups))
-        )
+        stops.append(Stop(parts, (parts * running + stopped) / 60, groups, stop_minutes(plan, groups)))
         stopped += stops[-1].minutes
         if parts == last:
             break

@@ -259,6 +259,11 @@ class Line:
     exponent_margin: float = 0.0
     timed_intervals: IntervalList | None = None  # as the job lists them, if some are in time
 
+    @property
+    def has_prices(self) -> bool:
+        """Whether some tool's failures have a cost or a time."""
+        return any(cut.tool.failure for cut in self.cuts())
+
     def cuts(self) -> Iterator[Cut]:
         return (cut for head in self.heads for slide in head.slides for cut in slide.cuts)
 

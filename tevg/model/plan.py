@@ -178,6 +178,11 @@ class Plan:
         return 1000 * sum(each.risk * each.changes_per_part for _, each in self.tools() if each.tool.spread)
 
     @property
+    def failures(self) -> float:
+        """The same with the breakages."""
+        return 1000 * sum(each.failures_per_part for _, each in self.tools())
+
+    @property
     def meets_output(self) -> bool:
         return self.time_per_part <= (self.line.max_time_per_part or math.inf) * (1 + TOLERANCE)
 

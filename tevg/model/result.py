@@ -92,6 +92,7 @@ class Result:
             "time_per_part": plan and plan.time_per_part,
             "tool_cost_per_part": plan and plan.tool_cost_per_part,
             **({"early_failures": plan and plan.early_failures} if self.line.has_scatter else {}),
+            **({"failures": plan and plan.failures} if self.line.has_prices else {}),
             **({"held": list(self.held)} if self.held else {}),
             "breakdown": {
                 "cost": dict(plan.cost) if plan else dict.fromkeys(("cycle", "stops", "changes", "tools")),
@@ -171,6 +172,7 @@ def _tool(plan: ToolPlan, head: Head, binding: dict[str, list[str]], line: Line)
         "life_minutes": plan.life_minutes,
         "life_parts": plan.life_parts,
         **({"safe_life_parts": plan.safe_life_parts, "risk": plan.risk} if line.has_scatter else {}),
+        **({"failures": 1000 * plan.failures_per_part} if plan.tool.failure else {}),
         "binding": binding[plan.cuts[0].cut.path],
         **({"cuts": cuts} if cuts else {}),
     }

@@ -15,7 +15,13 @@ from tevg.text import quantities
 _MOST_MEETINGS = 4
 HEAD, TOOL, INTERVAL = Column("head"), Column("tool"), Column("interval", "parts")
 CUT, WEAR = Column("cut", indented=True), Column("wear share", "%")
-BREAKDOWN_PARTS = {"cycle": "cycle", "stops": "line stops", "changes": "tool swaps", "tools": "tools used up"}
+BREAKDOWN_PARTS = {
+    "cycle": "cycle",
+    "stops": "line stops",
+    "changes": "tool swaps",
+    "tools": "tools used up",
+    "failures": "failures",
+}
 
 
 def feed_rate_figures(plan: Plan) -> dict[str, Figure]:
@@ -136,23 +142,42 @@ def tools_table(plan: Plan) -> Listing:
 
 
 def risk_table(plan: Plan) -> Listing:
-    rows: list[Cells] = [
-        {
+    line, failing = (
+        plan.line,
+        [pair for pair in plan.tools() if pair[1].tool.spread or pair[1].tool.breaks_every],
+    )
+
+    def row(head: Head, each: ToolPlan) -> Cells:
+        tool, spread, failures = each.tool, each.tool.spread, 1000 * each.failures_per_part
+        is_weibull = spread and spread.distribution == "weibull"
+        lost = tool.failure and Figure(failures * (tool.edge_cost + tool.failure.cost), 2)
+        return {
             HEAD: head.name,
-            TOOL: each.tool.name,
-            Column("scatter"): Figure(each.tool.spread.scale, 2),
-            Column("median life", "parts"): figure(each.life_parts, 3),
-            Column("safe life", "parts"): figure(each.safe_life_parts, 3),
+            TOOL: tool.name,
+            Column("scatter"): Figure(spread.scale, 2) if spread and not is_weibull else None,
+            Column("Weibull shape"): Figure(1 / spread.scale, 1) if spread and is_weibull else None,
+            Column("median life", "parts"): spread and figure(each.life_parts, 3),
+            Column("safe life", "parts"): figure(each.safe_life_parts, 3)
+            if spread and tool.survival
+            else None,
             INTERVAL: Figure(each.interval),
-            Column("risk", "%"): Figure(100 * each.risk, 2),
+            Column("risk", "%"): spread and Figure(100 * each.risk, 2),
+            Column("breaks every", "parts"): Figure(tool.breaks_every) if tool.breaks_every else None,
+            Column("failures", "/1,000"): Figure(failures, 3) if line.has_prices else None,
+            Column("cost", line.currency): lost,
         }
-        for head, each in plan.tools()
-        if each.tool.spread
-    ]
-    risks = sorted(100 * (1 - tool.survival) for tool in plan.line.tools() if tool.spread and tool.survival)
-    allowed = " to ".join(dict.fromkeys(f"{risk:.6g}%" for risk in (*risks[:1], *risks[-1:])))
-    note = f"Risk is one spindle's chance of wearing out before its change; the job allows {allowed}."
-    return listing("Wear-out risk", rows, note, sectioned=True)
+
+    spreads, notes = [each.tool for _, each in failing if each.tool.spread], []
+    if spreads:
+        risks = sorted(100 * (1 - (tool.survival or 0.5)) for tool in spreads)
+        allowed = " to ".join(dict.fromkeys(f"{risk:.6g}%" for risk in (risks[0], risks[-1])))
+        notes.append(
+            f"Risk is one spindle's chance of wearing out before its change; the job allows {allowed}."
+        )
+    if line.has_prices:
+        notes.append("Failures and their cost are for 1,000 parts. The plan weighs those that have a cost.")
+    title = "Failures" if line.has_prices else "Wear-out risk"
+    return listing(title, (row(*pair) for pair in failing), " ".join(notes), sectioned=True)
 
 
 def group_names(plan: Plan) -> dict[int, str]:
@@ -231,5 +256,12 @@ def breakdown_table(plan: Plan) -> Listing:
     rows = [
         [title, *pair(plan.cost, key), *pair(clocked, key)]
         for key, title in (BREAKDOWN_PARTS | {"total": "total"}).items()
+        if key in (*plan.cost, "total")
     ]
-    return Listing("Breakdown", [*columns, Column("time", clock), Column("share", "%")], rows)
+    note = "Edges that fail are among the failures here. Tool cost counts them too."
+    return Listing(
+        "Breakdown",
+        [*columns, Column("time", clock), Column("share", "%")],
+        rows,
+        note if plan.line.has_prices else "",
+    )

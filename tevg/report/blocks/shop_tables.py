@@ -1,7 +1,8 @@
 """Tables for the shop floor: the change calendar and the tools used up."""
 
 from tevg.model.calendar import Stop, first_stops, period
-from tevg.model.plan import Plan
+from tevg.model.line import Head
+from tevg.model.plan import Plan, ToolPlan
 from tevg.report.blocks.plan_tables import HEAD, TOOL, group_names, member_names
 from tevg.report.document import Cells, Column, Figure, Listing, figure, listing
 
@@ -38,16 +39,20 @@ def calendar_table(plan: Plan) -> Listing:
 
 
 def usage_table(plan: Plan) -> Listing:
+    """As in tool cost, the edges that fail count where failures have a price."""
     decimals = figure(1000 * plan.tool_cost_per_part, 5).decimals
-    rows: list[Cells] = [
-        {
+
+    def row(head: Head, each: ToolPlan) -> Cells:
+        failed = 1000 * each.failures_per_part if each.tool.failure else 0.0
+        used = figure(1000 * each.changes_per_part + failed, 3)
+        return {
             HEAD: head.name,
             TOOL: each.tool.name,
             Column("spindles"): Figure(each.tool.spindles),
-            Column("tools used"): figure(used := 1000 * each.changes_per_part, 3),
-            Column("cost", plan.line.currency): Figure(used * each.tool.edge_cost, decimals),
+            Column("tools used"): used,
+            Column("of which failed"): Figure(failed, used.decimals) if each.tool.failure else None,
+            Column("cost", plan.line.currency): Figure(used.value * each.tool.edge_cost, decimals),
             Column("life used", "%"): Figure(100 * each.life_used),
         }
-        for head, each in plan.tools()
-    ]
-    return listing("Tools per 1,000 parts", rows, sectioned=True)
+
+    return listing("Tools per 1,000 parts", (row(*pair) for pair in plan.tools()), sectioned=True)

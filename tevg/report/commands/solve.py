@@ -67,7 +67,9 @@ def summary_table(plan: Plan) -> Listing:
         ["output", figure(plan.parts_per_hour), "parts/h", required],
         ["cycle time", figure(scale * plan.cycle_time), clock, (f"bottleneck: {names[0]}", *names[1:])],
     ]
-    if line.has_scatter:
+    if line.has_prices:
+        rows.append(["failures", figure(plan.failures, 2), "tools", "expected in 1,000 parts"])
+    elif line.has_scatter:
         rows.append(["early failures", figure(plan.early_failures, 2), "tools", "expected in 1,000 parts"])
     columns = [Column("figure"), Column("value"), Column("unit"), Column("note")]
     return Listing("Summary", columns, rows, headless=True)
@@ -113,6 +115,9 @@ def result_rows(result: Result) -> CsvRows:
     def wear_share(tool: ToolPlan, each: CutPlan) -> float:
         return tool.wear_shares[tool.cuts.index(each)]
 
+    def failures(tool: ToolPlan) -> float | None:
+        return 1000 * tool.failures_per_part if tool.tool.failure else None
+
     geared = line.drives or labelled(cut.rpm_steps for cut in line.cuts())
     feed_gears = labelled(slide.rate_steps for head in line.heads for slide in head.slides)
     stations = any(head.sequence for head in line.heads)
@@ -143,6 +148,7 @@ def result_rows(result: Result) -> CsvRows:
         ("feed_label", feed_boxes, lambda head, tool, each: label_at(each.cut.feed_steps, each.feed)),
         ("wear_share", has_cuts, lambda head, tool, each: wear_share(tool, each)),
         ("sister", has_sisters, lambda head, tool, each: "yes" if tool.tool.sister else None),
+        ("failures", line.has_prices, lambda head, tool, each: failures(tool)),
     ]
     shown = {title: cell for title, applies, cell in columns if applies}
     return [list(shown), *([cell(*row) for cell in shown.values()] for row in (plan.cuts() if plan else ()))]

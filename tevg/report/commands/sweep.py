@@ -29,6 +29,10 @@ def _has_scatter(study: Study) -> bool:
     return any(row.result.line.has_scatter for row in study.rows)
 
 
+def _has_prices(study: Study) -> bool:
+    return any(row.result.line.has_prices for row in study.rows)
+
+
 def _grouping(plan: Plan) -> list[int]:
     return [tool.interval for _, tool in plan.tools()]
 
@@ -55,10 +59,12 @@ def _legend(study: Study, marks: str) -> str:
     parts = [f"{mark} {meaning}." for mark, meaning in meanings.items() if mark in marks]
     if study.kind == "front":
         parts.append("Price is the extra money per part for each extra part per hour, against the row below.")
-    if _has_scatter(study):
+    if _has_prices(study):
+        parts.append("Failures are the tools expected to wear out early or to break, in 1,000 parts.")
+    elif _has_scatter(study):
         parts.append("Early failures are the tools expected to wear out before their change, in 1,000 parts.")
     if study.risks_differ:
-        why = "the rows take different risks, and a failure has no cost here"
+        why = "the rows differ in a risk that has no price"
         parts.append(f"No row is marked best, as {why}.")
     parts.append("--row N gives a row's plan.")
     if study.thinned and not study.cut_short:
@@ -110,9 +116,9 @@ def _table(study: Study) -> Listing:
         return float(getattr(plan, key)) * (scale if "time" in key else 1)
 
     decimals = {key: _distinct_decimals([shown(plan, key) for plan in plans]) for key in measures}
-    if any(plan.line.has_scatter for plan in plans):
-        measures["early_failures"] = Column("early failures", "/1,000")
-        decimals["early_failures"] = min(figure(max(plan.early_failures for plan in plans), 3).decimals, 6)
+    if plans and (_has_prices(study) or _has_scatter(study)):
+        measures["failures"] = Column("failures" if _has_prices(study) else "early failures", "/1,000")
+        decimals["failures"] = min(figure(max(plan.failures for plan in plans), 3).decimals, 6)
     inputs = map(Column, _input_titles(paths), (input_unit(path, study) for path in paths))
     price = [Column("price", f"{line.currency or 'money'}/part per part/h")] if study.kind == "front" else []
     rows: list[list[Cell]] = []
@@ -182,6 +188,7 @@ def study_rows(study: Study) -> CsvRows:
         ("reason", True, lambda row, plan: "; ".join(map(str, row.result.reasons))),
         ("row", True, lambda row, plan: next(numbers)),
         ("early_failures", _has_scatter(study), lambda row, plan: plan and plan.early_failures),
+        ("failures", _has_prices(study), lambda row, plan: plan and plan.failures),
     ]
     shown = {title: cell for title, applies, cell in columns if applies}
     yield [*(study.rows[0].inputs or ()), *shown]

@@ -1,9 +1,11 @@
 """The setup sheet: first the setter's pages, then the engineer's."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from tevg.model.binding import binding_limits
 from tevg.model.gearing import with_label
+from tevg.model.line import Line
 from tevg.model.plan import Plan
 from tevg.model.result import Result
 from tevg.model.trust import TRUST_CODES
@@ -21,9 +23,21 @@ from tevg.studies.explain.explanation import Explanation
 from tevg.text import quantities
 
 
+def _about_failures(line: Line) -> Iterator[str]:
+    if not any(tool.spread for tool in line.tools()):
+        yield "Tools last what their life laws say, with no allowance for scatter."
+    if chances := [tool.survival for tool in line.tools() if tool.spread and tool.survival]:
+        held = "Tools with a survival" if line.has_prices else "Tools with scatter"
+        yield f"{held} reach their change with a chance of at least {100 * min(chances):.6g}%."
+    if line.has_prices:
+        yield (
+            "Cost and time include the failures of the tools that have a price on them. "
+            "A second failure within one interval is left out."
+        )
+
+
 def _basis(result: Result) -> Bullets:
     line = result.line
-    survival = min((tool.survival for tool in line.tools() if tool.spread and tool.survival), default=None)
     money = f" {line.currency}".rstrip()
     sharing = "share one stop" if line.shared_stops else "each take their own stop"
     aux_times = sorted({60 * head.aux_time for head in line.heads})
@@ -33,9 +47,7 @@ def _basis(result: Result) -> Bullets:
         f"of aux time, and a cycle minute takes {line.time_factor:.4g} min on the clock.",
         f"A stop takes {line.stop_time:.4g} min and costs {figure(line.stop_cost)}{money}, before any tool "
         f"is swapped. Groups due together {sharing}.",
-        f"Tools with scatter reach their change with a chance of at least {100 * survival:.6g}%."
-        if survival
-        else "Tools last what their life laws say, with no allowance for scatter.",
+        *_about_failures(line),
     ]
     if margin := line.exponent_margin:
         items.append(f"Lives hold for exponents {100 * margin:.6g}% either side of those given.")

@@ -16,6 +16,7 @@ from tevg.report.words import time_scale
 
 _WIDTH = 7.2
 _PALE = "#c9ced3"
+_PART_COLOURS = dict(zip(BREAKDOWN_PARTS, (BLUE, GREY, ORANGE, GREEN, RED), strict=True))
 _LETTERS_ACROSS = 110  # of a cut's name, in the width of a whole cycle
 _BARS = 40  # to a chart, so that no chart is taller than a page
 
@@ -46,7 +47,7 @@ def breakdown_chart(plan: Plan) -> str:
             total = sum(parts.values()) or 1.0
             labels = [f"{value / total:.0%}" for value in parts.values()]
             names = [BREAKDOWN_PARTS[key] for key in parts]
-            _bars(axes, names, list(parts.values()), (BLUE, RED, ORANGE, GREEN), labels)
+            _bars(axes, names, list(parts.values()), [_PART_COLOURS[key] for key in parts], labels)
             axes.set(xlabel=column.heading, xlim=(0, 1.15 * (max(parts.values()) or 1.0)))
 
     return _svg(draw, 1.5)

@@ -102,6 +102,8 @@ def output_reason(fastest: Plan, least_time: Fastest | None, proven: bool) -> Re
         f"{fastest.time_per_part:.5g} min a part ({fastest.parts_per_hour:.5g} parts/h), "
         f"held back by {culprit}"
     )
+    if lost := fastest.time.get("failures"):
+        message += f". Failures take {lost / fastest.time_per_part:.1%} of that time"
     if not least_time:
         return Reason("output", path, message, [path, *limits], None)
     for paths, freer in _without_each_rule(line):

@@ -32,7 +32,7 @@ class Study:
     warnings: tuple[Notice, ...] = ()
     thinned: bool = False
     cut_short: bool = False
-    risks_differ: bool = False  # then no row is the best, as a tool that wears out early costs nothing here
+    risks_differ: bool = False  # in a risk that has no price, so that no row is the best
 
     @property
     def plans(self) -> list[Plan]:

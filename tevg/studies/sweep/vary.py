@@ -99,7 +99,9 @@ def _lines(job: Job, axes: list[Axis], points: list[tuple[str, ...]], runner: Ru
 
 
 def _risk_taken(line: Line) -> tuple[object, ...]:
-    return line.exponent_margin, *((tool.spread, tool.safe_share) for tool in line.tools() if tool.spread)
+    """The risks that its objective does not count."""
+    unpriced = (tool for tool in line.tools() if tool.spread and not tool.failure)
+    return line.exponent_margin, *((tool.path, tool.spread, tool.safe_share) for tool in unpriced)
 
 
 def vary(job: Job, axes: list[Axis], objective: Objective | None, most_rows: int, runner: Runner) -> Study:
