@@ -146,20 +146,6 @@ def test_early_failures_are_shown_and_rows_that_differ_in_risk_have_no_best(tmp_
     assert not stars("changeover.survival=0.5,0.9") and stars("changeover.stop_time=3,6")
 
 
-def test_the_sheet_shows_the_warnings_before_the_settings(tmp_path):
-    assert cli("solve", FREE_LINE, "-o", tmp_path / "sheet.html").exit_code == 0
-    sheet = (tmp_path / "sheet.html").read_text()
-    marks = (
-        "life that was seen",
-        "the list holds back",
-        "<h2>Settings",
-        "Change calendar",
-        "Revision",
-        "EUR",
-    )
-    assert [sheet.index(mark) for mark in marks] == sorted(sheet.index(mark) for mark in marks)
-
-
 def test_the_interval_that_saves_is_named():
     tool = drill(
         speed=20, feed=0.2, edge_cost=50, life={"law": "reference", "parts": 1000, "speed": 20, "n": 0.2}

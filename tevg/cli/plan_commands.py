@@ -19,6 +19,7 @@ from tevg.text.errors import Notice
 if TYPE_CHECKING:
     from tevg.job.schema.job import Objective
     from tevg.model.line import Line
+    from tevg.model.plan import Plan
     from tevg.model.result import Method, Result
     from tevg.report.document import Document
     from tevg.solver.watch import Watch
@@ -41,7 +42,7 @@ def tell_reasons(result: "Result", destination: Destination) -> None:
             complain(f"no plan: {reason}")
 
 
-def result_report(result: "Result", explanation: "Explanation | None") -> Report:
+def result_report(result: "Result", explanation: "Explanation | None", today: "Plan | None" = None) -> Report:
     from tevg.report.commands.solve import result_document, result_rows
 
     def data() -> object:
@@ -51,7 +52,7 @@ def result_report(result: "Result", explanation: "Explanation | None") -> Report
         import_matplotlib()
         from tevg.report.sheet.pages import setup_sheet
 
-        return setup_sheet(result, explanation)
+        return setup_sheet(result, explanation, today)
 
     def workbook() -> "Document":
         from tevg.report.blocks.shop_tables import calendar_table, usage_table
@@ -65,14 +66,14 @@ def result_report(result: "Result", explanation: "Explanation | None") -> Report
 
 def _solve_from(
     line: "Line", today: str, holds: tuple[str, ...], objective: "Objective | None", watch: "Watch"
-) -> "Result":
+) -> "tuple[Result, Plan]":
     from tevg.studies.check.given_plan import given_plan
     from tevg.studies.check.hold import best_holding, hold_of
 
     warnings: list[Notice] = []
     hold, plan = hold_of(holds, line), given_plan(line, today, options.TOLERANCE, warnings)
     result = best_holding(plan, hold, objective or line.objective, options.TOLERANCE, watch)
-    return replace(result, warnings=(*warnings, *result.warnings))
+    return replace(result, warnings=(*warnings, *result.warnings)), plan
 
 
 @click.command()
@@ -121,11 +122,11 @@ def solve(
     from tevg.solver.solve import solve_line
     from tevg.studies.explain.explanation import explain as explain_plan
 
-    line, explanation = line_of(loaded), None
+    line, explanation, before = line_of(loaded), None, None
     with Session("solving") as work:
         watch = _watch(time_limit, started, work, trace)
         if today:
-            result = _solve_from(line, today, holds, objective, watch)
+            result, before = _solve_from(line, today, holds, objective, watch)
         else:
             result = solve_line(line, objective, method, watch)
         if explain and result.plan and result.status == "optimal":
@@ -134,7 +135,7 @@ def solve(
     if explain and explanation is None and result.plan:
         complain("warning: --explain needs a proven optimum to compare with")
     tell_reasons(result, destination)
-    destination.send(result_report(result, explanation), work.interrupted)
+    destination.send(result_report(result, explanation, before), work.interrupted)
     if work.interrupted:
         return Exit.INTERRUPTED
     cut_short = explanation and explanation.cut_short

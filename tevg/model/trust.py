@@ -57,6 +57,16 @@ def _ignores_feed(plan: CutPlan) -> bool:
     return False
 
 
+def untested_tools(plan: Plan) -> list[Tool]:
+    """Those that `trust_notices` names, for any reason."""
+    return [
+        each.tool
+        for _, each in plan.tools()
+        if _outlives_what_was_seen(each)
+        or any(_runs_untested(cut) or _ignores_feed(cut) for cut in each.cuts)
+    ]
+
+
 def trust_notices(plan: Plan) -> list[Notice]:
     known = [each for _, each in plan.tools() if any(cut.cut.evidence for cut in each.cuts)]
     outliving = [each.tool for each in known if _outlives_what_was_seen(each)]

@@ -1,12 +1,12 @@
 """The tables of one plan."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 
 from tevg.model.binding import binding_limits
 from tevg.model.calendar import coinciding, stop_minutes
-from tevg.model.line import LOADS, Cut, Head, Line, Load
+from tevg.model.line import LOADS, Cut, Head, Line, Load, Tool
 from tevg.model.plan import CutPlan, Group, HeadPlan, Plan, ToolPlan, with_shared_stops
 from tevg.report.document import Cell, Cells, Column, Figure, Listing, figure, listing
 from tevg.report.words import group_name, setting, steepness, time_scale, times
@@ -205,13 +205,25 @@ def _sharing_note(plan: Plan) -> str:
     return f"With shared stops, this plan would cost {money} and take {figure(scale * time)} {clock} a part."
 
 
-def member_names(group: Group, labels: dict[str, str]) -> tuple[str, ...]:
-    """Each tool by its label in `Line.tool_labels`, with the number of spindles to change."""
-    return tuple(times(labels[each.tool.path], each.tool.spindles) for _, each in group.members)
+def by_head(members: Iterable[tuple[Head, ToolPlan]], name: Callable[[Tool], str]) -> str:
+    """A line for each head, with its tools."""
+    names: dict[str, list[str]] = {}
+    for head, each in members:
+        names.setdefault(head.name, []).append(name(each.tool))
+    return "\n".join(f"{head}: {', '.join(own)}" for head, own in names.items())
 
 
-def groups_table(plan: Plan) -> Listing:
+def groups_table(plan: Plan, for_setter: bool = False) -> Listing:
+    """A setter finds a tool by its machine and its number."""
     labels, names = plan.line.tool_labels(), group_names(plan)
+
+    def tools(group: Group) -> Cell:
+        if for_setter:
+            return by_head(
+                group.members, lambda tool: times(f"{tool.id or ''} {tool.name}".strip(), tool.spindles)
+            )
+        return tuple(times(labels[each.tool.path], each.tool.spindles) for _, each in group.members)
+
     rows: list[Cells] = [
         {
             Column("group"): names[group.interval],
@@ -219,7 +231,7 @@ def groups_table(plan: Plan) -> Listing:
             Column("every", "h"): figure(plan.hours(group.interval), 3),
             Column("stop", "min"): Figure(stop_minutes(plan, [group]), 1),
             Column("coincides with"): _shares_with(plan, group, names) if plan.line.shared_stops else None,
-            Column("tools"): member_names(group, labels),
+            Column("tools"): tools(group),
         }
         for group in plan.groups
     ]

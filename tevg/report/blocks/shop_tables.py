@@ -3,26 +3,32 @@
 from tevg.model.calendar import Stop, first_stops, period
 from tevg.model.line import Head
 from tevg.model.plan import Plan, ToolPlan
-from tevg.report.blocks.plan_tables import HEAD, TOOL, group_names, member_names
+from tevg.report.blocks.plan_tables import HEAD, TOOL, by_head, group_names
 from tevg.report.document import Cells, Column, Figure, Listing, figure, listing
 
 _MOST_STOPS = 24
-_MOST_NAMED = 8
+_MOST_NAMED, _MOST_NUMBERED = 10, 30
 
 
 def calendar_table(plan: Plan) -> Listing:
     if not plan.groups:
         return listing("Change calendar", [])
-    names, labels, stops = group_names(plan), plan.line.tool_labels(), first_stops(plan, _MOST_STOPS)
+    names, stops = group_names(plan), first_stops(plan, _MOST_STOPS)
+    order = {tool.path: index for index, tool in enumerate(plan.line.tools())}
 
     def row(stop: Stop) -> Cells:
-        tools = tuple(name for group in stop.groups for name in member_names(group, labels))
+        due = sorted(
+            (each for group in stop.groups for each in group.members),
+            key=lambda each: order[each[1].tool.path],
+        )
+        tools = by_head(due, lambda tool: tool.id or tool.name).replace("\n", "; ")
+        most = _MOST_NUMBERED if all(each.tool.id for _, each in due) else _MOST_NAMED
         return {
             Column("at", "parts"): Figure(stop.parts),
             Column("after", "h"): Figure(stop.hours, 1),
             Column("stop", "min"): Figure(stop.minutes, 1),
             Column("groups"): tuple(names[group.interval] for group in stop.groups),
-            Column("tools"): tools if len(tools) <= _MOST_NAMED else (f"{len(tools)} tools: see the groups",),
+            Column("tools"): tools if len(due) <= most else f"{len(due)} tools: see the groups",
         }
 
     repeats = period(plan)

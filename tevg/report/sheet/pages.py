@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tevg.model.binding import binding_limits
-from tevg.model.gearing import with_label
 from tevg.model.line import Line
 from tevg.model.plan import Plan
 from tevg.model.result import Result
-from tevg.model.trust import TRUST_CODES
+from tevg.model.trust import TRUST_CODES, named, untested_tools
 from tevg.report.blocks import plan_tables
 from tevg.report.blocks.machine_tables import counters_table, cuts_table
 from tevg.report.blocks.shop_tables import calendar_table, usage_table
@@ -17,8 +16,7 @@ from tevg.report.commands.solve import result_document, summary_table, verdict
 from tevg.report.document import Bullets, Document, Paragraph, figure, filled
 from tevg.report.formats.html import TEMPLATES, as_page
 from tevg.report.sheet import sheet_charts, sheet_windows
-from tevg.report.sheet.setter_tables import head_cards
-from tevg.report.words import time_scale
+from tevg.report.sheet.setter_tables import head_cards, pace, rounding_note
 from tevg.studies.explain.explanation import Explanation
 from tevg.text import quantities
 
@@ -36,7 +34,7 @@ def _about_failures(line: Line) -> Iterator[str]:
         )
 
 
-def _basis(result: Result) -> Bullets:
+def _basis(result: Result, plan: Plan) -> Bullets:
     line = result.line
     money = f" {line.currency}".rstrip()
     sharing = "share one stop" if line.shared_stops else "each take their own stop"
@@ -53,26 +51,27 @@ def _basis(result: Result) -> Bullets:
         items.append(f"Lives hold for exponents {100 * margin:.6g}% either side of those given.")
     others = (each for each in result.warnings if each.code not in TRUST_CODES)
     items += [each.message if each.code == "assumption" else str(each) for each in others]
-    return Bullets("Assumptions", items)
+    return Bullets("Assumptions", [*items, *rounding_note(plan)])
 
 
-def _pace(plan: Plan) -> Paragraph:
-    (scale, unit), steps = time_scale(plan.cycle_time), plan.line.cycle_steps
-    cycle = f"{figure(scale * plan.cycle_time)} {unit}"
-    if steps:
-        step = steps.nearest(plan.cycle_time).shown(quantities.TIME, plan.line.system)
-        cycle = with_label(step, steps, plan.cycle_time)
-    return Paragraph(f"Cycle time {cycle}, for {figure(plan.parts_per_hour)} parts an hour with the stops.")
+def _untested(plan: Plan) -> Bullets:
+    if not (tools := untested_tools(plan)):
+        return Bullets("", [])
+    warning = f"Tool life is untested at these settings or counters: {named(tools, plan.line)}."
+    return Bullets("Before you run it", [f"{warning} Check their wear well before the first change."])
 
 
-def setup_sheet(result: Result, explanation: Explanation | None = None) -> str:
+def setup_sheet(result: Result, explanation: Explanation | None = None, today: Plan | None = None) -> str:
+    """`today` is the plan that the line runs now, in place of any that the job states."""
     plan = result.plan
     if plan is None:
         return as_page(result_document(result))
     doubts = [each.message for each in result.warnings if each.code in TRUST_CODES]
-    top = verdict(result), _pace(plan), Bullets("Before you run it", [*map(str, result.reasons), *doubts])
-    groups = plan_tables.groups_table(plan)
+    advice = Bullets("About the job", [*map(str, result.reasons), *doubts])
+    groups = plan_tables.groups_table(plan, for_setter=True)
     sharing = [Paragraph(groups.note)] if groups.note else []
+    costs = filled(verdict(result), summary_table(plan), *sharing, advice, _basis(result, plan))
+    changes = replace(groups, note=""), plan_tables.sisters_table(plan), calendar_table(plan)
     tables = filled(
         plan_tables.heads_table(plan),
         plan_tables.tools_table(plan).narrow(),
@@ -82,10 +81,13 @@ def setup_sheet(result: Result, explanation: Explanation | None = None) -> str:
         usage_table(plan),
     )
     return TEMPLATES.get_template("sheet.html").render(
-        document=Document(plan.line.name, plan.line.file, top),
-        cards=head_cards(plan),
-        changes=filled(replace(groups, note=""), plan_tables.sisters_table(plan), calendar_table(plan)),
-        costs=[summary_table(plan), *sharing, _basis(result), *explanation_blocks(explanation, result)],
+        document=Document(plan.line.name, plan.line.file, [_untested(plan)]),
+        pace=pace(plan, today),
+        has_today=today is not None,
+        cards=head_cards(plan, today),
+        changes=filled(*changes),
+        doubled=any(head.machines > 1 for head in plan.line.heads),
+        costs=[*costs, *explanation_blocks(explanation, result)],
         tables=tables,
         breakdown=plan_tables.breakdown_table(plan),
         breakdown_chart=sheet_charts.breakdown_chart(plan),

@@ -1,77 +1,232 @@
 """The setter's pages of the sheet: what to set on each head, and nothing about why."""
 
+import math
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
+from tevg.job.schema.steps import Steps
 from tevg.model.gearing import with_label
-from tevg.model.line import Head, Line
+from tevg.model.line import TOLERANCE, Head, Line
 from tevg.model.plan import CutPlan, HeadPlan, Plan, ToolPlan
 from tevg.report.blocks.machine_tables import machine_counter
-from tevg.report.blocks.plan_tables import TOOL, feed_rate_figures, group_names, rpm_figure
-from tevg.report.document import Cells, Column, Figure, Listing, listing
-from tevg.report.words import length, setting, times
+from tevg.report.blocks.plan_tables import (
+    CUT,
+    TOOL,
+    WEAR,
+    feed_rate_figures,
+    group_names,
+    rpm_figure,
+    tool_rows,
+)
+from tevg.report.document import Cell, Cells, Column, Figure, Listing, figure, listing
+from tevg.report.words import length, setting, time_scale, times
 from tevg.text import quantities
+from tevg.text.quantities import Quantity
+
+# The columns that are compared with today's, and the share within which two values are the same.
+# A speed and a feed follow from the others, which a plan of today may have rounded.
+_SETTINGS = {"rpm": 1e-6, "feed rate": 1e-6, "counter": 0.0, "speed": 0.002, "feed": 0.002}
+
+
+class Fact(NamedTuple):
+    name: str
+    text: str
+    was: str = ""  # today's, if that differs
+
+
+class Entry(NamedTuple):
+    """A cell of a head's table."""
+
+    cell: Cell
+    is_setting: bool
+    was: str = ""
+    remark: str = ""
 
 
 class HeadCard(NamedTuple):
-    facts: list[tuple[str, str]]
+    facts: list[Fact]
     tools: Listing
+    entries: list[list[Entry]]
 
 
-def _facts(plan: Plan, planned: HeadPlan, rates: dict[str, Figure]) -> list[tuple[str, str]]:
-    line, head, system = plan.line, planned.head, plan.line.system
-    facts = {}
-    if rate := planned.feed_rate:
-        (slide,) = head.slides
-        shown = f"{rates[slide.cuts[0].path]} {quantities.FEED_RATE.label(system)}"
-        if slide.rate_steps:
-            shown = slide.rate_steps.nearest(rate).shown(quantities.FEED_RATE, system)
-        facts["stroke"] = f"{length(slide.stroke, line)} {quantities.LENGTH.label(system)}"
-        facts["feed rate"] = with_label(shown, slide.rate_steps, rate)
-    facts["feeds for" if rate else "cuts and indexing"] = f"{60 * planned.time:.4g} s"
-    if head.cam:
-        facts["cam share"] = f"{head.cam:.6g}"
-    if head.machines > 1:
-        facts["machines"] = f"{head.machines}, set alike"
-    for drive in (cut.drive for cut in head.cuts if cut.drive):
-        rpm = plan.drive_rpm[drive.name]
-        shown = drive.steps.nearest(rpm).shown(quantities.RPM, system)
-        facts[f"drive {drive.name}"] = with_label(shown, drive.steps, rpm)
-    return list(facts.items())
+def _settable(value: float, kind: Quantity, line: Line, steps: Steps | None = None) -> Figure:
+    """A step as it was typed. Any other value is rounded as a control takes it: F595, S1240, 0.159 mm."""
+    if steps and (step := setting(value, kind, line, 1, steps)).typed:
+        return step
+    shown = kind.from_metric(value, line.system)
+    decimals = figure(shown, 2 if kind in (quantities.RPM, quantities.SPEED) else 3).decimals
+    if kind is quantities.FEED:
+        decimals = min(decimals, max(3 if line.system == "metric" else 4, figure(shown, 2).decimals))
+    return Figure(shown, decimals)
 
 
-def _feed(line: Line, planned: CutPlan) -> str:
-    teeth = planned.cut.teeth
-    return f"{setting(planned.feed / (teeth or 1), quantities.FEED, line, 1)} /{'tooth' if teeth else 'rev'}"
+def _labelled(shown: Figure, steps: Steps | None, value: float, after: str = "") -> Figure:
+    return Figure(shown.value, typed=with_label(f"{shown}{after}", steps, value))
 
 
-def head_cards(plan: Plan) -> list[HeadCard]:
-    line, groups, rates = plan.line, group_names(plan), feed_rate_figures(plan)
-    short, per_minute = quantities.LENGTH.label(line.system), quantities.FEED_RATE.label(line.system)
-    numbered = any(tool.id for tool in line.tools())
+def _is_tied(planned: CutPlan) -> bool:
+    """A tap's feed rate and rpm must match, as must a feed box's, so neither is rounded alone."""
+    return any(cut.has_fixed_feed or cut.feed_steps for cut in planned.slide.cuts)
 
-    def row(head: Head, tool: ToolPlan, each: CutPlan) -> Cells:
+
+class _Figures:
+    """One plan's settings, as the setter reads them."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.line = plan, plan.line
+        self._groups, self._exact_rates = group_names(plan), feed_rate_figures(plan)
+
+    def feed_rate(self, each: CutPlan) -> Figure:
+        rounded = _settable(each.feed_rate, quantities.FEED_RATE, self.line, each.slide.rate_steps)
+        return self._exact_rates[each.cut.path] if _is_tied(each) and _is_rounded(rounded) else rounded
+
+    def rpm(self, each: CutPlan) -> Figure:
         cut = each.cut
-        diameters = " / ".join(str(length(diameter, line)) for diameter in cut.edge_diameters)
-        rate = with_label(rates[cut.path], each.slide.rate_steps, each.feed_rate)
-        rpm = with_label(rpm_figure(line, each), cut.rpm_steps, each.rpm)
-        own_slide = {
-            Column("stroke", short): length(each.slide.stroke, line),
-            Column("feed rate", per_minute): Figure(each.feed_rate, typed=rate),
-            Column("cut", "s"): Figure(60 * each.time, 1),
-        }
-        return {
-            Column("no."): (tool.tool.id or "") if numbered else None,
-            TOOL: times(cut.label, tool.tool.count),
-            Column("diameter", short): Figure(cut.diameter, typed=diameters),
-            **(own_slide if head.sequence else {}),
-            Column("rpm"): Figure(each.rpm, typed=rpm),
-            Column("feed", short): Figure(each.feed, typed=_feed(line, each)),
-            Column("counter", "per machine" if head.machines > 1 else "parts"): machine_counter(tool),
-            Column("group"): "sister" if tool.tool.sister else groups[tool.interval],
-        }
+        rounded = _settable(
+            each.rpm, quantities.RPM, self.line, cut.gears if cut.ratio == 1 else cut.rpm_steps
+        )
+        exact = cut.has_fixed_feed and not cut.drive and _is_rounded(rounded)
+        return rpm_figure(self.line, each) if exact else rounded
 
-    cards = []
-    for planned in plan.heads:
-        rows = (row(planned.head, tool, each) for tool in planned.tools for each in tool.cuts)
-        cards.append(HeadCard(_facts(plan, planned, rates), listing(planned.head.name, rows)))
-    return cards
+    def feed(self, each: CutPlan) -> Figure:
+        cut = each.cut
+        teeth = None if cut.feed_steps else cut.teeth
+        shown = _settable(each.feed / (teeth or 1), quantities.FEED, self.line, cut.feed_steps)
+        if cut.has_fixed_feed and _is_rounded(shown):
+            shown = length(each.feed / (teeth or 1), self.line)
+        return _labelled(shown, cut.feed_steps, each.feed, " /tooth" if teeth else " /rev")
+
+    def gears(self, planned: HeadPlan) -> dict[str, str]:
+        """What is set once for the whole head."""
+        head, system, gears = planned.head, self.line.system, {}
+        if rate := planned.feed_rate:
+            shown = self.feed_rate(planned.cuts[0])
+            text = f"{shown} {quantities.FEED_RATE.label(system)}"
+            if shown.typed and (steps := head.slides[0].rate_steps):
+                text = with_label(steps.nearest(rate).shown(quantities.FEED_RATE, system), steps, rate)
+            gears["feed rate"] = text
+        for drive in (cut.drive for cut in head.cuts if cut.drive):
+            rpm = self.plan.drive_rpm[drive.name]
+            shown = _settable(rpm, quantities.RPM, self.line, drive.steps)
+            gears[f"drive {drive.name}"] = with_label(f"{shown} rpm", drive.steps, rpm)
+        return gears
+
+    def table(self, planned: HeadPlan) -> Listing:
+        line, head = self.line, planned.head
+        short, per_minute = quantities.LENGTH.label(line.system), quantities.FEED_RATE.label(line.system)
+        number, group = Column("no."), Column("group")
+        counter = Column("counter", "per machine" if head.machines > 1 else "parts")
+
+        def row(tool: ToolPlan, each: CutPlan) -> Cells:
+            cut = each.cut
+            diameters = " / ".join(str(length(diameter, line)) for diameter in cut.edge_diameters)
+            rate = _labelled(self.feed_rate(each), each.slide.rate_steps, each.feed_rate)
+            speed = _settable(each.speed, quantities.SPEED, line)
+            return {
+                number: tool.tool.id or None,
+                TOOL: times(tool.tool.name, tool.tool.count),
+                CUT: None,
+                Column("diameter", short): Figure(cut.diameter, typed=diameters),
+                Column("stroke", short): length(each.slide.stroke, line) if head.sequence else None,
+                Column("speed", quantities.SPEED.label(line.system)): speed,
+                Column("rpm"): _labelled(self.rpm(each), cut.rpm_steps, each.rpm),
+                Column("feed rate", per_minute): rate if head.sequence else None,
+                Column("feed", short): self.feed(each),
+                Column("cut", "s"): Figure(60 * each.time, 1) if head.sequence else None,
+                WEAR: None,
+                counter: machine_counter(tool),
+                group: "sister" if tool.tool.sister else self._groups[tool.interval],
+            }
+
+        own = number, counter, group
+        rows = (each for tool in planned.tools for each in tool_rows(tool, partial(row, tool), own))
+        return listing(head.name, rows).narrow()
+
+
+def _is_rounded(shown: Figure) -> bool:
+    return not shown.typed and not math.isclose(
+        round(shown.value, shown.decimals), shown.value, rel_tol=TOLERANCE
+    )
+
+
+def rounding_note(plan: Plan) -> list[str]:
+    """For the engineer: if a spindle or a feed rate that has no steps is not set exactly as planned."""
+    figures, cuts = _Figures(plan), [(head, each) for head, _, each in plan.cuts()]
+    free = [figures.rpm(each) for _, each in cuts if not (each.cut.drive or each.cut.has_fixed_feed)]
+    free += [figures.feed_rate(each) for head, each in cuts if not (head.cam or _is_tied(each))]
+    note = (
+        "The setter's pages round the settings that have no steps. "
+        "With line.rpm_step and line.feed_rate_step, the plan is proven at the values that are set."
+    )
+    return [note] if any(map(_is_rounded, free)) else []
+
+
+def _compared(new: dict[str, str], old: dict[str, str]) -> list[Fact]:
+    return [Fact(name, text, "" if old[name] == text else old[name]) for name, text in new.items()]
+
+
+def _facts(planned: HeadPlan, line: Line) -> Iterator[Fact]:
+    head = planned.head
+    if planned.feed_rate:
+        yield Fact("stroke", f"{length(head.slides[0].stroke, line)} {quantities.LENGTH.label(line.system)}")
+    yield Fact("feeds for" if planned.feed_rate else "cuts and indexing", f"{60 * planned.time:.1f} s")
+    if head.cam:
+        yield Fact("cam share", f"{head.cam:.6g}")
+    if head.machines > 1:
+        yield Fact("machines", f"{head.machines}, set alike")
+
+
+def _was(new: Cell, old: Cell, within: float) -> str:
+    if not (isinstance(new, Figure) and isinstance(old, Figure)):
+        return ""
+    same = str(new) == str(old) or math.isclose(new.value, old.value, rel_tol=within)
+    return "" if same else str(old)
+
+
+def _turning_tools(head: Head, line: Line) -> set[str]:
+    """Of a lathe, whose drive turns the work past several heads: those that do not stand still."""
+    spans = Counter(
+        name for each in line.heads for name in {cut.drive.name for cut in each.cuts if cut.drive}
+    )
+    return {cut.tool.path for cut in head.cuts if cut.drive and cut.ratio != 1 and spans[cut.drive.name] > 1}
+
+
+def _card(planned: HeadPlan, new: _Figures, before: HeadPlan, old: _Figures) -> HeadCard:
+    table, turning = new.table(planned), _turning_tools(planned.head, new.line)
+    # A head with a drive is no station, so it has one row for each tool.
+    relative = {index for index, each in enumerate(planned.tools) if each.tool.path in turning}
+
+    def entry(index: int, title: str, cell: Cell, today: Cell) -> Entry:
+        if title not in _SETTINGS:
+            return Entry(cell, False)
+        remark = "relative to the work" if title == "rpm" and index in relative else ""
+        return Entry(cell, True, _was(cell, today, _SETTINGS[title]), remark)
+
+    entries = [
+        [entry(index, column.title, *cells) for column, *cells in zip(table.columns, *rows, strict=True)]
+        for index, rows in enumerate(zip(table.rows, old.table(before).rows, strict=True))
+    ]
+    gears = _compared(new.gears(planned), old.gears(before))
+    return HeadCard([*gears, *_facts(planned, new.line)], table, entries)
+
+
+def head_cards(plan: Plan, today: Plan | None) -> list[HeadCard]:
+    new, old = _Figures(plan), _Figures(today or plan)
+    return [
+        _card(planned, new, before, old) for planned, before in zip(plan.heads, old.plan.heads, strict=True)
+    ]
+
+
+def pace(plan: Plan, today: Plan | None) -> list[Fact]:
+    def facts(each: Plan) -> dict[str, str]:
+        (scale, unit), steps, minutes = time_scale(plan.cycle_time), each.line.cycle_steps, each.cycle_time
+        cycle = f"{figure(scale * minutes, 3)} {unit}"
+        if steps and steps.between(minutes, minutes):
+            cycle = with_label(
+                steps.nearest(minutes).shown(quantities.TIME, each.line.system), steps, minutes
+            )
+        return {"cycle time": cycle, "output with the stops": f"{figure(each.parts_per_hour, 3)} parts/h"}
+
+    return _compared(facts(plan), facts(today or plan))
