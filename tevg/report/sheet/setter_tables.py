@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tevg.job.schema.steps import Steps
 from tevg.model.gearing import with_label
-from tevg.model.line import TOLERANCE, Head, Line
+from tevg.model.line import TOLERANCE, Cut, Head, Line
 from tevg.model.plan import CutPlan, HeadPlan, Plan, ToolPlan
 from tevg.report.blocks.machine_tables import machine_counter
 from tevg.report.blocks.plan_tables import (
@@ -66,9 +66,13 @@ def _labelled(shown: Figure, steps: Steps | None, value: float, after: str = "")
     return Figure(shown.value, typed=with_label(f"{shown}{after}", steps, value))
 
 
+def _is_tap(cut: Cut) -> bool:
+    return any(limit.key in ("pitch", "tpi") for limit in cut.limits)
+
+
 def _is_tied(planned: CutPlan) -> bool:
     """A tap's feed rate and rpm must match, as must a feed box's, so neither is rounded alone."""
-    return any(cut.has_fixed_feed or cut.feed_steps for cut in planned.slide.cuts)
+    return any(_is_tap(cut) or cut.feed_steps for cut in planned.slide.cuts)
 
 
 class _Figures:
@@ -87,14 +91,14 @@ class _Figures:
         rounded = _settable(
             each.rpm, quantities.RPM, self.line, cut.gears if cut.ratio == 1 else cut.rpm_steps
         )
-        exact = cut.has_fixed_feed and not cut.drive and _is_rounded(rounded)
+        exact = _is_tap(cut) and not cut.drive and _is_rounded(rounded)
         return rpm_figure(self.line, each) if exact else rounded
 
     def feed(self, each: CutPlan) -> Figure:
         cut = each.cut
         teeth = None if cut.feed_steps else cut.teeth
         shown = _settable(each.feed / (teeth or 1), quantities.FEED, self.line, cut.feed_steps)
-        if cut.has_fixed_feed and _is_rounded(shown):
+        if _is_tap(cut) and _is_rounded(shown):
             shown = length(each.feed / (teeth or 1), self.line)
         return _labelled(shown, cut.feed_steps, each.feed, " /tooth" if teeth else " /rev")
 
@@ -154,7 +158,7 @@ def _is_rounded(shown: Figure) -> bool:
 def rounding_note(plan: Plan) -> list[str]:
     """For the engineer: if a spindle or a feed rate that has no steps is not set exactly as planned."""
     figures, cuts = _Figures(plan), [(head, each) for head, _, each in plan.cuts()]
-    free = [figures.rpm(each) for _, each in cuts if not (each.cut.drive or each.cut.has_fixed_feed)]
+    free = [figures.rpm(each) for _, each in cuts if not (each.cut.drive or _is_tap(each.cut))]
     free += [figures.feed_rate(each) for head, each in cuts if not (head.cam or _is_tied(each))]
     note = (
         "The setter's pages round the settings that have no steps. "
