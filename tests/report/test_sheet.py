@@ -61,3 +61,15 @@ def test_old_and_new_from_a_plan(tmp_path):
     setter, _ = pages(tmp_path, write(tmp_path, job), "--from", today, "--hold", "rpm")
     assert "feed rate 150 mm/min was 100 mm/min" in setter
     assert "drill 10 16 500 0.300 /rev was 0.200 /rev 400 was 100 A" in setter
+
+
+def test_a_lathes_cut_with_no_diameter_shows_old_and_new_but_no_rpm(tmp_path):
+    today = {"speed": 200, "feed": 0.25, "time": "20 s", "interval": 100}
+    tool = {"name": "turn", "today": today, "change_time": 1, "edge_cost": 2, "life": {"material": "coated"}}
+    path = write(tmp_path, station(tool))
+    setter, engineer = pages(tmp_path, path)
+    assert re.search(r"turn \d+ was 200 0.275 /rev was 0.250 /rev", setter)
+    assert "rpm" not in setter and "mm/min" not in setter + engineer and not re.search(r"\d rpm", engineer)
+    for ending in ("csv", "xlsx"):
+        assert cli("solve", path, "-o", tmp_path / f"plan.{ending}").exit_code == 0
+        assert cli("check", path, tmp_path / f"plan.{ending}").exit_code == 0

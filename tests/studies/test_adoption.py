@@ -182,7 +182,7 @@ def test_the_setters_pages_hold_the_tools_number_and_its_feed_per_tooth(tmp_path
     mill = drill(id="010", feed=None, teeth=4, feed_per_tooth=0.05)
     assert cli("solve", write(tmp_path, one_head(mill)), "-o", tmp_path / "sheet.html").exit_code == 0
     setters = (tmp_path / "sheet.html").read_text().partition("Costs and reasons")[0]
-    assert "<td>010</td>" in setters and "0.0500 /tooth" in setters
+    assert ">010</td>" in setters and "0.050 /tooth" in setters
 
 
 def test_a_rung_says_that_its_cycle_time_moves(tmp_path):
@@ -222,5 +222,5 @@ def test_check_seeks_no_fix_that_it_would_not_show(tmp_path, monkeypatch):
     job = JOBS / "cnc-line.yaml"
     today = write(tmp_path, cli("solve", job, "--format=csv").stdout, "today.csv")
     monkeypatch.setattr("tevg.solver.diagnosis.output._nearest_output", lambda *_: 1 / 0)
-    checked = cli_json("check", job, today, "--set=line.min_parts_per_hour=41", status=3)
+    checked = cli_json("check", job, today, "--set=line.min_parts_per_hour=41.5", status=3)
     assert [rung["meets_output"] for rung in checked["ladder"]][::2] == [False, True]

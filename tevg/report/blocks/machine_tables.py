@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from tevg.job.schema.steps import Steps
 from tevg.model.gearing import label_of
-from tevg.model.plan import Plan, ToolPlan
-from tevg.report.blocks.plan_tables import HEAD, TOOL, feed_rate_figures
+from tevg.model.plan import CutPlan, HeadPlan, Plan, ToolPlan
+from tevg.report.blocks.plan_tables import HEAD, TOOL, feed_rate_figures, without_nominal
 from tevg.report.document import Cells, Column, Figure, Listing, listing
 from tevg.report.words import length
 from tevg.text import quantities
@@ -52,8 +52,9 @@ def machine_counter(tool: ToolPlan) -> Figure:
 def cuts_table(plan: Plan) -> Listing:
     line, stations = plan.line, [each for each in plan.heads if each.head.sequence]
     rates = feed_rate_figures(plan) if stations else {}
-    rows: list[Cells] = [
-        {
+
+    def row(station: HeadPlan, each: CutPlan) -> Cells:
+        return {
             HEAD: station.head.name,
             TOOL: each.cut.label,
             Column("stroke", quantities.LENGTH.label(line.system)): length(each.slide.stroke, line),
@@ -61,9 +62,8 @@ def cuts_table(plan: Plan) -> Listing:
             Column("cut", "s"): Figure(60 * each.time, 1),
             Column("index", "s"): Figure(60 * each.slide.index_time, 1),
         }
-        for station in stations
-        for each in station.cuts
-    ]
+
+    rows = (without_nominal(each.cut, row(station, each)) for station in stations for each in station.cuts)
     totals = [
         f"{each.head.name} needs {60 * (each.time + each.head.aux_time):.1f} s"
         + (f" on each of {each.head.machines} machines" if each.head.machines > 1 else "")

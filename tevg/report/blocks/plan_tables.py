@@ -47,12 +47,20 @@ def speed_figures(line: Line, planned: CutPlan) -> tuple[Figure, Figure, Figure]
     return speed, rpm_figure(line, planned), feed
 
 
+def without_nominal(cut: Cut, cells: Cells) -> Cells:
+    """A cut that the job gives by its speed, feed and time has no true figures in some columns."""
+    if cut.has_diameter:
+        return cells
+    nominal = ("diameter", "stroke", "rpm", "feed rate")
+    return {column: None if column.title in nominal else cell for column, cell in cells.items()}
+
+
 def tool_rows(tool: ToolPlan, row: Callable[[CutPlan], Cells], own: Collection[Column]) -> Iterator[Cells]:
     """One row; or for a tool with `cuts`, one with its `own` columns, and under it one for each cut.
 
     `row` gives every column, with None for `CUT` and `WEAR`.
     """
-    rows = [row(each) for each in tool.cuts]
+    rows = [without_nominal(each.cut, row(each)) for each in tool.cuts]
     if not tool.cuts[0].cut.name:
         yield from rows
         return

@@ -7,6 +7,7 @@ from tevg.model.binding import binding_limits
 from tevg.model.line import Line
 from tevg.model.plan import Plan
 from tevg.model.result import Result
+from tevg.model.today import today_plan
 from tevg.model.trust import TRUST_CODES, named, untested_tools
 from tevg.report.blocks import plan_tables
 from tevg.report.blocks.machine_tables import counters_table, cuts_table
@@ -66,6 +67,7 @@ def setup_sheet(result: Result, explanation: Explanation | None = None, today: P
     plan = result.plan
     if plan is None:
         return as_page(result_document(result))
+    today = today or today_plan(plan.line)
     doubts = [each.message for each in result.warnings if each.code in TRUST_CODES]
     advice = Bullets("About the job", [*map(str, result.reasons), *doubts])
     groups = plan_tables.groups_table(plan, for_setter=True)

@@ -138,7 +138,6 @@ class _Figures:
                 Column("rpm"): _labelled(self.rpm(each), cut.rpm_steps, each.rpm),
                 Column("feed rate", per_minute): rate if head.sequence else None,
                 Column("feed", short): self.feed(each),
-                Column("cut", "s"): Figure(60 * each.time, 1) if head.sequence else None,
                 WEAR: None,
                 counter: machine_counter(tool),
                 group: "sister" if tool.tool.sister else self._groups[tool.interval],
@@ -157,7 +156,7 @@ def _is_rounded(shown: Figure) -> bool:
 
 def rounding_note(plan: Plan) -> list[str]:
     """For the engineer: if a spindle or a feed rate that has no steps is not set exactly as planned."""
-    figures, cuts = _Figures(plan), [(head, each) for head, _, each in plan.cuts()]
+    figures, cuts = _Figures(plan), [(head, each) for head, _, each in plan.cuts() if each.cut.has_diameter]
     free = [figures.rpm(each) for _, each in cuts if not (each.cut.drive or _is_tap(each.cut))]
     free += [figures.feed_rate(each) for head, each in cuts if not (head.cam or _is_tied(each))]
     note = (
