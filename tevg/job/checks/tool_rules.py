@@ -44,15 +44,15 @@ def _power_laws(tool: Entry) -> list[Entry]:
 
 def key_problems(tool: Entry, head: Map) -> Iterator[Problem]:
     """Those that the keys alone show, so that they are reported beside problems in the values."""
-    today = tool.entry("today")
+    today = tool.get("today")
     yield from missing_sizes(tool, head)
     yield from one_of(tool, FEED_FORMS, required="today" not in tool)
-    if isinstance(tool.get("today"), Map):
-        yield from one_of(today, SPEED_KEYS)
-        yield from one_of(today, FEED_KEYS, required=False)
+    if isinstance(today, Map):
+        yield from one_of(tool.entry("today"), SPEED_KEYS)
+        yield from one_of(tool.entry("today"), FEED_KEYS, required=False)
     elif tool.keys().isdisjoint(("speed", "rpm", "today")) and not drive_of(tool, head):
         yield from one_of(tool, ("speed", "rpm"))
-    if ("feed_per_tooth" in tool or "feed_per_tooth" in today) and "teeth" not in tool:
+    if ("feed_per_tooth" in tool or "feed_per_tooth" in (today or ())) and "teeth" not in tool:
         yield tool.problem("teeth", "is missing; feed_per_tooth needs it")
     for load in ("power", "thrust"):
         if f"max_{load}" in head and load not in tool:
