@@ -14,6 +14,7 @@ import tracemalloc
 from pathlib import Path
 
 import tevg
+from tests.benchmarks.failures import priced, second_failures, shops
 from tests.benchmarks.highs import highs
 from tests.benchmarks.machines import machines, mixes, settable
 from tests.benchmarks.release import release
@@ -203,6 +204,9 @@ PARTS = {
         peers,
         machines,
         settable,
+        shops,
+        priced,
+        second_failures,
         loads,
         large,
         hard,

@@ -182,7 +182,7 @@ def prepare(
         if units and units.has_plan:
             return Solver(units, watch)
     except TooLarge:
-        return _without_plan(line, objective, method, [], proven=False)
+        return _without_plan(line, objective, method, [Reason(*CAPS_UNPROVEN, [], None)], proven=False)
     except OutOfTime:
         return _unfinished(line, objective, method)
     from tevg.solver.diagnosis.reasons import clash_reasons, first_clash  # most solves start without it
