@@ -158,6 +158,36 @@ def test_the_count_for_a_part_leaves_the_time_in_a_hole_as_it_is(fit):
     )
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Date,Parts\n3.3.25,742\n4.3.25,900\n5.3.25,655\nMittelwert,766\n",
+        "Day,Parts\nMontag,742\nDienstag,900\nMittwoch,655\nMittelwert,765.7\nStreuung,124\n",
+        "No,Life (h)\n1,41\n2,52\n3,47\n,47\n",
+        "Parts,Note\n742,\n900,\n655,\n766,moyenne\n",
+    ],
+    ids=range(4),
+)
+def test_a_typed_average_under_any_label_is_refused(table, run):
+    done = run(table)
+    assert done.exit_code == 2 and "row 5: is the mean" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Parts\n700\n900\n800\n",
+        "Day,Parts,Note\nMon,700,\nTue,900,\nWed,800,new coolant\n",
+        "Edge,Parts\nT8,700\nT9,900\nT10,800\n",
+        "Parts,Reason\n700,worn\n900,worn\n800,scheduled\n",
+        "Edge,Parts\n1,700\n2,900\nspare,810\n",
+    ],
+    ids=range(5),
+)
+def test_a_life_at_or_near_the_mean_is_kept(table, fit):
+    assert fit(table)["points"] == 3
+
+
 def test_a_test_whose_life_is_the_sum_of_the_others_is_no_total(fit):
     assert fit("speed,life\n100,10\n80,20\n60,30\n")["points"] == 3
 

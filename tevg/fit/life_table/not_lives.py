@@ -1,18 +1,21 @@
 """Numbers that stand among the lives and are none: totals, presets and running counters."""
 
 import math
+import re
 from contextlib import suppress
 from itertools import accumulate
 
 from tevg.fit.life_table.conditions import Numbers, spread
+from tevg.fit.life_table.endings import Endings
 from tevg.fit.life_table.source import LifeSource, varies
 from tevg.tables.table import Row
 from tevg.tables.vocabulary import TOTAL_LABEL
 from tevg.text.errors import JobError, listed, quote, refusal
+from tevg.text.numbers import unit_factor
 
 
-def refuse_totals(source: LifeSource, rows: list[Row]) -> None:
-    """A row is a total by its label, by its formula, or by being the sum of those above."""
+def refuse_totals(source: LifeSource, endings: Endings, rows: list[Row]) -> None:
+    """A row is a total by its label, by its formula, or by being the sum or the mean of those above."""
     for row in rows:
         first = row.cells[min(row.cells)]
         if TOTAL_LABEL.fullmatch(first) or source.columns["life"].at in row.sums_up:
@@ -26,6 +29,28 @@ def refuse_totals(source: LifeSource, rows: list[Row]) -> None:
         if is_sum and not _is_a_test(source, rows[: count + 1]):
             message = "is the sum of the rows above; delete a total, or move a true life further up"
             raise refusal(rows[count].place, message)
+        is_mean = any(_is_rounded(source, lives[count], sums[each] / each) for each in above)
+        if is_mean and _is_labelled_apart(source, endings, rows[: count + 1]):
+            message = "is the mean of the rows above; delete an average, or move a true life further up"
+            raise refusal(rows[count].place, message)
+
+
+def _is_rounded(source: LifeSource, life: float, mean: float) -> bool:
+    """A typed mean may be rounded to whole units."""
+    half_unit = unit_factor(source.life_unit, source.life_kind, source.system) / 2
+    return math.isclose(life, mean, rel_tol=1e-3, abs_tol=min(half_unit, 0.02 * mean))
+
+
+def _is_labelled_apart(source: LifeSource, endings: Endings, rows: list[Row]) -> bool:
+    """Whether the last row's label has a pattern of its own. T9 is like T10, and Mon is like Tue."""
+    no_labels = {source.columns["life"].at, *(column.at for column in endings.columns)}
+    for at in sorted({at for row in rows for at in row.cells} - no_labels):
+        *others, last = (
+            re.sub(r"[^\W\d]", "a", re.sub(r"\d[\d.,]*", "0", row.cells.get(at, ""))) for row in rows
+        )
+        if last or all(others):
+            return last not in others
+    return False
 
 
 def _is_a_test(source: LifeSource, rows: list[Row]) -> bool:

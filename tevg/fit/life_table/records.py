@@ -65,7 +65,7 @@ def _in_parts(source: LifeSource, counts: Numbers) -> Numbers:
 
 
 def _tests(source: LifeSource, endings: Endings, group: str, rows: list[Row]) -> LifeTests:
-    refuse_totals(source, rows)
+    refuse_totals(source, endings, rows)
     found = (lives_at_limit if "wear" in source.options else _whole_lives)(source, endings, rows)
     conditions = Conditions(source, [life.row for life in found])
     settings, lives, unit = conditions.settings(), [life.length for life in found], source.life_unit
