@@ -1,12 +1,25 @@
-"""Bias of `fit`, and coverage of its intervals, on seeded lives: python -m tests.benchmarks.fit_coverage."""
+"""`fit` on seeded lives: python -m tests.benchmarks.fit_coverage lognormal|weibull|choice.
+
+The first two give the bias of the estimates and the coverage of their intervals. The last gives how often
+each law is printed.
+"""
+
+import sys
+from collections import Counter
 
 import numpy as np
 
-from tevg.fit.law import fit_life
+from tevg.fit.fitting import fit_life
 from tevg.fit.life_table.records import LifeTests
+from tevg.model.spread import Spread
 from tevg.text.errors import JobError
 
-SCATTER = 0.3
+# Random breakages have a Weibull shape of 1.
+TRUTHS = {
+    "lognormal": Spread("lognormal", 0.3),
+    "weibull": Spread("weibull", 1 / 3.3),
+    "random": Spread("weibull", 1),
+}
 EXPONENTS = {"speed": 4.0, "feed": 1.5, "depth": 0.7}
 LEVELS = {"speed": (100, 130, 160, 200), "feed": (0.15, 0.3), "depth": (1, 3)}
 # What is varied, the number of lives, and the life at which a tool is pulled, over the middle one.
@@ -22,40 +35,74 @@ STUDIES = {
 }
 
 
-def simulate(varied, count, pulled_at, runs, seed=0):
-    """The share cut short, the runs refused, and each key's median estimate / truth and coverage."""
+def seeded_fits(truth, varied, count, pulled_at, runs, distribution=None):
+    """Of the runs that were not refused."""
     grid = np.meshgrid(*(LEVELS[key] for key in varied))
     settings = {key: np.resize(each.ravel(), count).tolist() for key, each in zip(varied, grid, strict=True)}
     law = 1e9 / np.prod(
         [np.ones(count), *(np.power(settings[key], EXPONENTS[key]) for key in varied)], axis=0
     )
-    truth = {"constant" if varied else "median": 1e9, "scatter": SCATTER}
-    truth |= {f"{key}_exp": EXPONENTS[key] for key in varied}
-    rng, limit, fits = np.random.default_rng(seed), pulled_at * np.exp(np.log(law).mean()), []
+    rng, limit, spread = np.random.default_rng(0), pulled_at * np.exp(np.log(law).mean()), TRUTHS[truth]
     for _ in range(runs):
-        lives = law * rng.lognormal(0, SCATTER, count)
+        if spread.distribution == "lognormal":
+            lives = law * rng.lognormal(0, spread.scale, count)
+        else:
+            lives = law * rng.weibull(1 / spread.scale, count) / np.log(2) ** spread.scale
         seen, short = np.minimum(lives, limit).tolist(), (lives > limit).tolist()
-        tests = LifeTests("", "", "metric", "rev", settings, varied, seen, "min", short, 0)
         try:
-            fits.append(fit_life(tests).to_dict())
+            yield fit_life(
+                LifeTests("", "", "metric", "rev", settings, varied, seen, "parts", short, 0), distribution
+            )
         except JobError:
             continue
+
+
+def simulate(varied, count, pulled_at, runs, distribution="lognormal"):
+    """The share cut short, the runs refused, and each key's median estimate / truth and coverage."""
+    fits = list(seeded_fits(distribution, varied, count, pulled_at, runs, distribution))
+    keys = ["constant" if varied else "median", *(f"{key}_exp" for key in varied)]
+    spread_key, spread = TRUTHS[distribution].in_job
+    truth = zip([*keys, spread_key], [1e9, *(EXPONENTS[key] for key in varied), spread], strict=True)
+    laws = [fit.law for fit in fits]
+    estimates = np.median([[law.constant, *law.exponents.values(), law.spread.in_job[1]] for law in laws], 0)
     figures = {
-        key: (
-            np.median([fit[key] for fit in fits]) / value,
-            np.mean([fit["ci95"][key][0] <= value <= fit["ci95"][key][1] for fit in fits]),
-        )
-        for key, value in truth.items()
+        key: (estimate / value, np.mean([law.ci95[key][0] <= value <= law.ci95[key][1] for law in laws]))
+        for (key, value), estimate in zip(truth, estimates, strict=True)
     }
-    return np.mean([fit["censored"] for fit in fits]) / count, runs - len(fits), figures
+    return np.mean([fit.cut_short for fit in fits]), runs - len(fits), figures
+
+
+def choices(truth, count, pulled_at, runs):
+    """The share of change logs for which each law is printed. A reason never says that a tool broke."""
+    fits = list(seeded_fits(truth, (), count, pulled_at, runs))
+    printed = Counter(fit.law.spread.distribution if fit.law else "random" for fit in fits)
+    return {name: printed[name] / len(fits) for name in TRUTHS}
+
+
+def print_coverage(distribution, names, runs):
+    for name in names:
+        share, refused, figures = simulate(*STUDIES[name], runs, distribution)
+        cells = ", ".join(f"{key} {ratio:.3f} {covered:.1%}" for key, (ratio, covered) in figures.items())
+        print(
+            f"{name}: {STUDIES[name][1]} lives, {share:.0%} cut short, {refused} refused; {cells}", flush=True
+        )
+
+
+def print_choices(runs):
+    for count, pulled_at in [(5, np.inf), (10, np.inf), (30, np.inf), (100, np.inf), (30, 1.0), (100, 1.0)]:
+        for truth in TRUTHS:
+            shares = choices(truth, count, pulled_at, runs)
+            cells = ", ".join(f"{name} {share:.1%}" for name, share in shares.items())
+            print(f"{count} {truth} lives, pulled at {pulled_at} medians: {cells}", flush=True)
 
 
 if __name__ == "__main__":
-    for name, study in STUDIES.items():
-        share, refused, figures = simulate(*study, runs=1000)
-        cells = (f"{key} {ratio:.3f} {covered:.1%}" for key, (ratio, covered) in figures.items())
-        print(
-            f"{name}: {study[1]} lives, {share:.0%} cut short, {refused} refused;",
-            ", ".join(cells),
-            flush=True,
-        )
+    match sys.argv[1:]:
+        case ["lognormal"]:
+            print_coverage("lognormal", STUDIES, 1000)
+        case ["weibull"]:
+            print_coverage("weibull", ["change log, none cut short", "change log", "speed and feed"], 150)
+        case ["choice"]:
+            print_choices(100)
+        case _:
+            sys.exit(__doc__)

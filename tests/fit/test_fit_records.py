@@ -407,6 +407,6 @@ def test_the_manual_shows_real_output(tmp_path, monkeypatch):
         for line in page.splitlines()
         if line.startswith("tevg fit ")
     ]
-    assert len(runs) == 3 and all(done.exit_code == 0 for done in runs)
+    assert len(runs) == 4 and all(done.exit_code == 0 for done in runs)
     for block in page.split("```yaml\n")[1:]:
         assert any(block.partition("```")[0] in done.stdout for done in runs)

@@ -8,9 +8,10 @@ from tevg.cli import options
 from tevg.cli.output import Destination, Report, picture_form, save
 
 if TYPE_CHECKING:
+    from tevg.model.spread import Distribution
     from tevg.text.quantities import System
 
-_ENDINGS = {"ended": False, "cut-short": True}
+_ENDINGS = ("broken", "ended", "cut-short")
 
 
 def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
@@ -43,10 +44,15 @@ def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ..
     help="The column that holds a key, such as life, speed, feed or ending. KEY=none reads none.",
 )  # fmt: skip
 @click.option(
-    "--ending", "endings", metavar="PHRASE=ended|cut-short", multiple=True, callback=_pairs,
+    "--ending", "endings", metavar="PHRASE=broken|ended|cut-short", multiple=True, callback=_pairs,
     help="How to count a life that has this reason.",
 )  # fmt: skip
 @click.option("--by", metavar="COLUMN", help="One fit for each value of this column.")
+@click.option(
+    "--distribution",
+    type=click.Choice(["lognormal", "weibull"]),
+    help="How lives spread.  [default: lognormal, unless Weibull fits clearly better]",
+)
 @options.plot
 @options.form
 @options.output
@@ -56,6 +62,7 @@ def fit(
     columns: dict[str, str],
     endings: dict[str, str],
     by: str | None,
+    distribution: "Distribution | None",
     plot: str | None,
     form: str | None,
     output: str | None,
@@ -69,13 +76,12 @@ def fit(
     """
     destination, picture = Destination(form, output), picture_form(plot)
     destination.protect(tests)
-    from tevg.fit.law import fit_table
+    from tevg.fit.fitting import fit_table
     from tevg.fit.life_table.records import read_life_table
     from tevg.report.commands.fit import fit_document, fit_rows
 
     given = {role: text for role, text in quantities.items() if text is not None}
-    phrases = {phrase: _ENDINGS[word] for phrase, word in endings.items()}
-    fits = fit_table(read_life_table(tests, system, given, by, columns, phrases))
+    fits = fit_table(read_life_table(tests, system, given, by, columns, endings), distribution)
     destination.warn(fits.all_warnings)
     destination.send(Report(lambda: fit_document(fits), fits.to_dict, lambda: fit_rows(fits)))
     if plot:

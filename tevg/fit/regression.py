@@ -1,8 +1,9 @@
-"""Linear regression with normal errors, in which some observations are only lower bounds.
+"""Linear regression of ln(life), in which some observations are only lower bounds.
 
-With no lower bounds it is least squares, with exact t and chi-squared intervals. With some, it is
-maximum likelihood with profile intervals. Both the sigma and the cut-offs of the intervals are then
-corrected for a small sample, so that they equal those of least squares when the bounds say nothing.
+The error is sigma times the standard variable of a `Spread`, so the line is that of the median.
+A lognormal life with no lower bounds is fitted by least squares, with exact t and chi-squared intervals.
+All else is maximum likelihood with profile intervals. Their cut-offs, and a lognormal sigma, are corrected
+for a small sample, so that they equal those of least squares when the bounds say nothing.
 """
 
 import math
@@ -15,11 +16,13 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq, minimize, root
 from scipy.special import chdtri, erfcx, log_ndtr, stdtrit
 
+from tevg.model.spread import LN_2, Distribution
 from tevg.solver.arrays import Floats
 
 Span = tuple[float, float]
+Flags = NDArray[np.bool_]
 
-_NO_ERROR = 1e-7  # a residual below this is rounding
+NO_ERROR = 1e-7  # a residual below this is rounding
 _MOST_DOUBLINGS = 30
 
 
@@ -45,27 +48,51 @@ def _least_squares(design: Floats, observed: Floats) -> Regression:
     return Regression(estimates, sigma, spans, (low, high))
 
 
-class _Likelihood:
-    """In Olsen's parameters, coefficients / sigma and then 1 / sigma, where its logarithm is concave."""
+def _normal_losses(residuals: Floats, is_bound: Flags) -> tuple[Floats, Floats, Floats]:
+    """Minus ln(density) of each residual, or minus ln(survival) of a bound, and its two derivatives."""
+    beyond = residuals[is_bound]
+    hazard = math.sqrt(2 / math.pi) / erfcx(np.maximum(beyond, -25) / math.sqrt(2))
+    losses = (residuals**2 + math.log(2 * math.pi)) / 2
+    slopes, curvatures = residuals.copy(), np.ones(len(residuals))
+    losses[is_bound], slopes[is_bound] = -log_ndtr(-beyond), hazard
+    curvatures[is_bound] = np.clip(hazard * (hazard - beyond), 0, 1)
+    return losses, slopes, curvatures
 
-    def __init__(self, design: Floats, observed: Floats, is_bound: NDArray[np.bool_]) -> None:
+
+def _weibull_losses(residuals: Floats, is_bound: Flags) -> tuple[Floats, Floats, Floats]:
+    """The same for a Weibull life, whose minus ln(survival) is ln(2) exp(residual)."""
+    # At the optimum these add up to the count of whole lives. Far above that, a parabola takes over from
+    # the exponential, so that a poor start neither overflows nor spoils the units of the search.
+    excess = np.maximum(residuals - math.log(100 * len(residuals)), 0)
+    curvatures = LN_2 * np.exp(residuals - excess)
+    losses = curvatures * (1 + excess + excess**2 / 2) - np.where(is_bound, 0, residuals + math.log(LN_2))
+    return losses, curvatures * (1 + excess) - ~is_bound, curvatures
+
+
+class Likelihood:
+    """In Olsen's parameters, coefficients / sigma and then 1 / sigma, where its logarithm is concave.
+
+    `estimates` and `sigma` are the most likely ones, and `least` is minus the log-likelihood there.
+    """
+
+    def __init__(self, design: Floats, observed: Floats, is_bound: Flags, distribution: Distribution) -> None:
         self.terms = np.column_stack([-design, observed])  # times the parameters: each residual in sigmas
         self.is_bound, self.whole = is_bound, int((~is_bound).sum())
+        self.freedom, self.axes = self.whole - design.shape[1], np.eye(design.shape[1] + 1)
+        self.losses = _weibull_losses if distribution == "weibull" else _normal_losses
+        rough = _least_squares(design, observed)
+        start = np.append(rough.estimates, 1) / max(rough.sigma or 0, 1e-3)
+        best = self.least_loss(start, self.axes)[1]
+        self.least, best = self.least_loss(best, self.axes)  # again, in units that suit the optimum
+        self.estimates, self.sigma = best[:-1] / best[-1], 1 / float(best[-1])
 
     def _loss(self, point: Floats) -> tuple[float, Floats, Floats]:
         """Minus the log-likelihood, its gradient and its Hessian."""
         precision = float(point[-1])
         if precision <= 0:
             return math.inf, np.full(len(point), 1e30), np.eye(len(point))
-        residuals = self.terms @ point
-        beyond = residuals[self.is_bound]
-        log_survival = log_ndtr(-beyond)
-        hazard = math.sqrt(2 / math.pi) / erfcx(np.maximum(beyond, -25) / math.sqrt(2))
-        loss = (
-            (residuals[~self.is_bound] ** 2).sum() / 2 - log_survival.sum() - self.whole * math.log(precision)
-        )
-        slopes, curvatures = residuals.copy(), np.ones(len(residuals))
-        slopes[self.is_bound], curvatures[self.is_bound] = hazard, np.clip(hazard * (hazard - beyond), 0, 1)
+        losses, slopes, curvatures = self.losses(self.terms @ point, self.is_bound)
+        loss = losses.sum() - self.whole * math.log(precision)
         gradient, hessian = self.terms.T @ slopes, (self.terms.T * curvatures) @ self.terms
         gradient[-1] -= self.whole / precision
         hessian[-1, -1] += self.whole / precision**2
@@ -98,6 +125,41 @@ class _Likelihood:
             step = minimize(loss, origin, method="trust-exact", jac=gradient, hess=hessian, tol=1e-7).x
         return loss(step), start + basis @ step
 
+    def coefficient_span(self, index: int) -> Span:
+        estimates, sigma, whole, axes = self.estimates, self.sigma, self.whole, self.axes
+        # Twice the rise in loss at which the interval of least squares would end.
+        quantile = float(stdtrit(self.freedom, 0.975))
+        cut_off = whole * math.log1p(quantile**2 / self.freedom)
+        inverse = np.linalg.pinv(self.terms[~self.is_bound, :-1])
+        covariance = inverse @ inverse[index]
+        error = sigma * math.sqrt(covariance[index])
+        # How the other coefficients move with this one in least squares: a good start for each search.
+        drift = covariance / covariance[index]
+
+        def excess(value: float) -> float:
+            directions, shift = axes.copy(), value - estimates[index]
+            directions[index, -1] = value  # the held coefficient's parameter follows 1 / sigma
+            start = np.append(estimates + shift * drift, 1.0)
+            start /= sigma * math.hypot(1, shift / error / math.sqrt(whole))
+            loss = self.least_loss(start, np.delete(directions, index, axis=1))[0]
+            return 2 * (loss - self.least) - cut_off
+
+        step = 1.3 * quantile * error
+        return _crossing(excess, estimates[index], -step), _crossing(excess, estimates[index], step)
+
+    def sigma_span(self) -> Span:
+        def end(tail: float, side: int) -> float:
+            squares = float(chdtri(self.freedom, tail))
+            allowed = squares - self.whole - self.whole * math.log(squares / self.whole)
+
+            def excess(log_sigma: float) -> float:
+                start = np.append(self.estimates, 1.0) / math.exp(log_sigma)
+                return 2 * (self.least_loss(start, self.axes[:, :-1])[0] - self.least) - allowed
+
+            return math.exp(_crossing(excess, math.log(self.sigma), side * 2 / math.sqrt(self.whole)))
+
+        return end(0.025, -1), end(0.975, 1)
+
 
 def _crossing(excess: Callable[[float], float], start: float, step: float) -> float:
     """Where a function that is negative at `start` turns positive, in the direction of `step`."""
@@ -110,55 +172,28 @@ def _crossing(excess: Callable[[float], float], start: float, step: float) -> fl
     return inside
 
 
-def _most_likely(design: Floats, observed: Floats, is_bound: NDArray[np.bool_]) -> Regression:
-    likelihood, size = _Likelihood(design, observed, is_bound), design.shape[1]
-    whole, axes = likelihood.whole, np.eye(size + 1)
-    rough = _least_squares(design, observed)
-    least, best = likelihood.least_loss(np.append(rough.estimates, 1) / max(rough.sigma or 0, 1e-3), axes)
-    least, best = likelihood.least_loss(best, axes)  # again, in units that suit the optimum
-    estimates, sigma, freedom = best[:-1] / best[-1], 1 / float(best[-1]), whole - size
-    # Twice the rise in loss at which the intervals of least squares would end.
-    quantile = float(stdtrit(freedom, 0.975))
-    cut_off = whole * math.log1p(quantile**2 / freedom)
-    errors = sigma * np.sqrt((np.linalg.pinv(design[~is_bound]) ** 2).sum(axis=1))
+def regress(
+    design: Floats,
+    observed: Floats,
+    is_bound: Flags,
+    distribution: Distribution = "lognormal",
+    with_spans: bool = True,
+) -> Regression | None:
+    """The whole observations must fix the coefficients. None if a bound defies them, with none to spare.
 
-    def coefficient_end(index: int, side: int) -> float:
-        def excess(value: float) -> float:
-            directions = axes.copy()
-            directions[index, -1] = value  # the held coefficient's parameter follows 1 / sigma
-            start = np.append(estimates, 1.0)
-            start[index] = value
-            start[:-1] += (value - estimates[index]) * (drift[index] - axes[index, :-1])
-            start /= sigma * math.hypot(1, (value - estimates[index]) / errors[index] / math.sqrt(whole))
-            return (
-                2 * (likelihood.least_loss(start, np.delete(directions, index, axis=1))[0] - least) - cut_off
-            )
-
-        return _crossing(excess, estimates[index], side * 1.3 * quantile * errors[index])
-
-    def sigma_end(tail: float, side: int) -> float:
-        squares = float(chdtri(freedom, tail))
-        allowed = squares - whole - whole * math.log(squares / whole)
-
-        def excess(log_sigma: float) -> float:
-            start = np.append(estimates, 1.0) / math.exp(log_sigma)
-            return 2 * (likelihood.least_loss(start, axes[:, :-1])[0] - least) - allowed
-
-        return math.exp(_crossing(excess, math.log(sigma), side * 2 / math.sqrt(whole)))
-
-    # How the other coefficients move with a held one in least squares: a good start for each search.
-    covariance = np.linalg.pinv(design[~is_bound].T @ design[~is_bound])
-    drift = covariance / np.diag(covariance)[:, None]
-    spans = tuple((coefficient_end(index, -1), coefficient_end(index, 1)) for index in range(size))
-    return Regression(
-        estimates, sigma * math.sqrt(whole / freedom), spans, (sigma_end(0.025, -1), sigma_end(0.975, 1))
-    )
-
-
-def regress(design: Floats, observed: Floats, is_bound: NDArray[np.bool_]) -> Regression | None:
-    """The whole observations must fix the coefficients. None if a bound defies them, with none to spare."""
+    The coefficients' intervals take most of the time, and may be left out.
+    """
     plain = _least_squares(design[~is_bound], observed[~is_bound])
-    defied = (observed - design @ plain.estimates)[is_bound].max(initial=0) > 10 * _NO_ERROR
-    if not is_bound.any() or ((plain.sigma or 0) < _NO_ERROR and not defied):
+    defied = (observed - design @ plain.estimates)[is_bound].max(initial=0) > 10 * NO_ERROR
+    is_exact = (plain.sigma or 0) < NO_ERROR and not defied
+    if is_exact or (distribution == "lognormal" and not is_bound.any()):
         return plain
-    return None if plain.sigma is None else _most_likely(design, observed, is_bound)
+    if plain.sigma is None:
+        return None
+    best = Likelihood(design, observed, is_bound, distribution)
+    # A log's Weibull shape is left as the most likely one, which is what other programs give.
+    counted = best.whole - 1 if distribution == "weibull" else best.whole
+    spans = tuple(map(best.coefficient_span, range(design.shape[1]))) if with_spans else ()
+    return Regression(
+        best.estimates, best.sigma * math.sqrt(counted / best.freedom), spans, best.sigma_span()
+    )

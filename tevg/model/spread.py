@@ -16,6 +16,11 @@ class Spread(NamedTuple):
     distribution: Distribution
     scale: float
 
+    @property
+    def in_job(self) -> tuple[str, float]:
+        """The key of a tool that states this spread, and its value."""
+        return ("weibull", 1 / self.scale) if self.distribution == "weibull" else ("scatter", self.scale)
+
     def risk(self, share: float) -> float:
         """The chance of wearing out before this share of the median life."""
         score = math.log(share) / self.scale

@@ -19,10 +19,12 @@ _NEUTRAL = (
     r"tool|edge|insert|drill|tap|cutter|tip|corner|cut(?:ting)?|hole|limit|reached|vb|mm|the|is|was|and|in"
     r"|replaced|changed|removed|pulled|normal|visible|thermal|excessive|heavy|severe|badly|catastrophic"
 )
-_WORN = r"(?:worn|wore)(?: out)?|wear|flank|dull(?:ed)?|blunt|fail(?:ed|ure)?|end of life|uncensored|износ"
+_WEAR = r"(?:worn|wore)(?: out)?|wear|flank|dull(?:ed)?|blunt|end of life|износ"
+_WORN = f"{_WEAR}|fail(?:ed|ure)?|uncensored"
+_BROKEN = r"broken?|breakage|tool break|chip(?:ped|ping)|fractured?|crack(?:ed|s|ing)?|snapped|поломка|скол"
 _ONE_FAILURE = (
-    r"broken?|breakage|tool break|chip(?:ped|ping)|fractured?|crack(?:ed|s|ing)?|snapped|burn(?:t|ed)|bue"
-    r"|crater|notch|(?:poor|bad) finish|out of tolerance|(?:over|under)size|built up edge|поломка|скол"
+    rf"{_BROKEN}|burn(?:t|ed)|bue|crater|notch|(?:poor|bad) finish|out of tolerance|(?:over|under)size"
+    r"|built up edge"
 )
 _ENDED = f"{_WORN}|{_ONE_FAILURE}"
 _DENIAL = rf"(?:not|no)(?: (?:{_NEUTRAL}))*"
@@ -65,11 +67,12 @@ def flag_key(title: str) -> str:
 
 
 class Endings:
-    """`phrases` are the user's own reasons, each with whether it cuts a life short."""
+    """`phrases` are the user's own reasons, each with its meaning: ended, broken or cut-short."""
 
-    def __init__(self, source: LifeSource, phrases: Mapping[str, bool]) -> None:
+    def __init__(self, source: LifeSource, phrases: Mapping[str, str]) -> None:
         self.source, self.table = source, source.table
-        self.phrases = {_phrase(phrase): is_short for phrase, is_short in phrases.items()}
+        self.meanings = {_phrase(phrase): meaning for phrase, meaning in phrases.items()}
+        self.phrases = {phrase: meaning == "cut-short" for phrase, meaning in self.meanings.items()}
         self.columns = self._find_columns()
         self.answers: dict[int, dict[str, bool | None]] = {}  # by column and text
         for column in self.columns:
@@ -175,6 +178,18 @@ class Endings:
         if problems:
             raise JobError(problems)
         return answers
+
+    def broke(self, row: Row) -> bool:
+        """Whether a life that ended did so by a breakage. A tool that was also worn counts as worn."""
+        reasons = []
+        for column in self.columns:
+            text = row.cells.get(column.at, "")
+            if meaning := self.meanings.get(_phrase(text)):
+                return meaning == "broken"
+            if self.answers[column.at][text] is False:
+                reasons.append(self.table.headers[column.at].key if column.key in _FLAG_KEYS else text)
+        said = _phrase(" ".join(reasons))
+        return bool(re.search(rf"\b(?:{_BROKEN})\b", said)) and not re.search(rf"\b(?:{_WEAR})\b", said)
 
 
 def _unknown(column: LifeColumn, text: str) -> str:

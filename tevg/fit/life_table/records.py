@@ -38,6 +38,7 @@ class LifeTests(NamedTuple):
     life_unit: str
     cut_short: list[bool]
     depth: float  # at which the law is wanted; 0 if the user named none
+    broken: tuple[int, ...] = ()  # the indices of the lives that a breakage ended
 
 
 class LifeTable(NamedTuple):
@@ -93,6 +94,7 @@ def _tests(source: LifeSource, endings: Endings, group: str, rows: list[Row]) ->
         life_unit=unit,
         cut_short=[life.cut_short for life in found],
         depth=source.option("depth") if "depth" in varied else 0,
+        broken=tuple(at for at, life in enumerate(found) if not life.cut_short and endings.broke(life.row)),
     )
 
 
@@ -117,12 +119,12 @@ def read_life_table(
     options: Mapping[str, str],
     by: str | None,
     columns: Mapping[str, str],
-    phrases: Mapping[str, bool],
+    phrases: Mapping[str, str],
 ) -> LifeTable:
     """`system` is the meaning of bare numbers; if None, it is what the stated units suggest.
 
     `options` holds, as typed and by the role of a column, what the table itself does not say.
-    `columns` gives the header of a key, and `phrases` whether a reason cuts a life short.
+    `columns` gives the header of a key, and `phrases` the meaning of a reason: ended, broken or cut-short.
     """
     file, vocabulary = label_of(path), VOCABULARY.with_columns(columns, Place("--column"))
     warnings: list[Notice] = []

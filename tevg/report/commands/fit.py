@@ -1,15 +1,19 @@
 """The report of `fit`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from tevg.fit.law import KINDS, Fit, Fits
+from tevg.fit.failures import CLEAR_LEAD
+from tevg.fit.law import KINDS, Fit, Fits, MedianLaw
 from tevg.model.tool_laws import TYPICAL_EXPONENTS
 from tevg.report.document import Block, Bullets, Cell, Code, Column, Document, Listing, Paragraph, figure
 from tevg.report.formats.plain import CsvRows
 from tevg.report.words import assumptions
 from tevg.text import quantities
 from tevg.text.errors import printable, quote
+
+DISTRIBUTION_NAMES = {"lognormal": "lognormal", "weibull": "Weibull"}
 
 
 def unit_labels(fit: Fit) -> dict[str, str]:
@@ -32,22 +36,25 @@ def _tested(fit: Fit) -> Iterator[str]:
         yield f"tested: {{{', '.join(spans)}}}"
 
 
-def _general_law(fit: Fit) -> Iterator[str]:
-    at_depth = f"  # at a depth of {fit.depth:.4g} {unit_labels(fit)['depth']}" if fit.depth else ""
-    yield f"constant: {fit.constant_at_depth:.5e}{at_depth}"
+def _general_law(fit: Fit, law: MedianLaw) -> Iterator[str]:
+    at_depth = f"  # at a depth of {law.depth:.4g} {unit_labels(fit)['depth']}" if law.depth else ""
+    yield f"constant: {law.constant_at_depth:.5e}{at_depth}"
     # Rounding an exponent moves life by ln(speed) times as much, so exponents get more digits.
     for key in ("speed", "feed"):
-        if key in fit.exponents:
-            yield f"{key}_exp: {round(fit.exponents[key], 5) + 0.0:.8g}"
+        if key in law.exponents:
+            yield f"{key}_exp: {round(law.exponents[key], 5) + 0.0:.8g}"
 
 
 def _reference_law(fit: Fit) -> Iterator[str]:
     yield "law: reference"
+    # The median of random failures is no wear life: a plan would change sound tools there.
+    life = fit.law.constant if fit.law else fit.ranges["life"][1]
+    remark = "" if fit.law else "  # the longest seen; raise it if tools last longer"
     if fit.tests.life_unit == "parts":
         # Three decimals would be taken for thousands.
-        yield f"parts: {fit.constant:.{1 if fit.constant >= 100 else 2 if fit.constant >= 1 else 4}f}"
+        yield f"parts: {life:.{1 if life >= 100 else 2 if life >= 1 else 4}f}{remark}"
     else:
-        yield f"minutes: {fit.constant * quantities.TIME.factors[fit.tests.life_unit]:.5g}"
+        yield f"minutes: {life * quantities.TIME.factors[fit.tests.life_unit]:.5g}{remark}"
     for key in ("rpm" if "rpm" in fit.settings else "speed", "feed"):
         if key in fit.settings:
             yield f"{key}: {fit.settings[key][0]:.6g}"
@@ -57,62 +64,120 @@ def _reference_law(fit: Fit) -> Iterator[str]:
     yield f"n: [{min(typical):g}, {max(typical):g}]  # not fitted: from HSS to ceramic; narrow it if you can"
 
 
+def _failure_keys(fit: Fit) -> Iterator[str]:
+    if fit.law and fit.law.spread:
+        key, value = fit.law.spread.in_job
+        yield f"{key}: {round(value, 3):g}"
+    if fit.breaks_every:
+        yield f"breaks_every: {max(1, round(fit.breaks_every))}"
+    elif fit.breakage:
+        every = f"{figure(fit.breakage.every)} {fit.tests.life_unit}"
+        yield f"# breaks_every: fill in the parts that one spindle makes in {every} of cutting"
+    if fit.breakage:
+        yield "# failure_time: fill in the line time that one failure loses, as in 10 min"
+        yield "# failure_cost: fill in the money that it loses, such as scrap"
+
+
 def life_block(fit: Fit) -> str:
     law = [
-        *(_general_law(fit) if fit.exponents else _reference_law(fit)),
+        *(_general_law(fit, fit.law) if fit.law and fit.law.exponents else _reference_law(fit)),
         f"system: {fit.tests.system}",
         *([f"feed_per: {fit.tests.feed_per}"] if "feed" in fit.settings else []),
         *_tested(fit),
     ]
-    scatter = [] if fit.scatter is None else [f"scatter: {round(fit.scatter, 3):g}"]
-    return "\n".join(["life:", *(f"  {line}" for line in law), *scatter])
+    return "\n".join(["life:", *(f"  {line}" for line in law), *_failure_keys(fit)])
 
 
-def _estimates(fit: Fit) -> list[tuple[str, float, tuple[float, ...]]]:
-    values = {"constant" if fit.exponents else "median": fit.constant}
-    values |= {f"{key}_exp": value for key, value in fit.exponents.items()}
-    values |= {} if fit.scatter is None else {"scatter": fit.scatter}
-    return [(key, value, fit.ci95.get(key, ())) for key, value in values.items()]
+def _estimates(fit: Fit) -> Iterator[tuple[str, float, tuple[float, ...]]]:
+    if law := fit.law:
+        values = {"constant" if law.exponents else "median": law.constant}
+        values |= {f"{key}_exp": value for key, value in law.exponents.items()}
+        values |= dict([law.spread.in_job]) if law.spread else {}
+        yield from ((key, value, law.ci95.get(key, ())) for key, value in values.items())
+    if fit.breakage:
+        key = "breaks_every" if fit.breaks_every else f"{fit.tests.life_unit}_per_breakage"
+        yield key, fit.breakage.every, fit.breakage.ci95
 
 
 def _summary(fit: Fit) -> str:
-    count, cut_short = len(fit.lives), int(fit.cut_short.sum())
+    count, cut_short, law = len(fit.lives), int(fit.cut_short.sum()), fit.law
     of_which = f", {cut_short} of them cut short," if cut_short else ""
-    if not fit.exponents:
-        median = f"{figure(fit.constant)} {fit.tests.life_unit}"
+    if law is None:
+        seen = f"In {count} lives at one setting{of_which}"
+        if fit.apart:
+            return (
+                f"{seen} the failures taken together do not grow with age, so earlier changes will not help "
+                "against most of them. Wear does grow with age, so prefer the two apart, below."
+            )
+        return (
+            f"{seen} the failures do not grow with age, so earlier changes will not help. "
+            "The log shows no limit from wear, so the life below is the longest seen, with no margin."
+        )
+    if not law.exponents:
+        median = f"{figure(law.constant)} {fit.tests.life_unit}"
         return f"The median of {count} lives at one setting{of_which} is {median}."
-    if fit.scatter is None:
+    if law.spread is None:
         text = f"Fitted to {count} tests{of_which} exactly, so there is no scatter."
-    elif cut_short:
+    elif cut_short or law is fit.weibull:
         text = f"Fitted to {count} tests{of_which} by maximum likelihood."
     else:
         text = f"Fitted to {count} tests by least squares in logarithms; R^2 is {fit.r_squared:.3f}."
-    if taylor := fit.taylor:
-        y, f = (f", y = {taylor['y']:.3f}", " f^y") if "feed" in fit.exponents else ("", "")
+    if taylor := law.taylor:
+        y, f = (f", y = {taylor['y']:.3f}", " f^y") if "feed" in law.exponents else ("", "")
         c = figure(taylor["c"], 3)
         text += f" In Taylor's form, v T^n{f} = c, it has n = {taylor['n']:.3f}{y}, c = {c}."
     return text
 
 
-def _fit_blocks(fit: Fit) -> list[Block]:
-    labels = unit_labels(fit)
+def _choice(fit: Fit) -> Iterator[str]:
+    if not (fit.weibull and fit.law and fit.law.spread):
+        return
+    lead, name = abs(fit.weibull_lead), DISTRIBUTION_NAMES[fit.law.spread.distribution]
+    if lead > CLEAR_LEAD:
+        order = "Weibull fits {} lognormal" if fit.weibull_lead > 0 else "Lognormal fits {} Weibull"
+        yield f"{order.format('clearly better than')}, by {lead:.1f} in log-likelihood."
+    else:
+        yield "Neither lognormal nor Weibull fits clearly better."
+    yield f"The law is {name}{', as you asked' if fit.was_named else ''}."
+
+
+def _advice(fit: Fit) -> Iterator[str]:
+    yield "Paste this into a tool."
+    if fit.breakage:
+        yield "Its breaks_every counts one spindle's parts, and needs a price: failure_time or failure_cost."
+    elif fit.law and fit.law.spread:
+        yield "Give the tool a failure_time or a failure_cost, and the plan chooses the risk."
+        yield "Without such a price, the job needs a guess at changeover.survival."
+
+
+def _law_blocks(fit: Fit, *summary: str) -> list[Block]:
     estimates: list[list[Cell]] = [
         [key, *map(figure, (value, *ends))] for key, value, ends in _estimates(fit)
     ]
-    titles = ("key", "estimate", *(("95% low", "95% high") if fit.ci95 else ()))
-    ranges: list[list[Cell]] = [[key, *map(figure, ends), labels[key]] for key, ends in fit.ranges.items()]
-    survival = " With scatter, the job also needs changeover.survival." if fit.scatter is not None else ""
-    depth = f"This constant is for a depth of 1 {labels['depth']}; the one to paste is not."
-    note = "" if fit.depth in (None, 1) else depth
-    range_columns = [Column(title) for title in ("quantity", "from", "to", "unit")]
-    keep_inside = "Keep the tool's speed and feed inside this range: outside it the law is a guess."
+    titles = ("key", "estimate", *(("95% low", "95% high") if fit.lognormal.ci95 else ()))
+    depth = f"This constant is for a depth of 1 {unit_labels(fit)['depth']}; the one to paste is not."
+    note = "" if fit.lognormal.depth in (None, 1) else depth
     return [
-        Paragraph(_summary(fit)),
-        Paragraph(f"Paste this into a tool.{survival}"),
+        Paragraph(" ".join([*summary, *_choice(fit)])),
+        Paragraph(" ".join(_advice(fit))),
         Code(life_block(fit)),
         Listing("Estimates", [Column(title) for title in titles], estimates, note),
-        Listing("Range tested", range_columns, ranges, keep_inside if fit.exponents else ""),
     ]
+
+
+def _fit_blocks(fit: Fit) -> list[Block]:
+    blocks, labels = _law_blocks(fit, _summary(fit)), unit_labels(fit)
+    if apart := fit.apart:
+        blocks += _law_blocks(
+            apart,
+            f"Or take wear and breakage apart, in place of the above: {len(fit.tests.broken)} broke or "
+            f"chipped, and the other {(~apart.cut_short).sum()} that failed count as worn.",
+            "Each kind cuts the other's lives short, and earlier changes help only against wear.",
+        )
+    ranges: list[list[Cell]] = [[key, *map(figure, ends), labels[key]] for key, ends in fit.ranges.items()]
+    columns = [Column(title) for title in ("quantity", "from", "to", "unit")]
+    keep_inside = "Keep the tool's speed and feed inside this range: outside it the law is a guess."
+    return [*blocks, Listing("Range tested", columns, ranges, keep_inside if fit.tests.varied else "")]
 
 
 def _what_was_read(fits: Fits) -> str:
@@ -135,12 +200,21 @@ def fit_document(fits: Fits) -> Document:
     return Document("Life law", fits.table.file, [*blocks, *assumptions(fits.warnings)])
 
 
-def _rows(fit: Fit) -> Iterator[list[object]]:
+def _estimate_rows(fit: Fit, prefix: str = "") -> Iterator[list[object]]:
     for key, value, ends in _estimates(fit):
-        yield [key, value, *(ends or ("", ""))]
+        yield [prefix + ("shape" if key == "weibull" else key), value, *(ends or ("", ""))]
+
+
+def _rows(fit: Fit) -> Iterator[list[object]]:
+    """The released keys are those of the lognormal law, whichever law is printed."""
+    yield from _estimate_rows(replace(fit, law=fit.lognormal, breakage=None))
     data = fit.to_dict()
-    for key in ("r_squared", "points", "system", "feed_per", "censored", "life_unit"):
+    for key in ("r_squared", "points", "system", "feed_per", "censored", "life_unit", "distribution"):
         yield [key, data[key], "", ""]
+    if fit.law is not fit.lognormal:
+        yield from _estimate_rows(fit, "weibull." if fit.law else "")
+    if fit.apart:
+        yield from _estimate_rows(fit.apart, "apart.")
 
 
 def fit_rows(fits: Fits) -> CsvRows:
