@@ -13,6 +13,7 @@ from tevg.solver.staircase import Staircase, within_papers_reach
 from tevg.solver.watch import Watch
 
 SAME = 1e-8  # figures this close, relatively, are one figure
+_FEW_CORNERS = 3
 _MOST_STAIRCASE_WORK = 10**9
 
 
@@ -83,8 +84,11 @@ class Frontier:
             corner = self._within(limit, fast)
             if corner.value < fast.value * (1 - SAME) and corner.time > fast.time:
                 corners.append(corner)
-                add_gap(fast, corner, searched, True)
-                add_gap(corner, slow, limit, True)
+                # How far the corner lies under the limit tells how close corners are here. Where a gap
+                # holds few, listing them from its slow end takes half the solves that halving does.
+                few = _FEW_CORNERS * (limit - corner.time)
+                add_gap(fast, corner, searched, corner.time - searched > few)
+                add_gap(corner, slow, limit, slow.time - limit > few)
             elif limit < top:
                 add_gap(fast, slow, limit, False)
         kept: list[Corner] = []

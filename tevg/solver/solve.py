@@ -3,19 +3,21 @@
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from tevg.job.schema.job import Objective
 from tevg.model.audit import violations
 from tevg.model.early_changes import early_notices
 from tevg.model.line import TOLERANCE, Line
 from tevg.model.oddities import oddities
-from tevg.model.plan import Plan
+from tevg.model.plan import Plan, evaluate
 from tevg.model.result import OPTIMAL_WITHIN, Method, Reason, Result, Status
 from tevg.model.trust import trust_notices
 from tevg.solver.cutting.region import EASED
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.cutting.windows import WindowCache
-from tevg.solver.goal import Choice, Goal, Weights, weights_of
+from tevg.solver.goal import Choice, Goal, Weights, choice_of, weights_of
 from tevg.solver.interval_list import interval_list_notices
 from tevg.solver.paper import Paper, refuse_beyond_reach
 from tevg.solver.search.exact import Exact, Outcome
@@ -40,7 +42,7 @@ class Solver:
 
     @cached_property
     def _strict_slides(self) -> Slides:
-        return Slides(self.line.heads, 0.0)
+        return Slides(self.line.heads, 0.0, self.table.slides.cache)
 
     def plan(self, choice: Choice, with_output: bool) -> Plan:
         """The choice with its settings, checked against the job's own formulas.
@@ -59,8 +61,22 @@ class Solver:
             f"the plan failed its re-check against the job: {broken or 'its value differs'}"
         )
 
-    def outcome(self, objective: Objective, method: Method = "exact") -> Outcome:
-        """The best intervals, without their settings."""
+    def _start(self, near: Plan | None) -> Choice | None:
+        """A plan of a like line as a choice of this one, if its settings keep every limit here."""
+        line, table = self.line, self.table
+        if not near or not {each.interval for each in near.settings} <= set(line.intervals):
+            return None
+        plan = evaluate(line, near.settings, near.drive_rpm, near.cycle_time if line.cycle_steps else None)
+        if violations(plan, EASED / 2, with_output=False):
+            return None
+        levels = np.array([line.intervals.index(each.interval) for each in plan.settings])
+        lives = np.log([tool.safe_life_parts for _, tool, _ in plan.cuts()])
+        steps, cycle = table.cycle_steps, plan.cycle_time
+        cycle = cycle if steps is None else steps[np.abs(steps - cycle).argmin()]
+        return choice_of(table, levels, cycle, lives=lives)
+
+    def outcome(self, objective: Objective, method: Method = "exact", near: Plan | None = None) -> Outcome:
+        """The best intervals, without their settings. It starts from `near`, if that suits this line."""
         weights, most_time = self.weights, self.line.max_time_per_part
         limit = most_time * (1 + EASED) if most_time and objective != "time" else None
         ties = [weights[name] for name in ("cost", "time") if name != objective]
@@ -71,9 +87,9 @@ class Solver:
             paper = Paper(self.exact, weights[objective], weights["time"])
             outcome = paper.solve(limit, *ties)
         elif limit:
-            outcome = self.exact.within_limit(tied, weights["time"], limit)
+            outcome = self.exact.within_limit(tied, weights["time"], limit, self._start(near))
         else:
-            outcome = self.exact.minimise(Goal(tied))
+            outcome = self.exact.minimise(Goal(tied), self._start(near))
         return outcome._replace(lower_bound=outcome.lower_bound - added)
 
     def _least_time(self, line: Line) -> float | None:

@@ -4,7 +4,7 @@ A slide's load is the larger of power / max_power and thrust / max_thrust, at th
 Its logarithm is convex in x, so the rates within the caps are one range.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +16,7 @@ from tevg.model.laws import Limit
 from tevg.model.line import LOADS, Cut, Head, Slide
 from tevg.solver.arrays import Bools, Floats, Ints, expanded
 from tevg.solver.cutting.region import Region
+from tevg.solver.cutting.windows import WindowCache, window_key
 from tevg.solver.roots import ACCEPT, crossing, edge
 
 # In a weighted sum of the two loads, `log_weight` is ln of the weight of power, where thrust has 1.
@@ -61,7 +62,8 @@ class Slides:
     head's machines.
     """
 
-    def __init__(self, heads: Sequence[Head], ease: float) -> None:
+    def __init__(self, heads: Sequence[Head], ease: float, cache: WindowCache | None = None) -> None:
+        self.cache = cache or WindowCache()
         self.head_of = np.repeat(np.arange(len(heads)), [len(head.slides) for head in heads])
         self.aux_time = np.array([head.idle_time / head.machines for head in heads])[self.head_of]
         heads = [_caps_as_limits(head) for head in heads]
@@ -86,6 +88,20 @@ class Slides:
         self.stroke = np.array([slide.stroke / head.machines for head, slide in pairs])
         self.min_rate = np.log([head.min_rate or 1e-300 for head in heads]) - ease
         self.max_rate = np.log([head.max_rate or 1e300 for head in heads]) + ease
+
+    def key(self, number: int) -> Hashable:
+        """For `cache`: all that a slide's settings, times and lives depend on."""
+        head, slide = self.heads[number], self.each[number]
+        cuts = [
+            (
+                (window_key(cut), cut.has_fixed_feed, cut.fixed_speed, cut.power, cut.thrust),
+                (cut.rpm_steps, cut.feed_steps, cut.drive, cut.ratio),
+                (cut.tool.count, cut.tool.max_interval, cut.tool.risk_is_priced),
+            )
+            for cut in slide.cuts
+        ]
+        ranges = head.min_rate, head.max_rate, head.max_power, head.max_thrust, head.cam, head.machines
+        return self.ease, slide.stroke, slide.rate_steps, self.aux_time[number], ranges, *cuts
 
     @cached_property
     def _load_laws(self) -> Floats:

@@ -23,7 +23,7 @@ class WindowTable:
 
     def __init__(self, line: Line, watch: Watch, cache: WindowCache | None = None) -> None:
         self.line = line
-        self.slides = slides = Slides(line.heads, EASED)
+        self.slides = slides = Slides(line.heads, EASED, cache)
         self.intervals = np.array(line.intervals, dtype=float)
         self.log_intervals = np.log(self.intervals)
         everyone = np.arange(len(slides.heads))

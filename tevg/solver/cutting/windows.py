@@ -1,6 +1,7 @@
 """The windows of many tools at every level (the paper's B1 and B3), and a cache for them."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,20 +11,32 @@ from tevg.solver.cutting.region import Region
 from tevg.solver.watch import Watch
 
 _CHUNK = 30_000
+_MOST_OTHERS = 500
+Found = TypeVar("Found")
 _MOST_CACHED = 4_000_000
 
 
 class WindowCache:
-    """Keeps windows between solves, by all that they depend on."""
+    """Keeps windows between solves, and what is worked out from them, by all that they depend on."""
 
     def __init__(self) -> None:
         self.rows: dict[Hashable, Floats] = {}
         self.computed = 0
+        self._others: dict[Hashable, Any] = {}
+
+    def remembered(self, key: Hashable, work: Callable[[], Found]) -> Found:
+        """What `work` gives must not be changed afterwards."""
+        if key not in self._others:
+            if len(self._others) >= _MOST_OTHERS:
+                self._others.clear()
+            self._others[key] = work()
+        found: Found = self._others[key]
+        return found
 
 
-def _key(cut: Cut, intervals: tuple[int, ...]) -> Hashable:
+def window_key(cut: Cut) -> Hashable:
     limits = tuple((limit.law, limit.value, limit.is_max) for limit in cut.bounding_limits)
-    return cut.diameter, cut.cut_length, cut.tool.safe_share * cut.tool.machines, cut.life, limits, intervals
+    return cut.diameter, cut.cut_length, cut.tool.safe_share * cut.tool.machines, cut.life, limits
 
 
 def windows_by_level(
@@ -32,7 +45,7 @@ def windows_by_level(
     """The least and greatest ln(feed rate), each as [cut, level]."""
     levels = len(intervals)
     table = np.empty((len(cuts), 2, levels))
-    keys = [_key(cut, intervals) for cut in cuts] if cache else []
+    keys = [(window_key(cut), intervals) for cut in cuts] if cache else []
     missing = np.ones(len(cuts), dtype=bool)
     for index, key in enumerate(keys):
         if cache and (row := cache.rows.get(key)) is not None:

@@ -18,6 +18,7 @@ from tevg.solver.search.space import SearchSpace, Spans
 _FIRST_CELLS = 48
 _MOST_PIECES = 16
 _MOST_ADDED = 24  # levels at which the local search tries a new stop
+_FEW_LEVELS = 8  # with so few, branching on the stops is quicker than a local search
 _STALE = 0.005  # prices that were set for a plan this much more expensive than the incumbent are set anew
 
 
@@ -66,7 +67,12 @@ class CycleSearch:
             settle(bounds, stops, cells, quick=True)
         space.tick()
         cells = cells[least[cells] < cutoff()]
-        if len(cells) and space.is_priced and not self._can_split(spans.where(cells)):
+        if (
+            len(cells)
+            and space.is_priced
+            and len(space.table.intervals) > _FEW_LEVELS
+            and not self._can_split(spans.where(cells))
+        ):
             self._polish(bounds, cells)
             cells = cells[least[cells] < cutoff()]
         if not len(cells):

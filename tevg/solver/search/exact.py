@@ -65,7 +65,11 @@ class Exact:
             incumbent.choice, float(min(lower_bound, incumbent.value, ceiling)), finished, proven=proven
         )
 
-    def within_limit(self, objective: Weights, limited: Weights, limit: float) -> Outcome:
+    def within_limit(
+        self, objective: Weights, limited: Weights, limit: float, start: Choice | None = None
+    ) -> Outcome:
+        if start and limited.of(start, self.table) <= limit:
+            return self.minimise(Goal(objective, limited, limit), start)
         # Any plan within the limit comes first, so that there is one to show if time runs out.
         quickest = self.minimise(Goal(limited), enough=limit)
         assert quickest.choice

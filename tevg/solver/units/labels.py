@@ -13,6 +13,8 @@ from tevg.solver.arrays import Bools, Floats, Ints, expanded, run_starts
 
 _LABELS_AT_ONCE = 300_000
 _NEIGHBOURS = 4
+_ALL_PAIRS = 100  # up to so many labels, comparing all pairs is the quickest
+_EARLIER = np.tri(_ALL_PAIRS, k=-1, dtype=bool)
 _ROUNDING = 1e-12
 
 
@@ -87,7 +89,7 @@ def best_labels(
     counts[places] = np.bincount(owner[usable], minlength=len(starts))
     first[places] = np.cumsum(counts[places]) - counts[places]
     item_time, item_values, reduced = (
-        np.pad(each[..., usable], [(0, 0)] * (each.ndim - 1) + [(0, 1)])
+        np.concatenate([each[..., usable], np.zeros_like(each[..., :1])], axis=-1)
         for each in (items.time, items.values, reduced)
     )
     problem, time, values = np.arange(problems), np.zeros(problems), np.zeros((len(items.values), problems))
@@ -95,11 +97,11 @@ def best_labels(
     for stage in range(stages):
         parent, item = np.zeros((2, 0), dtype=np.intp)
         sizes = counts[problem, stage]
-        for some in np.array_split(np.arange(len(problem)), 1 + sizes.sum() // _LABELS_AT_ONCE):
+        for some in _batches(len(problem), 1 + sizes.sum() // _LABELS_AT_ONCE):
             tick()
             which, new = expanded(first[problem[some], stage], sizes[some])
             fits = (reduced[:, new] <= room[:, some[which]]).all(axis=0)
-            parent, item = np.append(parent, some[which][fits]), np.append(item, new[fits])
+            parent, item = np.concatenate([parent, some[which[fits]]]), np.concatenate([item, new[fits]])
             times = (np.add if in_turn else np.maximum)(time[parent], item_time[item])
             keep = np.flatnonzero(times <= latest[problem[parent], stage])
             if judged_by is not None:
@@ -117,6 +119,10 @@ def best_labels(
     return Labels(problem, time, values, picks)
 
 
+def _batches(count: int, pieces: int) -> list[Ints]:
+    return [np.arange(count * piece // pieces, count * (piece + 1) // pieces) for piece in range(pieces)]
+
+
 def unbeaten(problem: Ints, time: Floats, costs: Floats) -> Ints:
     """By problem and rising time, the labels that no earlier one is seen to beat.
 
@@ -124,6 +130,11 @@ def unbeaten(problem: Ints, time: Floats, costs: Floats) -> Ints:
     rivals, so some that are beaten stay. They cost time, not correctness.
     """
     order = np.lexsort((costs[0], time, problem))
+    if len(order) <= _ALL_PAIRS:
+        # Each label is held against every earlier one.
+        own, group = costs[:, order], problem[order]
+        beats = (own[:, None] <= own[:, :, None] * (1 + 1e-14)).all(axis=0) & (group == group[:, None])
+        return order[np.flatnonzero(~(beats & _EARLIER[: len(order), : len(order)]).any(axis=1))]
     scaled = costs / np.maximum(costs.max(axis=1, initial=0.0, keepdims=True), 1e-300)
     keys = [scaled[0]] if len(costs) == 1 else [scaled.mean(axis=0), *scaled]
     for rival in [*keys, *range(1, 1 + _NEIGHBOURS * (len(costs) > 1))]:

@@ -70,7 +70,7 @@ class _Experiments:
     def __init__(self, optimum: Plan, objective: Objective, runner: Runner, total: int) -> None:
         self._value, self._objective, self._runner = optimum.value(objective), objective, runner
         self._cache, self._done, self._total = WindowCache(), 0, total
-        self.cut_short = False
+        self._optimum, self.cut_short = optimum, False
 
     def price(self, where: str, change: str | Callable[[Plan], str], line: Line) -> Price:
         objective = self._objective
@@ -81,7 +81,7 @@ class _Experiments:
         if not isinstance(solver, Solver):
             self.cut_short |= solver.cut_short
             return Price(where, text, None, solver.status == "infeasible")
-        outcome = solver.outcome(objective)
+        outcome = solver.outcome(objective, near=self._optimum)
         self.cut_short |= not outcome.finished
         if not outcome.choice:
             time = solver.weights["time"].of(outcome.nearest, solver.table) if outcome.nearest else None

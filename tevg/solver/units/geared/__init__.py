@@ -45,7 +45,7 @@ class GearedUnits(Units):
         slide_counts = np.array([len(linkage.slides) for linkage in self.linkages])
         self._boxed: dict[int, BoxedSlide] = {}
         self._box_modes: dict[int, _Listed] = {}
-        listed = [self._list(linkage) for linkage in self.linkages]
+        listed = [self._remembered(linkage) for linkage in self.linkages]
         self.modes = true = Modes.of(listed)
         self._totals = totals = Totals(true, np.arange(len(true.unit)), slide_counts, self.has_cam)
         firsts = totals.cycle[run_starts(totals.unit)]
@@ -81,6 +81,16 @@ class GearedUnits(Units):
                 not cls.tabled or priced[numbers].any() or any(each.leaves_caps_out for each in capped)
             )
         return claimed
+
+    def _remembered(self, linkage: Linkage) -> list[_Listed]:
+        """A study changes few units from one solve to the next."""
+        slides, line = self.table.slides, self.table.line
+        if slides.capped[linkage.slides].any():
+            return self._list(linkage)
+        key = "modes", line.intervals, line.cycle_steps, linkage.spanning, *map(slides.key, linkage.slides)
+        listed = slides.cache.remembered(key, lambda: self._list(linkage))
+        cuts = (slides.first[number] + np.arange(slides.sizes[number]) for number in linkage.slides)
+        return [(own, modes, outlasted) for own, (_, modes, outlasted) in zip(cuts, listed, strict=True)]
 
     def _list(self, linkage: Linkage) -> list[_Listed]:
         """A variant that leaves one slide no mode is not tried on the next. Cams rule out most."""

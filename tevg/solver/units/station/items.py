@@ -68,9 +68,11 @@ def least_times(table: WindowTable, tools: StationTools, tick: Tick) -> Floats:
         cycles[geared] = quickest
     times = cycles - table.slides.aux_time[slides, None]
     if len(several := np.flatnonzero(tools.shares_wear)):
+        first, sizes = slides[several], tools.size[several]
         log_parts = np.tile(table.log_intervals, (len(several), 1))
-        shared = shared_wear(table.slides, slides[several], tools.size[several], log_parts, tick).time.sum(
-            axis=2
+        key = "wear", table.line.intervals, *sizes, *map(table.slides.key, expanded(first, sizes)[1])
+        shared = table.slides.cache.remembered(
+            key, lambda: shared_wear(table.slides, first, sizes, log_parts, tick).time.sum(axis=2)
         )
         times[several] = np.where(np.isfinite(times[several]), shared, np.inf)
     times = np.minimum.accumulate(times[:, ::-1], axis=1)[:, ::-1]

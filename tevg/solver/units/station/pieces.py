@@ -5,6 +5,7 @@ With rpm steps it has a piece for each step. With steps of feed rate, or a fixed
 single points. Along a piece ln(life) is concave in x, so both wear and time are convex in x.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,12 @@ class Pieces(NamedTuple):
         return x
 
 
+def _of_geared_cut(
+    slides: Slides, number: int, slowest: float, fastest: float, tick: Tick
+) -> tuple[Floats, ...]:
+    return Gearing(slides, number, None, tick).of_lone_cut(slowest, fastest)
+
+
 def pieces_of(slides: Slides, numbers: Ints, tick: Tick) -> Pieces:
     """Of these slides, each of which has one cut."""
     cuts = slides.first[numbers]
@@ -66,7 +73,8 @@ def pieces_of(slides: Slides, numbers: Ints, tick: Tick) -> Pieces:
     free = ~slides.geared[numbers]
     parts = [(numbers[free], bottom[free], top[free], np.full(free.sum(), np.nan))]
     for number, slowest, fastest in zip(numbers[~free].tolist(), bottom[~free], top[~free], strict=True):
-        low, high, speed = Gearing(slides, number, None, tick).of_lone_cut(slowest, fastest)
+        work = partial(_of_geared_cut, slides, number, slowest, fastest, tick)
+        low, high, speed = slides.cache.remembered(("pieces", slides.key(number)), work)
         parts.append((np.full(len(low), number), low, high, speed))
     slide, low, high, speed = (np.concatenate(column) for column in zip(*parts, strict=True))
     pieces = Pieces(slides, slide, low, high, speed).where(np.argsort(slide, kind="stable"))

@@ -17,6 +17,7 @@ from tevg.solver.units.path_terms import PathTerms
 from tevg.solver.units.pricing import UNREACHED, falls, priced, priced_terms
 from tevg.solver.units.station.items import StationTools, ToolItems
 
+_FEW_ITEMS = 100  # then the labels are few even with no good plan to prune them
 _MOST_KEPT = 64  # sets of stops whose linear relaxations are kept
 _QUICK_MARGIN = 0.01  # how far past its bound a station's options are listed for a guess, as a share
 
@@ -102,7 +103,8 @@ class StationRelaxation(Relaxation):
             terms.first[row] += table[:, ~own].sum(axis=1) + table[:, own].min(axis=2).sum(
                 axis=1, keepdims=True
             )
-            terms.extra[row] += falls(table[:, ~own], self._tick)
+            if not own.all():
+                terms.extra[row] += falls(table[:, ~own], self._tick)
         quickest = np.add.reduceat(np.where(sister[:, None], times[:, :1], times), tools.first_tool)
         terms.first[:, (quickest[:, None] > capacity[:, :, None]).any(axis=0)] = np.inf
         return terms
@@ -122,7 +124,9 @@ class StationRelaxation(Relaxation):
         bounds, prices = self._linear(stops, cells)
         known = np.full(bounds.shape, np.inf)
         # Labels that are judged by one row stay few. With one criterion they are all that is needed.
-        for stage in ("guess",) if quick else ("guess", "one row", "all")[: 1 + len(goal.criteria)]:
+        stages = ("guess", "one row", "all")[: 1 + len(goal.criteria)]
+        few = len(self._costs.open_under(stops)) <= _FEW_ITEMS
+        for stage in stages[:1] if quick else stages[-1:] if few else stages:
             allowances = unit_allowances(allowance(), bounds)
             hopeful = np.flatnonzero(np.isfinite(allowances[0, 0]))
             if not len(hopeful):

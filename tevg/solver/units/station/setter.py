@@ -2,16 +2,39 @@
 
 import numpy as np
 
-from tevg.solver.arrays import Floats
+from tevg.solver.arrays import Floats, Ints, run_starts
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.units.free.setter import FreeSetter
 from tevg.solver.units.geared.linkage import Linkage
+from tevg.solver.units.geared.modes import LIFE_ROUNDING
 from tevg.solver.units.geared.setter import GearedSetter
 from tevg.solver.units.station.items import StationTools
+from tevg.solver.units.station.pieces import pieces_of
 from tevg.solver.units.station.wear import shared_wear
 
 _RATES = 64  # for each cut, between its fastest and its slowest
+
+
+class _PointSetter:
+    """For cuts whose feed rates have steps. It sets them as `GearedSetter` would, but all at once."""
+
+    def __init__(self, table: WindowTable, slides: Slides, own: Ints, needed: Floats) -> None:
+        pieces = pieces_of(slides, own, lambda: None)
+        life, cut = pieces.life(np.arange(len(pieces.slide)), pieces.high), np.searchsorted(own, pieces.slide)
+        order = np.lexsort((-pieces.high, -life, cut))  # the longest life first
+        order = order[life[order] >= needed[cut[order]] - LIFE_ROUNDING]
+        self._pieces, self._cut = pieces.where(order), cut[order]
+        self._cycles, self.needs = (
+            table.cycle(self._pieces.slide, self._pieces.high),
+            np.full(len(own), np.inf),
+        )
+        np.minimum.at(self.needs, self._cut, self._cycles)
+
+    def settings(self, cycles: Floats) -> tuple[Floats, Floats]:
+        fitting = np.flatnonzero(self._cycles <= np.maximum(cycles, self.needs)[self._cut] * (1 + 1e-12))
+        best = fitting[run_starts(self._cut[fitting])]
+        return self._pieces.high[best], self._pieces.speed[best]
 
 
 class StationSetter:
@@ -25,7 +48,8 @@ class StationSetter:
         self, table: WindowTable, slides: Slides, tools: StationTools, times: Floats, needed: Floats
     ) -> None:
         self._table, self._slides, self._own = table, slides, tools.slides
-        self._aux, self._geared = slides.aux_time[self._own], slides.geared[self._own]
+        self._stepped = np.array([slides.each[number].rate_steps is not None for number in self._own])
+        self._aux, self._geared = slides.aux_time[self._own], slides.geared[self._own] & ~self._stepped
         self._station, self._first = np.repeat(tools.station, tools.size), tools.first[tools.first_tool]
         levels = np.searchsorted(table.log_intervals, needed, "right") - 1
         self._needed = needed = needed.copy()
@@ -45,6 +69,8 @@ class StationSetter:
             quickest[cuts], needed[cuts] = time[time > 0], (life + np.log(np.minimum(used, 1.0)))[time > 0]
         self._free = FreeSetter(table, slides, self._own, needed)
         needs = self._free.needs.copy()
+        self._points = _PointSetter(table, slides, self._own[self._stepped], needed[self._stepped])
+        needs[self._stepped] = self._points.needs
         if self._geared.any():
             # The search knows each stepped cut's quickest time, and only that is asked for here.
             needs[self._geared] = self._geared_setter(quickest + self._aux).needs
@@ -59,6 +85,7 @@ class StationSetter:
     def settings(self, cycle: float) -> tuple[Floats, Floats]:
         cycles = self._least_times + self._extra_times(np.maximum(cycle - self.needs, 0.0)) + self._aux
         rates, speeds = self._free.settings(cycles)
+        rates[self._stepped], speeds[self._stepped] = self._points.settings(cycles[self._stepped])
         if (some := self._geared).any():
             rates[some], speeds[some] = self._geared_setter(cycles).settings(cycles[some])
         return rates, speeds
