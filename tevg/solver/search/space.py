@@ -50,6 +50,8 @@ class SearchSpace:
             self.finest = Cells(times, times)
         else:
             first, last = units.fastest_cycle, units.slowest_cycle
+            if (limited := self.goal.limited) and limited.cycle:
+                last = max(min(last, self.goal.limit / limited.cycle * (1 + 1e-12)), first)
             count = min(2 + int(np.log(last / first) / _FINEST_CELL), _MOST_FINE_CELLS)
             times = distinct(np.geomspace(first, last, count))
             self.finest = Cells(np.concatenate([times[:1], times[:-1]]), times)

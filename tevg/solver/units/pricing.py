@@ -12,6 +12,7 @@ from tevg.solver.arrays import Floats
 from tevg.solver.units.path_terms import PathTerms
 
 UNREACHED = 1e30  # the use of a level that a tool cannot last
+_NUMBERS_AT_ONCE = 100_000
 
 
 def priced(cost: Floats, use: Floats, price: Floats) -> Floats:
@@ -31,21 +32,22 @@ def priced_terms(
     cells, _, levels = use.shape
     first, lasting = np.zeros((2, len(weights), cells, levels))
     extra = np.zeros((*first.shape, levels))
-    for row, (weight, price) in enumerate(zip(weights, prices, strict=True)):
-        values = priced(weight[:, None] * per_part, use, price)
-        first[row] = values.sum(axis=1) - credit[row, :, None]
+    size = max(1, _NUMBERS_AT_ONCE // max(use.size, 1))
+    for rows in (slice(start, start + size) for start in range(0, len(weights), size)):
+        values = priced(weights[rows, None, :, None] * per_part, use, prices[rows])
+        first[rows] = values.sum(axis=2) - credit[rows, :, None]
         # Where the resource is free, a tool's saving is in proportion to its weight.
-        charged = price.max(axis=0) > 0
-        lasting[row] = np.einsum("t,ctl->cl", weight[~charged], use[:, ~charged] < UNREACHED)
-        extra[row] = falls(values[:, charged], tick)
+        charged = prices[rows].max(axis=(0, 1)) > 0
+        lasting[rows] = np.einsum("rt,ctl->rcl", weights[rows][:, ~charged], use[:, ~charged] < UNREACHED)
+        extra[rows] = falls(values[:, :, charged], tick)
     return PathTerms(per_part, first, lasting, extra)
 
 
 def falls(values: Floats, tick: Tick) -> Floats:
-    """From [cell, cut, level] to what a step from one level to a later one saves, as [cell, level, level]."""
-    values = np.ascontiguousarray(values.transpose(2, 0, 1))
-    saved = np.zeros((values.shape[1], len(values), len(values)))
+    """From [..., cut, level] to what a step from one level to a later one saves, as [..., level, level]."""
+    values = np.ascontiguousarray(np.moveaxis(values, -1, 0))
+    saved = np.zeros((len(values), *values.shape[:-1]))
     for level in range(len(values) - 1):
         tick()
-        saved[:, level, level + 1 :] = np.maximum(values[level] - values[level + 1 :], 0.0).sum(axis=2).T
-    return saved
+        saved[level, level + 1 :] = np.maximum(values[level] - values[level + 1 :], 0.0).sum(axis=-1)
+    return np.moveaxis(saved, (0, 1), (-2, -1))

@@ -31,7 +31,7 @@ class StationCosts:
         self.tools, self.times, self.goal, self.per_part = tools, times, goal, 1 / table.intervals
         self.items = items
         self.values = goal.costs(table, tools.cut[items.tool], items.level, items.life)
-        self._known: dict[bytes, list[LinearKnapsacks]] = {}
+        self._known: dict[bytes, tuple[LinearKnapsacks, Floats]] = {}
 
     def open_under(self, stops: Ints) -> Ints:
         is_stop = np.zeros(len(self.per_part), dtype=bool)
@@ -69,9 +69,19 @@ class StationCosts:
                 return np.full(shape, np.inf), np.zeros(shape)
             if len(self._known) >= _MOST_KEPT:
                 self._known.clear()
-            rows = self.goal.mix @ self.values[:, own]
-            self._known[key] = [LinearKnapsacks(lower_hulls(tool, time, row), station) for row in rows]
-        bounds, prices = np.array([each.solve(capacity)[:2] for each in self._known[key]]).swapaxes(0, 1)
+            # All rows are solved as one list of knapsacks, so they are brought to one scale.
+            costs, row = self.goal.mix @ self.values[:, own], np.arange(len(self.goal.mix))[:, None]
+            scale = np.maximum(costs.max(axis=1, keepdims=True), 1e-300)
+            hulls = lower_hulls(
+                (tool + row * len(station)).ravel(), np.tile(time, len(row)), (costs / scale).ravel()
+            )
+            self._known[key] = (
+                LinearKnapsacks(hulls, (station + row * len(capacity)).ravel()),
+                scale[:, :, None],
+            )
+        knapsacks, scale = self._known[key]
+        found = knapsacks.solve(np.tile(capacity, (len(scale), 1)))
+        bounds, prices = (each.reshape(len(scale), *capacity.shape) * scale for each in found[:2])
         return bounds, prices
 
 
