@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from tevg.text.quantities import Quantity
 
+BREAKS = "breaks_every"  # the key of the limits that it puts on speed and feed
+
 
 def bounded_exp(power: float) -> float:
     """exp that stays finite and above zero, whatever law a job gives."""
@@ -30,6 +32,9 @@ class PowerLaw(NamedTuple):
 
     def at_logs(self, log_feed: float, log_speed: float) -> float:
         return bounded_exp(self.log_constant + self.feed_exp * log_feed + self.speed_exp * log_speed)
+
+
+SPEED_LAW, FEED_LAW = PowerLaw(0.0, 0.0, 1.0), PowerLaw(0.0, 1.0, 0.0)
 
 
 class LifeLaw(NamedTuple):
@@ -63,6 +68,7 @@ class Limit(NamedTuple):
     kind: Quantity
     fixed: bool = False  # the other side has the same value
     edge: str = ""  # the edge that it is on, if the tool has several
+    today: float = 0.0  # of an allowance: the job gives `value` as a change from this
 
     def excess(self, measured: float) -> float:
         """The share by which that passes the limit; below 0 within it."""

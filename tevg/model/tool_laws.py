@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from math import log
 from typing import get_args
 
-from tevg.job.known_points import feeds_per_turn, known_feed, known_life
+from tevg.job.known_points import feeds_per_turn, known_feed, known_life, seen_setting
 from tevg.job.paths import path_names
 from tevg.job.schema.fields import Exponents, Range
 from tevg.job.schema.job import ToolSpec
@@ -19,9 +19,9 @@ from tevg.job.schema.laws import (
     ReferenceLife,
     TaylorLife,
 )
-from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
+from tevg.model.laws import BREAKS, FEED_LAW, SPEED_LAW, Evidence, LifeLaw, Limit, PowerLaw
 from tevg.text import quantities
-from tevg.text.quantities import Quantity, System, rpm_at
+from tevg.text.quantities import Quantity, System, rpm_at, speed_at
 
 # Taylor's n and y in v T^n f^y = c. docs/data.md gives the sources.
 TYPICAL_EXPONENTS: dict[Material, tuple[float, float]] = {
@@ -35,7 +35,6 @@ TYPICAL_EXPONENTS: dict[Material, tuple[float, float]] = {
 _UNITS = {
     system: (quantities.FEED.factor(system), quantities.SPEED.factor(system)) for system in get_args(System)
 }
-_SPEED, _FEED = PowerLaw(0.0, 0.0, 1.0), PowerLaw(0.0, 1.0, 0.0)
 
 
 def _ends(key: str, span: Range, law: PowerLaw, kind: Quantity) -> Iterator[Limit]:
@@ -46,11 +45,11 @@ def _ends(key: str, span: Range, law: PowerLaw, kind: Quantity) -> Iterator[Limi
 
 def ranges(tool: ToolSpec) -> Iterator[Limit]:
     if tool.speed:
-        yield from _ends("speed", tool.speed, _SPEED, quantities.SPEED)
+        yield from _ends("speed", tool.speed, SPEED_LAW, quantities.SPEED)
     if isinstance(tool.rpm, Range):
         yield from _ends("rpm", tool.rpm, PowerLaw(log(rpm_at(1, tool.diameter)), 0.0, 1.0), quantities.RPM)
     if isinstance(tool.feed, Range):
-        yield from _ends("feed", tool.feed, _FEED, quantities.FEED)
+        yield from _ends("feed", tool.feed, FEED_LAW, quantities.FEED)
     if tool.feed_per_tooth:
         per_tooth = PowerLaw(-log(tool.teeth or 1), 1.0, 0.0)
         yield from _ends("feed_per_tooth", tool.feed_per_tooth, per_tooth, quantities.TOOTH_FEED)
@@ -58,8 +57,19 @@ def ranges(tool: ToolSpec) -> Iterator[Limit]:
         key = "float" if tool.float else "tpi" if tool.tpi else "pitch"
         for sign in (-1, 1):
             yield Limit(
-                key, key, _FEED, pitch * (1 + sign * tool.float), sign > 0, quantities.FEED, not tool.float
+                key, key, FEED_LAW, pitch * (1 + sign * tool.float), sign > 0, quantities.FEED, not tool.float
             )
+
+
+def breakage_caps(cut: ToolSpec) -> Iterator[Limit]:
+    """Nothing is known of breakages above the setting at which they were counted."""
+    if not (cut.breaks_every and (seen := seen_setting(cut))):
+        return
+    rpm, feed = seen
+    speed = speed_at(rpm, cut.cutting_edges[0].diameter)
+    yield Limit(BREAKS, BREAKS, SPEED_LAW, speed, True, quantities.SPEED)
+    if not any(edge.thread_pitch and not edge.float for edge in cut.cutting_edges):
+        yield Limit(BREAKS, BREAKS, FEED_LAW, feed, True, quantities.FEED)
 
 
 class ToolLaws:

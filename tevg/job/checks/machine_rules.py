@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from tevg.job.checks.failure_rules import failure_problems
 from tevg.job.entries import Entry
 from tevg.job.schema.fields import MOST_PARTS, Range
 from tevg.job.schema.forms import drive_of, is_station
@@ -63,13 +64,14 @@ def machine_problems(job: JobSpec, tree: Entry) -> Iterator[Problem]:
             )
             yield line.problem("cycle_time", message)
         yield from _feed_box_problems(job, head, entry)
+        yield from failure_problems(job, head, entry)
         if job.line.rpm_step or job.line.feed_rate_step:
             yield from _line_step_problems(job, head, entry, line)
 
 
 def _interval_messages(job: JobSpec) -> Iterator[str]:
     minutes, limit = job.changeover.intervals.minutes, job.line.time_limit
-    if minutes and not limit:
+    if minutes and not (limit or job.line.min_parts_per_hour):
         yield "intervals in time need a required output; add line.min_parts_per_hour, or give them in parts"
     elif minutes and limit and parts_made(minutes[0], limit) < 1:
         yield f"no whole part is made in {minutes[0]:.6g} min at the required output; lengthen that interval"
@@ -86,7 +88,7 @@ def _drive_problems(job: JobSpec, tree: Entry) -> Iterator[Problem]:
         if isinstance(drive.rpm, Range) and (drive.rpm.max or 0) > steps[-1]:
             fix = "add a longer `step`, or lower the max"
             yield entry.problem("rpm", f"reaches {TOO_MANY} of {steps.step(0).text} rpm; {fix}")
-        else:
+        elif not drive_steps(drive, job):
             yield from _empty_range(drive.rpm, steps, entry, "rpm")
 
 
@@ -150,4 +152,5 @@ def _line_step_problems(job: JobSpec, head: HeadSpec, entry: Entry, line: Entry)
         if min(own_top or math.inf, max(rates) if head.sequence else min(rates)) > steps[-1]:
             yield line.problem("feed_rate_step", f"gives a feed rate {TOO_MANY}; take a longer step")
         else:
-            yield from _empty_range(head.feed_rate, steps, entry, "feed_rate")
+            own = next(filter(None, feed_rate_steps(head, job)))
+            yield from _empty_range(head.feed_rate, own, entry, "feed_rate")
