@@ -55,9 +55,13 @@ def test_every_format_has_the_failures(tmp_path):
     path = write(tmp_path, job())
     result = cli_json("solve", path)
     (row,) = csv.DictReader(io.StringIO(cli("solve", path, "--format", "csv").stdout))
-    assert result["failures"] == first_tool(result)["failures"] == approx(float(row["failures"]))
-    assert result["failures"] == approx(result["early_failures"] + 2000 / 8000)
-    assert re.search(rf"\nfailures +{result['failures']:#.2g} +tools", cli("solve", path).stdout)
+    assert (
+        result["failures_per_1000"]
+        == first_tool(result)["failures_per_1000"]
+        == approx(float(row["failures_per_1000"]))
+    )
+    assert result["failures_per_1000"] == approx(result["early_failures"] + 2000 / 8000)
+    assert re.search(rf"\nfailures +{result['failures_per_1000']:#.2g} +tools", cli("solve", path).stdout)
     assert cli("solve", path, "-o", tmp_path / "sheet.html").exit_code == 0
     sheet = (tmp_path / "sheet.html").read_text(encoding="utf-8")
     assert sheet.count(">failures</text>") == 2 and "no allowance for scatter" not in sheet

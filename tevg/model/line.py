@@ -274,8 +274,7 @@ class Line:
     allowance: str = ""  # in a few words; empty where no range comes from one
 
     @property
-    def has_prices(self) -> bool:
-        """Whether some tool's failures have a cost or a time."""
+    def prices_failures(self) -> bool:
         return any(cut.tool.failure for cut in self.cuts())
 
     def cuts(self) -> Iterator[Cut]:

@@ -170,8 +170,8 @@ class Plan:
         return 1000 * sum(each.risk * each.changes_per_part for _, each in self.tools() if each.tool.spread)
 
     @property
-    def failures(self) -> float:
-        """The same with the breakages."""
+    def failures_per_1000(self) -> float:
+        """Those that wear out early and those that break, priced or not."""
         return 1000 * sum(each.failures_per_part for _, each in self.tools())
 
     @property

@@ -175,7 +175,7 @@ def risk_table(plan: Plan) -> Listing:
             INTERVAL: Figure(each.interval),
             Column("risk", "%"): spread and Figure(100 * each.risk, 2),
             Column("breaks every", "parts"): Figure(tool.breaks_every) if tool.breaks_every else None,
-            Column("failures", "/1,000"): Figure(failures, 3) if line.has_prices else None,
+            Column("failures", "/1,000"): Figure(failures, 3) if line.prices_failures else None,
             Column("cost", line.currency): lost,
         }
 
@@ -186,9 +186,9 @@ def risk_table(plan: Plan) -> Listing:
         notes.append(
             f"Risk is one spindle's chance of wearing out before its change; the job allows {allowed}."
         )
-    if line.has_prices:
+    if line.prices_failures:
         notes.append("Failures and their cost are for 1,000 parts. The plan weighs those that have a cost.")
-    title = "Failures" if line.has_prices else "Wear-out risk"
+    title = "Failures" if line.prices_failures else "Wear-out risk"
     return listing(title, (row(*pair) for pair in failing), " ".join(notes), sectioned=True)
 
 
@@ -287,5 +287,5 @@ def breakdown_table(plan: Plan) -> Listing:
         "Breakdown",
         [*columns, Column("time", clock), Column("share", "%")],
         rows,
-        note if plan.line.has_prices else "",
+        note if plan.line.prices_failures else "",
     )

@@ -26,9 +26,9 @@ def _about_failures(line: Line) -> Iterator[str]:
     if not any(tool.spread for tool in line.tools()):
         yield "Tools last what their life laws say, with no allowance for scatter."
     if chances := [tool.survival for tool in line.tools() if tool.spread and tool.survival]:
-        held = "Tools with a survival" if line.has_prices else "Tools with scatter"
+        held = "Tools with a survival" if line.prices_failures else "Tools with scatter"
         yield f"{held} reach their change with a chance of at least {100 * min(chances):.6g}%."
-    if line.has_prices:
+    if line.prices_failures:
         yield (
             "Cost and time include the failures of the tools that have a price on them. "
             "A second failure within one interval is left out."

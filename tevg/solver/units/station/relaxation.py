@@ -17,6 +17,7 @@ from tevg.solver.units.path_terms import PathTerms
 from tevg.solver.units.pricing import UNREACHED, falls, priced, priced_terms
 from tevg.solver.units.station.items import StationTools, ToolItems
 
+_FEW_ITEMS = 100  # then the labels are few even with no good plan to prune them
 _MOST_KEPT = 64  # sets of stops whose linear relaxations are kept
 _QUICK_MARGIN = 0.01  # how far past its bound a station's options are listed for a guess, as a share
 
@@ -30,7 +31,7 @@ class StationCosts:
         self.tools, self.times, self.goal, self.per_part = tools, times, goal, 1 / table.intervals
         self.items = items
         self.values = goal.costs(table, tools.cut[items.tool], items.level, items.life)
-        self._known: dict[bytes, list[LinearKnapsacks]] = {}
+        self._known: dict[bytes, tuple[LinearKnapsacks, Floats]] = {}
 
     def open_under(self, stops: Ints) -> Ints:
         is_stop = np.zeros(len(self.per_part), dtype=bool)
@@ -68,9 +69,19 @@ class StationCosts:
                 return np.full(shape, np.inf), np.zeros(shape)
             if len(self._known) >= _MOST_KEPT:
                 self._known.clear()
-            rows = self.goal.mix @ self.values[:, own]
-            self._known[key] = [LinearKnapsacks(lower_hulls(tool, time, row), station) for row in rows]
-        bounds, prices = np.array([each.solve(capacity)[:2] for each in self._known[key]]).swapaxes(0, 1)
+            # All rows are solved as one list of knapsacks, so they are brought to one scale.
+            costs, row = self.goal.mix @ self.values[:, own], np.arange(len(self.goal.mix))[:, None]
+            scale = np.maximum(costs.max(axis=1, keepdims=True), 1e-300)
+            hulls = lower_hulls(
+                (tool + row * len(station)).ravel(), np.tile(time, len(row)), (costs / scale).ravel()
+            )
+            self._known[key] = (
+                LinearKnapsacks(hulls, (station + row * len(capacity)).ravel()),
+                scale[:, :, None],
+            )
+        knapsacks, scale = self._known[key]
+        found = knapsacks.solve(np.tile(capacity, (len(scale), 1)))
+        bounds, prices = (each.reshape(len(scale), *capacity.shape) * scale for each in found[:2])
         return bounds, prices
 
 
@@ -102,7 +113,8 @@ class StationRelaxation(Relaxation):
             terms.first[row] += table[:, ~own].sum(axis=1) + table[:, own].min(axis=2).sum(
                 axis=1, keepdims=True
             )
-            terms.extra[row] += falls(table[:, ~own], self._tick)
+            if not own.all():
+                terms.extra[row] += falls(table[:, ~own], self._tick)
         quickest = np.add.reduceat(np.where(sister[:, None], times[:, :1], times), tools.first_tool)
         terms.first[:, (quickest[:, None] > capacity[:, :, None]).any(axis=0)] = np.inf
         return terms
@@ -122,7 +134,9 @@ class StationRelaxation(Relaxation):
         bounds, prices = self._linear(stops, cells)
         known = np.full(bounds.shape, np.inf)
         # Labels that are judged by one row stay few. With one criterion they are all that is needed.
-        for stage in ("guess",) if quick else ("guess", "one row", "all")[: 1 + len(goal.criteria)]:
+        stages = ("guess", "one row", "all")[: 1 + len(goal.criteria)]
+        few = len(self._costs.open_under(stops)) <= _FEW_ITEMS
+        for stage in stages[:1] if quick else stages[-1:] if few else stages:
             allowances = unit_allowances(allowance(), bounds)
             hopeful = np.flatnonzero(np.isfinite(allowances[0, 0]))
             if not len(hopeful):
