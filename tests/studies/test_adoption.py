@@ -126,17 +126,18 @@ def test_a_cost_that_cannot_be_had_is_not_called_cheaper_than_the_optimum(tmp_pa
     assert "cannot be had" in text and "drill would wear out" in text and "a part more" not in text
 
 
-def test_check_leads_with_the_ladder_and_gives_a_tool_one_row():
+def test_check_keeps_the_long_tables_back_and_gives_a_tool_one_row():
     text = cli("check", LINE, TODAY).stdout
-    assert text.index("new intervals only") < text.index("If a head stays") < text.index("What to change")
-    assert text.count("drill-6.8") == 1
+    assert text.index("Side by side") < text.index("new intervals only") < text.index("What to change")
+    assert text.count("drill-6.8") == 1 and "If a head stays" not in text
+    assert "If a head stays" in cli("check", LINE, TODAY, "--full").stdout
 
 
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
-        (["--hold", "rpm"], "go together"),
-        (["--from", TODAY], "go together"),
+        (["--hold", "rpm"], "does not give today's settings"),
+        (["--from", TODAY], "needs --hold or --trial"),
         (["--from", TODAY, "--hold", "boring"], "did you mean 'heads.boring'"),
     ],
 )
@@ -182,7 +183,7 @@ def test_the_setters_pages_hold_the_tools_number_and_its_feed_per_tooth(tmp_path
     mill = drill(id="010", feed=None, teeth=4, feed_per_tooth=0.05)
     assert cli("solve", write(tmp_path, one_head(mill)), "-o", tmp_path / "sheet.html").exit_code == 0
     setters = (tmp_path / "sheet.html").read_text().partition("Costs and reasons")[0]
-    assert "<td>010</td>" in setters and "0.0500 /tooth" in setters
+    assert ">010</td>" in setters and "0.050 /tooth" in setters
 
 
 def test_a_rung_says_that_its_cycle_time_moves(tmp_path):
@@ -222,5 +223,5 @@ def test_check_seeks_no_fix_that_it_would_not_show(tmp_path, monkeypatch):
     job = JOBS / "cnc-line.yaml"
     today = write(tmp_path, cli("solve", job, "--format=csv").stdout, "today.csv")
     monkeypatch.setattr("tevg.solver.diagnosis.output._nearest_output", lambda *_: 1 / 0)
-    checked = cli_json("check", job, today, "--set=line.min_parts_per_hour=41", status=3)
+    checked = cli_json("check", job, today, "--set=line.min_parts_per_hour=41.5", status=3)
     assert [rung["meets_output"] for rung in checked["ladder"]][::2] == [False, True]

@@ -11,6 +11,7 @@ from pytest import approx
 from tests.support.jobs import JOBS, LINE, cli, cli_json, drill, station, write
 from tests.support.lines import load, solve
 from tests.support.machines import KINDS, machine_line, small_line
+from tests.support.today import seeded_shop
 from tests.support.variations import on_steps, with_cuts, with_feed_boxes, with_prices, with_sisters
 from tevg.model.audit import violations
 from tevg.model.plan import Setting, evaluate
@@ -66,6 +67,19 @@ def test_no_plan_is_worse_than_a_today_that_keeps_the_rules(kind, seed, tmp_path
     assert found.same_output.plan.time_per_part <= today["time_per_part"] * (1 + 1e-8)
     assert found.trial.value >= found.optimum.value * (1 - 1e-6)
     assert len(changed_units(found.plan, found.trial.plan)) <= size
+
+
+@pytest.mark.parametrize("seed", range(4 * len(SEEDS)))
+def test_no_plan_is_worse_than_the_jobs_own_today(seed):
+    objective = ("cost", "time", "tool-cost")[seed % 3]
+    found = check(
+        load(seeded_shop(seed)), CheckOptions(0.0, None, objective, trial=2, half_same_output=True), Runner()
+    )
+    assert not found.violations
+    for result in found.results:
+        assert found.saving(result) >= -1e-6 * result.value
+        assert not violations(result.plan, 1e-8)
+    assert found.optimum.value <= found.half_allowance.value * (1 + 1e-6)
 
 
 def least_over(today, choices):

@@ -19,6 +19,7 @@ from tevg.text.errors import Notice
 if TYPE_CHECKING:
     from tevg.job.schema.job import Objective
     from tevg.model.line import Line
+    from tevg.model.plan import Plan
     from tevg.model.result import Method, Result
     from tevg.report.document import Document
     from tevg.solver.watch import Watch
@@ -49,7 +50,7 @@ def tell_reasons(result: "Result", destination: Destination) -> None:
             complain(f"no plan: {reason}")
 
 
-def result_report(result: "Result", explanation: "Explanation | None") -> Report:
+def result_report(result: "Result", explanation: "Explanation | None", today: "Plan | None" = None) -> Report:
     from tevg.report.commands.solve import result_document, result_rows
 
     def data() -> object:
@@ -59,7 +60,7 @@ def result_report(result: "Result", explanation: "Explanation | None") -> Report
         import_matplotlib()
         from tevg.report.sheet.pages import setup_sheet
 
-        return setup_sheet(result, explanation)
+        return setup_sheet(result, explanation, today)
 
     def workbook() -> "Document":
         from tevg.report.blocks.shop_tables import calendar_table, usage_table
@@ -79,7 +80,7 @@ def _solve_from(
     objective: "Objective",
     watch: "Watch",
     runner: "Runner",
-) -> "Result":
+) -> "tuple[Result, Plan]":
     from tevg.studies.check.given_plan import starting_plan
     from tevg.studies.check.hold import best_holding, hold_of
     from tevg.studies.check.trial import best_trial
@@ -90,7 +91,7 @@ def _solve_from(
         result = best_trial(plan, trial, objective, options.TOLERANCE, watch, runner)
     else:
         result = best_holding(plan, hold, objective, options.TOLERANCE, watch)
-    return replace(result, warnings=(*warnings, *result.warnings))
+    return replace(result, warnings=(*warnings, *result.warnings)), plan
 
 
 @click.command()
@@ -145,11 +146,11 @@ def solve(
     from tevg.solver.solve import solve_line
     from tevg.studies.explain.explanation import explain as explain_plan
 
-    line, explanation = line_of(loaded), None
+    line, explanation, before = line_of(loaded), None, None
     with Session("solving") as work:
         watch = _watch(time_limit, started, work, trace)
         if holds or trial:
-            result = _solve_from(
+            result, before = _solve_from(
                 line, today, holds, trial, objective or line.objective, watch, work.runner(time_limit)
             )
         else:
@@ -160,7 +161,7 @@ def solve(
     if explain and explanation is None and result.plan:
         complain("warning: --explain needs a proven optimum to compare with")
     tell_reasons(result, destination)
-    destination.send(result_report(result, explanation), work.interrupted)
+    destination.send(result_report(result, explanation, before), work.interrupted)
     if work.interrupted:
         return Exit.INTERRUPTED
     cut_short = explanation and explanation.cut_short

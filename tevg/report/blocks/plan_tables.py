@@ -1,12 +1,12 @@
 """The tables of one plan."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 
 from tevg.model.binding import binding_limits
 from tevg.model.calendar import coinciding, stop_minutes
-from tevg.model.line import LOADS, Cut, Head, Line, Load
+from tevg.model.line import LOADS, Cut, Head, Line, Load, Tool
 from tevg.model.plan import CutPlan, Group, HeadPlan, Plan, ToolPlan, with_shared_stops
 from tevg.report.document import Cell, Cells, Column, Figure, Listing, figure, listing
 from tevg.report.words import group_name, setting, steepness, time_scale, times
@@ -15,7 +15,13 @@ from tevg.text import quantities
 _MOST_MEETINGS = 4
 HEAD, TOOL, INTERVAL = Column("head"), Column("tool"), Column("interval", "parts")
 CUT, WEAR = Column("cut", indented=True), Column("wear share", "%")
-BREAKDOWN_PARTS = {"cycle": "cycle", "stops": "line stops", "changes": "tool swaps", "tools": "tools used up"}
+BREAKDOWN_PARTS = {
+    "cycle": "cycle",
+    "stops": "line stops",
+    "changes": "tool swaps",
+    "tools": "tools used up",
+    "failures": "failures",
+}
 
 
 def feed_rate_figures(plan: Plan) -> dict[str, Figure]:
@@ -41,12 +47,20 @@ def speed_figures(line: Line, planned: CutPlan) -> tuple[Figure, Figure, Figure]
     return speed, rpm_figure(line, planned), feed
 
 
+def without_nominal(cut: Cut, cells: Cells) -> Cells:
+    """A cut that the job gives by its speed, feed and time has no true figures in some columns."""
+    if cut.has_diameter:
+        return cells
+    nominal = ("diameter", "stroke", "rpm", "feed rate")
+    return {column: None if column.title in nominal else cell for column, cell in cells.items()}
+
+
 def tool_rows(tool: ToolPlan, row: Callable[[CutPlan], Cells], own: Collection[Column]) -> Iterator[Cells]:
     """One row; or for a tool with `cuts`, one with its `own` columns, and under it one for each cut.
 
     `row` gives every column, with None for `CUT` and `WEAR`.
     """
-    rows = [row(each) for each in tool.cuts]
+    rows = [without_nominal(each.cut, row(each)) for each in tool.cuts]
     if not tool.cuts[0].cut.name:
         yield from rows
         return
@@ -140,23 +154,42 @@ def tools_table(plan: Plan) -> Listing:
 
 
 def risk_table(plan: Plan) -> Listing:
-    rows: list[Cells] = [
-        {
+    line, failing = (
+        plan.line,
+        [pair for pair in plan.tools() if pair[1].tool.spread or pair[1].tool.breaks_every],
+    )
+
+    def row(head: Head, each: ToolPlan) -> Cells:
+        tool, spread, failures = each.tool, each.tool.spread, 1000 * each.failures_per_part
+        is_weibull = spread and spread.distribution == "weibull"
+        lost = tool.failure and Figure(failures * (tool.edge_cost + tool.failure.cost), 2)
+        return {
             HEAD: head.name,
-            TOOL: each.tool.name,
-            Column("scatter"): Figure(each.tool.spread.scale, 2),
-            Column("median life", "parts"): figure(each.life_parts, 3),
-            Column("safe life", "parts"): figure(each.safe_life_parts, 3),
+            TOOL: tool.name,
+            Column("scatter"): Figure(spread.scale, 2) if spread and not is_weibull else None,
+            Column("Weibull shape"): Figure(1 / spread.scale, 1) if spread and is_weibull else None,
+            Column("median life", "parts"): spread and figure(each.life_parts, 3),
+            Column("safe life", "parts"): figure(each.safe_life_parts, 3)
+            if spread and tool.survival
+            else None,
             INTERVAL: Figure(each.interval),
-            Column("risk", "%"): Figure(100 * each.risk, 2),
+            Column("risk", "%"): spread and Figure(100 * each.risk, 2),
+            Column("breaks every", "parts"): Figure(tool.breaks_every) if tool.breaks_every else None,
+            Column("failures", "/1,000"): Figure(failures, 3) if line.prices_failures else None,
+            Column("cost", line.currency): lost,
         }
-        for head, each in plan.tools()
-        if each.tool.spread
-    ]
-    risks = sorted(100 * (1 - tool.survival) for tool in plan.line.tools() if tool.spread and tool.survival)
-    allowed = " to ".join(dict.fromkeys(f"{risk:.6g}%" for risk in (*risks[:1], *risks[-1:])))
-    note = f"Risk is one spindle's chance of wearing out before its change; the job allows {allowed}."
-    return listing("Wear-out risk", rows, note, sectioned=True)
+
+    spreads, notes = [each.tool for _, each in failing if each.tool.spread], []
+    if spreads:
+        risks = sorted(100 * (1 - (tool.survival or 0.5)) for tool in spreads)
+        allowed = " to ".join(dict.fromkeys(f"{risk:.6g}%" for risk in (risks[0], risks[-1])))
+        notes.append(
+            f"Risk is one spindle's chance of wearing out before its change; the job allows {allowed}."
+        )
+    if line.prices_failures:
+        notes.append("Failures and their cost are for 1,000 parts. The plan weighs those that have a cost.")
+    title = "Failures" if line.prices_failures else "Wear-out risk"
+    return listing(title, (row(*pair) for pair in failing), " ".join(notes), sectioned=True)
 
 
 def group_names(plan: Plan) -> dict[int, str]:
@@ -184,13 +217,25 @@ def _sharing_note(plan: Plan) -> str:
     return f"With shared stops, this plan would cost {money} and take {figure(scale * time)} {clock} a part."
 
 
-def member_names(group: Group, labels: dict[str, str]) -> tuple[str, ...]:
-    """Each tool by its label in `Line.tool_labels`, with the number of spindles to change."""
-    return tuple(times(labels[each.tool.path], each.tool.spindles) for _, each in group.members)
+def by_head(members: Iterable[tuple[Head, ToolPlan]], name: Callable[[Tool], str]) -> str:
+    """A line for each head, with its tools."""
+    names: dict[str, list[str]] = {}
+    for head, each in members:
+        names.setdefault(head.name, []).append(name(each.tool))
+    return "\n".join(f"{head}: {', '.join(own)}" for head, own in names.items())
 
 
-def groups_table(plan: Plan) -> Listing:
+def groups_table(plan: Plan, for_setter: bool = False) -> Listing:
+    """A setter finds a tool by its machine and its number."""
     labels, names = plan.line.tool_labels(), group_names(plan)
+
+    def tools(group: Group) -> Cell:
+        if for_setter:
+            return by_head(
+                group.members, lambda tool: times(f"{tool.id or ''} {tool.name}".strip(), tool.spindles)
+            )
+        return tuple(times(labels[each.tool.path], each.tool.spindles) for _, each in group.members)
+
     rows: list[Cells] = [
         {
             Column("group"): names[group.interval],
@@ -198,7 +243,7 @@ def groups_table(plan: Plan) -> Listing:
             Column("every", "h"): figure(plan.hours(group.interval), 3),
             Column("stop", "min"): Figure(stop_minutes(plan, [group]), 1),
             Column("coincides with"): _shares_with(plan, group, names) if plan.line.shared_stops else None,
-            Column("tools"): member_names(group, labels),
+            Column("tools"): tools(group),
         }
         for group in plan.groups
     ]
@@ -235,5 +280,12 @@ def breakdown_table(plan: Plan) -> Listing:
     rows = [
         [title, *pair(plan.cost, key), *pair(clocked, key)]
         for key, title in (BREAKDOWN_PARTS | {"total": "total"}).items()
+        if key in (*plan.cost, "total")
     ]
-    return Listing("Breakdown", [*columns, Column("time", clock), Column("share", "%")], rows)
+    note = "Edges that fail are among the failures here. Tool cost counts them too."
+    return Listing(
+        "Breakdown",
+        [*columns, Column("time", clock), Column("share", "%")],
+        rows,
+        note if plan.line.prices_failures else "",
+    )

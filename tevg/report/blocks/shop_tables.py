@@ -1,27 +1,34 @@
 """Tables for the shop floor: the change calendar and the tools used up."""
 
 from tevg.model.calendar import Stop, first_stops, period
-from tevg.model.plan import Plan
-from tevg.report.blocks.plan_tables import HEAD, TOOL, group_names, member_names
+from tevg.model.line import Head
+from tevg.model.plan import Plan, ToolPlan
+from tevg.report.blocks.plan_tables import HEAD, TOOL, by_head, group_names
 from tevg.report.document import Cells, Column, Figure, Listing, figure, listing
 
 _MOST_STOPS = 24
-_MOST_NAMED = 8
+_MOST_NAMED, _MOST_NUMBERED = 10, 30
 
 
 def calendar_table(plan: Plan) -> Listing:
     if not plan.groups:
         return listing("Change calendar", [])
-    names, labels, stops = group_names(plan), plan.line.tool_labels(), first_stops(plan, _MOST_STOPS)
+    names, stops = group_names(plan), first_stops(plan, _MOST_STOPS)
+    order = {tool.path: index for index, tool in enumerate(plan.line.tools())}
 
     def row(stop: Stop) -> Cells:
-        tools = tuple(name for group in stop.groups for name in member_names(group, labels))
+        due = sorted(
+            (each for group in stop.groups for each in group.members),
+            key=lambda each: order[each[1].tool.path],
+        )
+        tools = by_head(due, lambda tool: tool.id or tool.name).replace("\n", "; ")
+        most = _MOST_NUMBERED if all(each.tool.id for _, each in due) else _MOST_NAMED
         return {
             Column("at", "parts"): Figure(stop.parts),
             Column("after", "h"): Figure(stop.hours, 1),
             Column("stop", "min"): Figure(stop.minutes, 1),
             Column("groups"): tuple(names[group.interval] for group in stop.groups),
-            Column("tools"): tools if len(tools) <= _MOST_NAMED else (f"{len(tools)} tools: see the groups",),
+            Column("tools"): tools if len(due) <= most else f"{len(due)} tools: see the groups",
         }
 
     repeats = period(plan)
@@ -38,16 +45,20 @@ def calendar_table(plan: Plan) -> Listing:
 
 
 def usage_table(plan: Plan) -> Listing:
+    """As in tool cost, the edges that fail count where failures have a price."""
     decimals = figure(1000 * plan.tool_cost_per_part, 5).decimals
-    rows: list[Cells] = [
-        {
+
+    def row(head: Head, each: ToolPlan) -> Cells:
+        failed = 1000 * each.failures_per_part if each.tool.failure else 0.0
+        used = figure(1000 * each.changes_per_part + failed, 3)
+        return {
             HEAD: head.name,
             TOOL: each.tool.name,
             Column("spindles"): Figure(each.tool.spindles),
-            Column("tools used"): figure(used := 1000 * each.changes_per_part, 3),
-            Column("cost", plan.line.currency): Figure(used * each.tool.edge_cost, decimals),
+            Column("tools used"): used,
+            Column("of which failed"): Figure(failed, used.decimals) if each.tool.failure else None,
+            Column("cost", plan.line.currency): Figure(used.value * each.tool.edge_cost, decimals),
             Column("life used", "%"): Figure(100 * each.life_used),
         }
-        for head, each in plan.tools()
-    ]
-    return listing("Tools per 1,000 parts", rows, sectioned=True)
+
+    return listing("Tools per 1,000 parts", (row(*pair) for pair in plan.tools()), sectioned=True)

@@ -67,7 +67,9 @@ def summary_table(plan: Plan) -> Listing:
         ["output", figure(plan.parts_per_hour), "parts/h", required],
         ["cycle time", figure(scale * plan.cycle_time), clock, (f"bottleneck: {names[0]}", *names[1:])],
     ]
-    if line.has_scatter:
+    if line.prices_failures:
+        rows.append(["failures", figure(plan.failures_per_1000, 2), "tools", "expected in 1,000 parts"])
+    elif line.has_scatter:
         rows.append(["early failures", figure(plan.early_failures, 2), "tools", "expected in 1,000 parts"])
     columns = [Column("figure"), Column("value"), Column("unit"), Column("note")]
     return Listing("Summary", columns, rows, headless=True)
@@ -123,9 +125,13 @@ def result_rows(result: Result) -> CsvRows:
         ("tool", True, lambda head, tool, each: tool.tool.name),
         ("cut", has_cuts, lambda head, tool, each: each.cut.name),
         ("count", True, lambda head, tool, each: tool.tool.count),
-        ("feed_rate (mm/min)", True, lambda head, tool, each: each.feed_rate),
+        (
+            "feed_rate (mm/min)",
+            True,
+            lambda head, tool, each: each.feed_rate if each.cut.has_diameter else None,
+        ),
         ("speed (m/min)", True, lambda head, tool, each: each.speed),
-        ("rpm", True, lambda head, tool, each: each.rpm),
+        ("rpm", True, lambda head, tool, each: each.rpm if each.cut.has_diameter else None),
         ("feed (mm/rev)", True, lambda head, tool, each: each.feed),
         ("interval", True, lambda head, tool, each: tool.interval),
         ("life_parts", True, lambda head, tool, each: tool.life_parts),
@@ -143,6 +149,7 @@ def result_rows(result: Result) -> CsvRows:
         ("feed_label", feed_boxes, lambda head, tool, each: label_at(each.cut.feed_steps, each.feed)),
         ("wear_share", has_cuts, lambda head, tool, each: wear_share(tool, each)),
         ("sister", has_sisters, lambda head, tool, each: "yes" if tool.tool.sister else None),
+        ("failures_per_1000", line.prices_failures, lambda head, tool, each: 1000 * tool.failures_per_part),
     ]
     shown = {title: cell for title, applies, cell in columns if applies}
     return [list(shown), *([cell(*row) for cell in shown.values()] for row in (plan.cuts() if plan else ()))]

@@ -219,9 +219,11 @@ def hope_for(
 
     def first_outcome(goal: Goal, name: Objective) -> Outcome:
         # Any plan is enough but the one that a search starts with, which pays the penalty.
-        return problem.solver.exact.minimise(goal, enough=0.1 * _PENALTY * (today.value(name) or 1.0))
+        enough = 0.1 * _PENALTY * (today.value(name) or 1.0)
+        return problem.solver.exact.minimise(goal, enough=enough, only_enough=True)
 
     goal = Goal(problem.tied, problem.time, limit * (1 + EASED)) if limit else Goal(problem.tied)
-    if (outcome := first_outcome(goal, objective)).choice:
-        return Score(False, outcome.lower_bound - problem.added)
-    return Score(True, first_outcome(Goal(problem.time), "time").lower_bound)
+    outcome = first_outcome(goal, objective)
+    if not outcome.choice and (least := first_outcome(Goal(problem.time), "time").lower_bound) > goal.limit:
+        return Score(True, least)
+    return Score(False, outcome.lower_bound - problem.added)

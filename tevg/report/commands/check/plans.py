@@ -24,9 +24,10 @@ def side_by_side(check: Check) -> dict[Column, Result]:
 
 
 def every_plan(check: Check) -> dict[str, Result]:
-    """The last rung is the optimum, so it comes only once."""
-    rungs = {RUNGS[hold]: result for hold, result in check.ladder.items() if hold and result.plan}
-    return {column.heading: result for column, result in side_by_side(check).items()} | rungs
+    """Those that differ from today. The last rung is the optimum, so it comes only once."""
+    rungs = {RUNGS[hold]: result for hold, result in check.ladder.items() if hold}
+    plans = {column.heading: result for column, result in side_by_side(check).items()} | rungs
+    return {name: result for name, result in plans.items() if check.changes(result)}
 
 
 def remark(result: Result) -> str:
@@ -66,7 +67,6 @@ def commands_table(check: Check) -> Listing:
     rows: list[Cells] = [
         {Column("plan"): name, Column(""): command_for(check, result)}
         for name, result in every_plan(check).items()
-        if check.changes(result)
     ]
     return listing(
         "Commands for these plans", rows, "Add -o sheet.html for the setter's sheet.", sectioned=True

@@ -132,7 +132,7 @@ def _trial(check: Check) -> Iterator[Paragraph]:
         )
         names = listed(list(changed_units(check.plan, trial.plan).values()))
         yield Paragraph(
-            f"Trial: changing only {names} {effect}{share}.",
+            f"Trial: changing only {names} {effect}{share}. {_effects(check.plan, trial.plan)}",
             "good" if saving > 0 else "plain",
         )
 
@@ -189,7 +189,7 @@ def side_by_side_table(check: Check) -> Listing:
     if "failures" in today.cost:
         add("  of it, failures", money, lambda plan: plan.cost["failures"])
     if line.has_scatter or "failures" in today.cost:
-        add("failures in 1,000", "", lambda plan: 1000 * sum(t.failures_per_part for _, t in plan.tools()))
+        add("failures in 1,000", "", lambda plan: plan.failures_per_1000)
     notes = [
         f"{column.title.capitalize()}: {text}."
         for column, each in plans.items()
