@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import os
 import random
 
 import pytest
@@ -21,11 +20,10 @@ from tevg.studies.runner import Runner
 from tevg.text.quantities import speed_at
 
 TODAY = JOBS / "line-today.csv"
-SEEDS = range(int(os.environ.get("ANSWER_SEEDS", 2)))
 
 
 def varied(seed, kind):
-    job = with_sisters(with_cuts(small_line(seed, kind, spoiled=False, odd=False), seed), seed)
+    job = with_sisters(with_cuts(small_line(seed, kind, spoiled=False), seed), seed)
     if seed % 2:
         return with_prices(on_steps(job, rpm_step=10, feed_rate_step=5), seed)
     return with_feed_boxes(job, seed)
@@ -44,7 +42,7 @@ def a_sound_plan(job, seed):
     return solve(other, "cost")
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_plan_is_worse_than_a_today_that_keeps_the_rules(kind, seed, tmp_path):
     job = next(
@@ -56,9 +54,9 @@ def test_no_plan_is_worse_than_a_today_that_keeps_the_rules(kind, seed, tmp_path
     if seed % 3 == 1:
         job["line"]["max_time_per_part"] = today["time_per_part"]
     size = 1 + seed % 2
-    found = checked(tmp_path, job, today, trial=size)
+    found = checked(tmp_path, job, today, trial=size, losses=True)
     assert not found.violations
-    for result in found.results:
+    for result in (*found.results, *(each.result for each in found.losses)):
         assert found.saving(result) >= -1e-6 * result.value
         assert not violations(result.plan, 1e-8)
     rungs = [each.value for each in found.ladder.values()]
@@ -69,7 +67,7 @@ def test_no_plan_is_worse_than_a_today_that_keeps_the_rules(kind, seed, tmp_path
     assert len(changed_units(found.plan, found.trial.plan)) <= size
 
 
-@pytest.mark.parametrize("seed", range(4 * len(SEEDS)))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_plan_is_worse_than_the_jobs_own_today(seed):
     objective = ("cost", "time", "tool-cost")[seed % 3]
     found = check(
@@ -94,7 +92,7 @@ def least_over(today, choices):
     return least
 
 
-@pytest.mark.parametrize("seed", range(2 * len(SEEDS)))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("kind", ["stations", "gearbox"])
 def test_held_settings_get_the_best_of_all_intervals_with_failures_priced(kind, seed, tmp_path):
     job = with_sisters(with_cuts(machine_line(seed, kind, tools=2, intervals=3), seed, (1, 2)), seed)
@@ -124,7 +122,7 @@ def stepped_stations(seed):
     return job
 
 
-@pytest.mark.parametrize("seed", range(4 * len(SEEDS)))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_trial_of_one_is_the_best_of_all_single_changes(seed, tmp_path):
     job = stepped_stations(seed)
     today = a_sound_plan(job, seed)
@@ -177,3 +175,17 @@ def test_a_trial_that_cannot_reach_the_output_says_so():
 def test_bad_trials_are_refused(more):
     done = cli("solve", LINE, "--from", TODAY, *more)
     assert done.exit_code == 2 and "--trial" in done.stderr
+
+
+def test_a_feed_box_is_held_on_its_step_though_the_plan_rounds_its_feed_rate(tmp_path):
+    job = write(tmp_path, station(drill(rpm={"steps": [533, 710]}, feed={"steps": [0.125, 0.2]})))
+    plan = write(tmp_path, "head,tool,rpm,feed_rate,interval\nH1,drill,533,66.6,100\n", "plan.csv")
+    (tool,) = cli_json("solve", job, "--from", plan, "--hold=settings")["heads"][0]["tools"]
+    assert (tool["feed"], tool["interval"]) == (approx(0.125), 400)
+
+
+def test_a_search_that_is_cut_short_offers_nothing_worse_than_today():
+    job = load(seeded_shop(1))
+    found = check(job, CheckOptions(0.01, trial=2), Runner(cancelled=lambda: True))
+    assert found.cut_short and "cut-short" in [each.code for each in found.today.warnings]
+    assert all(found.saving(each) >= 0 for each in (found.optimum, found.same_output, found.trial))

@@ -180,6 +180,8 @@ def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None =
         solved = solve_holding(plan, hold_of([hold], line), objective, slack, afresh())
         ladder[hold] = best_of(solved, *candidates)
         candidates = [ladder["settings"]]
+    if top.cut_short and not ladder["rpm"].reasons:  # what it had found by then may be worse than a rung
+        optimum = top = best_of(top, ladder["rpm"])
     ladder[None] = top
     same_output, half, half_same = _same_output(line, plan, is_sound, afresh()), None, None
     if line.allowance:
@@ -214,7 +216,8 @@ def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None =
         losses,
         front,
     )
-    unproven = (w for each in checked.results for w in each.warnings if w in (CUT_SHORT, CAPS_UNPROVEN))
-    warnings += [*unlisted, *oddities(line, plan), *dict.fromkeys(unproven)]
+    too_many_caps = any(CAPS_UNPROVEN in each.warnings for each in checked.results)
+    unproven = {CUT_SHORT: checked.cut_short, CAPS_UNPROVEN: too_many_caps}
+    warnings += [*unlisted, *oddities(line, plan), *filter(unproven.get, unproven)]
     warnings += [Notice("no-optimum", reason.where, reason.message) for reason in optimum.reasons]
     return replace(checked, today=replace(today, warnings=tuple(warnings)))

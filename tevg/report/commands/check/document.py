@@ -29,9 +29,10 @@ def _verdict(check: Check) -> Paragraph:
 
 def _changes(check: Check, full: bool) -> Iterator[Block]:
     """The trial's come first. In short, they or else the optimum's are the only ones."""
-    plans = sorted(side_by_side(check).items(), key=lambda pair: pair[1] is not check.trial)
-    for (name, *_), result in plans if full else plans[:1]:
-        if result.plan and check.changes(result):
+    plans = [(column.title, each) for column, each in side_by_side(check).items() if check.changes(each)]
+    plans.sort(key=lambda pair: pair[1] is not check.trial)
+    for name, result in plans if full else plans[:1]:
+        if result.plan:
             yield gear_changes(check.plan, result.plan, name)
             yield setting_changes(check.plan, result.plan, name)
             yield Bullets(f"Where the {name} leaves the data", [each.message for each in doubts(result)])

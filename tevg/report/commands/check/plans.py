@@ -18,7 +18,7 @@ def side_by_side(check: Check) -> dict[Column, Result]:
         Column("optimum", _LEAST[check.optimum.objective]): check.optimum,
         Column("same output", _LEAST["tool-cost"]): check.same_output,
     }
-    if check.trial:
+    if check.trial and check.changes(check.trial):
         plans[Column("trial", f"of {check.options.trial}")] = check.trial
     return {name: result for name, result in plans.items() if result.plan}
 

@@ -86,7 +86,8 @@ def _cash(check: Check) -> Paragraph:
     if saving < 0:
         more = _amount(check, result, saving)
         return Paragraph(f"Cash: at today's output, keeping every limit raises tool spend by {more}.")
-    return Paragraph("Cash: at today's output, no plan was found that spends less on tools.")
+    found = "spends" if result.status == "optimal" else "was found that spends"
+    return Paragraph(f"Cash: at today's output, no plan {found} less on tools.")
 
 
 def _optimum(check: Check) -> Paragraph:
@@ -119,7 +120,7 @@ def _trial(check: Check) -> Iterator[Paragraph]:
         return
     if not trial.plan:
         why = trial.reasons[0].message if trial.reasons else "time ran out"
-        yield Paragraph(f"There is no trial: {why}.", "bad")
+        yield Paragraph(f"Trial: {why}.", "bad")
     elif not check.changes(trial):
         yield Paragraph(f"No trial of {check.options.trial} was found that improves on today.")
     else:
@@ -191,9 +192,7 @@ def side_by_side_table(check: Check) -> Listing:
     if line.has_scatter or "failures" in today.cost:
         add("failures in 1,000", "", lambda plan: plan.failures_per_1000)
     notes = [
-        f"{column.title.capitalize()}: {text}."
-        for column, each in plans.items()
-        if (text := _caveat(check, each))
+        f"{column.title.capitalize()}: {text}." for column, each in plans.items() if (text := remark(each))
     ]
     if line.max_time_per_part:
         notes.insert(0, f"The job requires {figure(60 / line.max_time_per_part)} parts/h.")
@@ -204,8 +203,3 @@ def side_by_side_table(check: Check) -> Listing:
         [row for row in rows if others or row[1]],
         " ".join(notes),
     )
-
-
-def _caveat(check: Check, result: Result) -> str:
-    """A trial that leaves today as it is claims nothing."""
-    return remark(result) if check.changes(result) else ""
