@@ -7,7 +7,7 @@ line:
   cost_per_minute: 150 /h
   aux_time: 1.4 s           # the table indexes, and the units move in and out
   time_factor: 1.12
-  min_parts_per_hour: 580
+  min_parts_per_hour: 620
   rpm_step: 50              # priced tools with scatter need steps of both speed and feed rate
   feed_rate_step: 2
 changeover:
@@ -56,7 +56,7 @@ heads:
         edge_cost: 13
         speed: [14, 32]
         feed: [0.01, 0.025]
-        life: {parts: 9000, rpm: 6000, feed: 0.018}
+        life: {parts: 9000, rpm: 5200, feed: 0.021}
         # It also snaps, new or old, about once in 30,000 parts. Earlier changes do not help with that.
         # Nothing is known of faster settings, so it runs no faster than the speed and feed above.
         breaks_every: 30000
