@@ -292,7 +292,7 @@ def test_what_all_rows_share_can_be_set_on_the_tool(tmp_path):
 def test_bad_rows_name_their_cell(text, make, line, column, fix, tmp_path):
     with pytest.raises(tevg.JobError) as error:
         solved(tmp_path, listed(tmp_path, text, make))
-    assert any(each.place[1:] == (line, column) and fix in each.message for each in error.value.problems)
+    assert any(each.place[1:3] == (line, column) and fix in each.message for each in error.value.problems)
 
 
 @pytest.mark.parametrize(

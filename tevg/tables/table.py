@@ -4,14 +4,14 @@ Nothing that the user can see and that would change the answer is dropped or cha
 and nothing that is beside the point is fatal.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from tevg.tables.delimited import read_delimited
 from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_COLUMNS, MOST_ROWS, Entry, Grid, GridLine
 from tevg.tables.header_rows import Header, Wanted, find_header, header_of, read_heading
-from tevg.tables.workbooks import is_workbook, read_sheets
+from tevg.tables.workbooks import column_letter, is_workbook, read_sheets
 from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, refusal, suggestion
 from tevg.text.files import decode
 from tevg.text.nodes import Cell
@@ -32,6 +32,18 @@ class Table(NamedTuple):
     rows: list[Row]
     sheet: str  # empty in CSV
     title: str  # whatever stands above the header
+
+    def place_of(self, index: int, line: int = 0) -> Place:
+        """That of a column's cell; by default its header."""
+        place = self.place
+        letter = column_letter(index) if place.sheet else ""
+        header = self.headers[index].text or str(index + 1)
+        return Place(place.file, line or place.line, header, place.sheet, letter)
+
+    def rows_placed(self, keys: Mapping[int, str]) -> list[Row]:
+        """The rows, each of which knows the column of a key, and so can name a cell that is empty."""
+        columns = tuple((key, self.headers[i].text, self.place_of(i).letter) for i, key in keys.items())
+        return [row._replace(place=row.place._replace(columns=columns)) for row in self.rows]
 
     def cells_in(self, index: int) -> list[Cell]:
         """Those of one column that are filled."""
@@ -55,13 +67,18 @@ def read_table(data: bytes, file: str, wanted: Wanted, warnings: list[Notice]) -
         grid = _best_sheet(data, file, wanted, warnings)
     else:
         grid = read_delimited(decode(data, file, warnings), file, wanted)
+    return table_in(grid, Place(file), wanted, warnings)
+
+
+def table_in(grid: Grid, origin: Place, wanted: Wanted, warnings: list[Notice]) -> Table:
+    """If `origin` has a sheet, errors name it and the cell."""
     found = find_header(grid.lines, wanted)
     if not found.known_headers:
         message = f"found no header row with the columns {wanted.columns}"
         if line := max(grid.lines[:HEADER_WITHIN_ROWS], key=lambda line: len(line.entries), default=None):
             message += f"; row {line.number} has {listed([quote(e.text) for e in line.entries.values()])}"
-        raise refusal(Place(file), message)
-    return _TableBuilder(grid, file, found.position, wanted, warnings).table()
+        raise refusal(origin, message)
+    return _TableBuilder(grid, origin, found.position, wanted, warnings).table()
 
 
 def _best_sheet(data: bytes, file: str, wanted: Wanted, warnings: list[Notice]) -> Grid:
@@ -81,9 +98,12 @@ def _best_sheet(data: bytes, file: str, wanted: Wanted, warnings: list[Notice]) 
 
 
 class _TableBuilder:
-    def __init__(self, grid: Grid, file: str, position: int, wanted: Wanted, warnings: list[Notice]) -> None:
-        self.grid, self.file, self.wanted, self.warnings = grid, file, wanted, warnings
-        self.heading = read_heading(grid, position, file, wanted)
+    def __init__(
+        self, grid: Grid, origin: Place, position: int, wanted: Wanted, warnings: list[Notice]
+    ) -> None:
+        self.grid, self.origin, self.wanted, self.warnings = grid, origin, wanted, warnings
+        self.file = str(origin)
+        self.heading = read_heading(grid, position, self.file, wanted)
         self.headers, self.top = self.heading.headers, grid.lines[self.heading.lines.start]
         self.read = {i for i, header in enumerate(self.headers) if header.text and wanted.known(header)}
 
@@ -91,7 +111,7 @@ class _TableBuilder:
         return [entry for column, entry in line.entries.items() if column in self.read]
 
     def table(self) -> Table:
-        place = Place(self.file, self.top.number, "")
+        place = self.origin._replace(line=self.top.number, column="")
         above, below = self.grid.lines[: self.heading.lines.start], self.grid.lines[self.heading.lines.stop :]
         titles = sum(not entry.copied for entry in self.top.entries.values())
         if len(below) > MOST_ROWS or titles > MOST_COLUMNS:
@@ -102,9 +122,9 @@ class _TableBuilder:
         self._warn_of_layout(above, body)
         self._warn_of_display(body)
         mark = self._decimal_mark(body, {i for i in self.read if not self.wanted.is_text(self.headers[i])})
-        rows = [row for line in body if (row := self._row(line, mark)).cells]
         title = " ".join(entry.text for line in above for entry in line.entries.values() if not entry.copied)
-        return Table(place, self.headers, rows, self.grid.sheet, title)
+        table = Table(place, self.headers, [], self.grid.sheet, title)
+        return table._replace(rows=[row for line in body if (row := self._row(table, line, mark)).cells])
 
     def _warn(self, code: str, lines: Iterable[GridLine], message: str) -> None:
         if numbers := [str(line.number) for line in lines]:
@@ -217,13 +237,12 @@ class _TableBuilder:
             self._warn("decimal-mark", (line for line in body if line.number in doubtful), message)
         return mark
 
-    def _row(self, line: GridLine, mark: str) -> Row:
+    def _row(self, table: Table, line: GridLine, mark: str) -> Row:
         cells = {}
         for column, entry in sorted(line.entries.items()):
             if column < len(self.headers) and (self.headers[column].text or not entry.copied):
-                header = self.headers[column]
-                place = Place(self.file, line.number, header.text or str(column + 1))
+                header, place = self.headers[column], table.place_of(column, line.number)
                 own_mark = "." if entry.stored else mark
                 cells[column] = Cell(entry.text, place, header.unit, own_mark, entry.fault, entry.stored)
         sums_up = tuple(column for column, entry in line.entries.items() if entry.sums_up)
-        return Row(Place(self.file, line.number, ""), cells, sums_up)
+        return Row(table.place._replace(line=line.number), cells, sums_up)

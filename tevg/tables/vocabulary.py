@@ -147,6 +147,7 @@ class Vocabulary:
     own_names: Mapping[str, Keys]
     kind_of: Callable[[Keys], Quantity]
     of_settings: bool = False  # whether it takes _SETTING_NAMES and _LETTERS
+    more_names: Mapping[str, str] = field(default_factory=dict)  # as in _NAMES, and ahead of those
     stated: Mapping[Keys, str] = field(default_factory=dict)  # the user's header for a key; empty for none
 
     def with_columns(self, columns: Mapping[str, str], origin: Place) -> Self:
@@ -155,7 +156,10 @@ class Vocabulary:
         for key, header in columns.items():
             if not (meaning := self.meaning_of(header_of(key))):
                 keys = [name for name in self.own_names if len(name) > 1]
-                raise refusal(origin, f"{quote(key)} is no key of this table; {suggestion(key, keys)}")
+                raise refusal(
+                    getattr(header, "place", origin),
+                    f"{quote(key)} is no key of this table; {suggestion(key, keys)}",
+                )
             stated[meaning.keys] = "" if header.lower() == "none" else header
         return replace(self, stated=stated)
 
@@ -204,7 +208,11 @@ class Vocabulary:
     @cached_property
     def _synonyms(self) -> tuple[re.Pattern[str], list[tuple[Keys, int]]]:
         """A pattern with a group for each name that this table takes, and each group's key and rank."""
-        tables = (_NAMES, _SETTING_NAMES) if self.of_settings else (_NAMES,)
+        ahead = {
+            key: f"{names}, {_NAMES[key]}" if key in _NAMES else names
+            for key, names in self.more_names.items()
+        }
+        tables = (ahead, _NAMES, _SETTING_NAMES if self.of_settings else {})
         names = [
             (re.sub(r"\((?!\?)", "(?:", name).replace(" ", " ?"), self.own_names[key], rank)
             for table in tables

@@ -13,6 +13,12 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
+def column_letter(index: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return get_column_letter(index + 1)
+
+
 def read_sheets(data: bytes, file: str, hidden: bool = False) -> dict[str, Grid]:
     """The visible sheets by name, or else the hidden ones."""
     require_report_extra(Place(file), "reading xlsx", "openpyxl")

@@ -2,10 +2,13 @@
 
 import difflib
 import importlib.util
+import re
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 MOST_PROBLEMS_SHOWN = 100
+_PARTICULARS = re.compile(r"'[^']*'|-?\d[\d.]*")  # what sets one row's message apart from the next one's
 
 
 def printable(text: str) -> str:
@@ -19,11 +22,22 @@ class Place(NamedTuple):
     file: str
     line: int = 0
     column: str | None = None
+    sheet: str = ""  # in a job that is a workbook
+    letter: str = ""  # the column's, on such a sheet
+    columns: tuple[tuple[str, str, str], ...] = ()  # on a row: each key, with its column's header and letter
 
     def __str__(self) -> str:
+        file = f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
         if self.column is None:
-            return f"{self.file}:{self.line}" if self.line else self.file
-        return f"{self.file}, row {self.line}" + (f', column "{self.column}"' if self.column else "")
+            return f"{file}:{self.line}" if self.line else file
+        if self.letter:
+            return f'{file}, cell {self.letter}{self.line} ("{self.column}")'
+        return f"{file}, row {self.line}" + (f', column "{self.column}"' if self.column else "")
+
+    def cell_of(self, key: str) -> "Place":
+        """Where this row has the key, or would have it."""
+        header, letter = next((each[1:] for each in self.columns if each[0] == key), (key, ""))
+        return Place(self.file, self.line, header, self.sheet, letter)
 
 
 class Problem(NamedTuple):
@@ -54,10 +68,32 @@ class JobError(ValueError):
         super().__init__(self.problems)
 
     def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
-        if len(self.problems) > len(lines):
-            lines.append(f"and {len(self.problems) - len(lines):,} more")
+        repeats, lines = _down_columns(self.problems), []
+        for alike in repeats[:MOST_PROBLEMS_SHOWN]:
+            rows = {problem.place.line for problem in alike} - {alike[0].place.line}
+            lines.append(f"{alike[0]} (likewise in {row_numbers(rows)})" if rows else str(alike[0]))
+        if len(repeats) > len(lines):
+            lines.append(f"and {len(repeats) - len(lines):,} more")
         return "\n".join(lines)
+
+
+def _down_columns(problems: Iterable[Problem]) -> list[list[Problem]]:
+    """The problems, with those that repeat down a table's column in one list."""
+    repeats: dict[object, list[Problem]] = {}
+    for problem in problems:
+        place = problem.place
+        kind = (place.file, place.sheet, place.column, _PARTICULARS.sub("", problem.message))
+        repeats.setdefault(problem if place.column is None else kind, []).append(problem)
+    return list(repeats.values())
+
+
+def row_numbers(numbers: Iterable[int]) -> str:
+    """As in "rows 2 to 9, 12"."""
+    rows, spans = sorted(set(numbers)), []
+    for _, pairs in groupby(enumerate(rows), key=lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        spans += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    return f"{'rows' if len(rows) > 1 else 'row'} {listed(spans, 30)}"
 
 
 def refusal(place: Place, message: str, where: str = "") -> JobError:

@@ -99,9 +99,9 @@ class Map(dict[str, "Node"]):
         for known in self:
             if known == key and isinstance(known, Text):
                 return known.place
-        if value is not None:
+        if value is not None and all(key != column[0] for column in self.place.columns):
             return value.place
-        return self.place if self.place.column is None else self.place._replace(column=key)
+        return self.place if self.place.column is None else self.place.cell_of(key)
 
 
 Node: TypeAlias = Text | Seq | Map

@@ -1,7 +1,6 @@
 """A document as an xlsx workbook: a sheet for each table, and one for the words."""
 
 import io
-import re
 from typing import Any
 
 from openpyxl import Workbook
@@ -10,12 +9,9 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from tevg.report.document import Bullets, Cell, Code, Column, Document, Figure, Listing, Paragraph, text_of
-from tevg.text.errors import printable
+from tevg.tables.xlsx_text import set_text
 
 _WIDEST = 90
-_MOST_CHARACTERS = 32_000  # a cell holds no more
-_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-_LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # a spreadsheet reads _x0041_ as A
 _BOLD, _SHADE = Font(bold=True), PatternFill("solid", fgColor="E8EDF2")
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
 
@@ -26,13 +22,9 @@ def _cell(sheet: Any, content: Cell, is_heading: bool = False) -> Any:
         fixed = f"0.{'0' * content.decimals}".rstrip(".")
         cell.number_format = fixed if content.decimals < 10 else "0.000E+00"
         return cell
-    text = _LIKE_AN_ESCAPE.sub("_x005F_", _NOT_XML.sub(lambda match: printable(match[0]), text_of(content)))
-    if not text:
+    if not (text := text_of(content)):
         return None
-    cell = WriteOnlyCell(sheet, text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]} ...")
-    cell.data_type = "s"  # or openpyxl would store =1+1 as a formula
-    if text[0] in "=+-@":
-        cell.quotePrefix = True
+    set_text(cell := WriteOnlyCell(sheet), text)
     if is_heading:
         cell.font, cell.fill = _BOLD, _SHADE
     elif len(text) > _WIDEST:
