@@ -48,8 +48,10 @@ class _Commands(click.Group):
 def commands() -> None:
     """Feeds, speeds and tool-change groups for multi-tool machining lines.
 
-    Start with `tevg init`, then `tevg solve`. JOB is a YAML file, or - for standard input.
-    It defaults to line.yaml, and a bare name is also looked for in ./jobs.
+    Start with `tevg init line.xlsx --from TABLE`, then `tevg check line.xlsx`.
+
+    JOB is a YAML file, a workbook, or - for standard input. It defaults to line.yaml, and a bare name
+    is also looked for in ./jobs.
     """
 
 

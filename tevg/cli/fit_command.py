@@ -14,14 +14,12 @@ if TYPE_CHECKING:
 _ENDINGS = ("broken", "ended", "cut-short")
 
 
-def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
-    pairs = {}
-    for text in texts:
-        left, sign, right = (part.strip() for part in text.partition("="))
-        if not sign or not right or left in pairs or (option.name == "endings" and right not in _ENDINGS):
+def _endings(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    endings = options.named_pairs(context, option, texts)
+    for text, word in zip(texts, endings.values(), strict=True):
+        if word not in _ENDINGS:
             raise click.BadParameter(f"cannot use {text!r}; write {option.metavar}, once for each")
-        pairs[left] = right
-    return pairs
+    return endings
 
 
 @click.command()
@@ -40,11 +38,11 @@ def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ..
 @click.option("--wear-limit", "wear", metavar="LENGTH", help="The wear that ends a life, for wear readings.")
 @click.option("--per-part", metavar="N", help="How many of the holes or cycles counted make one part.")
 @click.option(
-    "--column", "columns", metavar="KEY=HEADER", multiple=True, callback=_pairs,
+    "--column", "columns", metavar="KEY=HEADER", multiple=True, callback=options.named_pairs,
     help="The column that holds a key, such as life, speed, feed or ending. KEY=none reads none.",
 )  # fmt: skip
 @click.option(
-    "--ending", "endings", metavar="PHRASE=broken|ended|cut-short", multiple=True, callback=_pairs,
+    "--ending", "endings", metavar="PHRASE=broken|ended|cut-short", multiple=True, callback=_endings,
     help="How to count a life that has this reason.",
 )  # fmt: skip
 @click.option("--by", metavar="COLUMN", help="One fit for each value of this column.")

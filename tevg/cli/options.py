@@ -29,6 +29,17 @@ def pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...
     return tuple(found)
 
 
+def named_pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    """KEY=TEXT, split at the first =."""
+    found = {}
+    for text in texts:
+        key, sign, value = (part.strip() for part in text.partition("="))
+        if not sign or not value or key in found:
+            raise click.BadParameter(f"cannot use {text!r}; write {option.metavar}, once for each")
+        found[key] = value
+    return found
+
+
 def finite(context: click.Context, option: click.Parameter, value: float) -> float:
     if math.isnan(value):
         raise click.BadParameter("nan is not a number")

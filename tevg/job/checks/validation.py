@@ -10,7 +10,7 @@ from tevg.job.checks.tool_rules import one_of, repeated_names
 from tevg.job.checks.tools import Mount, checked_tool
 from tevg.job.entries import Entry
 from tevg.job.schema.fields import Notation, keys_with
-from tevg.job.schema.forms import is_station, system_of
+from tevg.job.schema.forms import TABLE_KEYS, is_station, system_of
 from tevg.job.schema.job import (
     MOST_TOOLS,
     MOST_WINDOWS,
@@ -110,7 +110,7 @@ def validate_job(
     problems.extend(repeated_names(job, "heads"))
     problems.extend(repeated_names(job, "drives"))
     # A head may lack its tools only because their list could not be read.
-    list_failed = "tools_file" in tree and bool(problems)
+    list_failed = bool(problems) and (bool(tree.place.sheet) or any(key in tree for key in TABLE_KEYS))
     known_types = job.entry("tool_types")
     unchanged = {id(head.node): head.spec for head in last_heads if head.notation == notation}
     checked = [

@@ -323,6 +323,8 @@ class JobSpec(Strict):
     allow: AllowSpec | None = optional("How far a plan may move from today's settings.")
     tool_types: dict[str, ToolSpec] = optional("Defaults shared by tools, by type name.", {})
     tools_file: Name | None = optional("A CSV, TSV or xlsx tool list, relative to the job.")
+    today_file: Name | None = optional("Such a table, in which the speeds, feeds and counters are today's.")
+    columns: dict[str, Name] = optional("The header of a key's column in that table; none reads none.", {})
     drives: tuple[DriveSpec, ...] = optional("What turns the spindles that are geared together.", ())
     heads: tuple[HeadSpec, ...] = required("The power units and stations.")
 

@@ -50,7 +50,8 @@ def job_schema() -> dict[str, Any]:
     heads = {"items": {"properties": {"tools": {"items": whole}}}}
     schema |= {"if": {"required": ["defaults"]}, "else": {"properties": {"heads": heads}}}
     station = {"required": ["sequence"], "properties": {"sequence": {"const": True}}}
-    parts["HeadSpec"] |= {"if": station, "else": {"required": ["stroke"]}}
+    with_strokes = {"properties": {"heads": {"items": {"if": station, "else": {"required": ["stroke"]}}}}}
+    schema |= {"if": {"required": ["today_file"]}, "else": with_strokes}
     tools = parts["HeadSpec"]["properties"]["tools"]
     tools["items"] = {"allOf": [tools["items"], {"required": ["name"]}]}
     schema["properties"]["version"] |= {**NUMBER_SCHEMA, "enum": [FORMAT_VERSION, str(FORMAT_VERSION)]}

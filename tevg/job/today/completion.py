@@ -171,7 +171,8 @@ class _Completion:
         counted = [each for each in running if each.typed.interval]
         if not counted:
             message = "is missing; add the parts between its changes, as its counter shows them"
-            self.problems.append(Problem(tool.place_of("today"), tool.path_of("today.interval"), message))
+            place = tool.place.cell_of("interval") if tool.place.columns else tool.place_of("today")
+            self.problems.append(Problem(place, tool.path_of("today.interval"), message))
             return None
         interval = counted[0].typed.interval or 0
         for each in (each for each in counted if each.typed.interval != interval):

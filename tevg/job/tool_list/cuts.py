@@ -26,7 +26,7 @@ def with_rows_joined(
     """Where no two rows are one tool, the column is taken to be about something else."""
     grouped = {head: _by_tool(rows) for head, rows in by_head.items()}
     is_read = any(len(rows) > 1 for tools in grouped.values() for rows in tools)
-    joiner, unread = _Joiner(system, problems), None
+    joiner, unread = Joiner(system, problems), None
     joined: dict[str, list[Map]] = {head: [] for head in by_head}
     for head, tools in grouped.items():
         for rows in tools:
@@ -61,7 +61,7 @@ def _life_of(row: Map) -> Map:
     return life if isinstance(life := row.get("life"), Map) else Map(place=row.place)
 
 
-class _Joiner:
+class Joiner:
     def __init__(self, system: System, problems: list[Problem]) -> None:
         self.system, self.problems = system, problems
         self.with_equal_lives: list[str] = []
@@ -74,7 +74,7 @@ class _Joiner:
             self.problems.append(Problem(row.place_of("cut"), path, message))
         tool = Map([("name", rows[0]["name"])], rows[0].place)
         for key in dict.fromkeys(key for row in rows for key in row if key not in ("name", "cut")):
-            if value := self._agreed(key, own if key in CUT_KEYS else rows, path):
+            if value := self.agreed(key, own if key in CUT_KEYS else rows, path):
                 tool[key] = value
         if "cuts" in tool:
             message = "the tool's cuts are also given as rows; empty this cell"
@@ -95,7 +95,7 @@ class _Joiner:
 
     def _with_life_on_tool(self, tool: Map, cuts: list[Map], path: str) -> list[Map]:
         """Beside `wear_share`, life.parts is the life with all cuts."""
-        parts = self._agreed("parts", [_life_of(each) for each in (tool, *cuts)], f"{path}.life")
+        parts = self.agreed("parts", [_life_of(each) for each in (tool, *cuts)], f"{path}.life")
         if not parts:
             return cuts
         tool["life"] = _life_of(tool).replacing("parts", parts)
@@ -103,12 +103,12 @@ class _Joiner:
             row.replacing("life", life.without("parts")) if (life := _life_of(row)) else row for row in cuts
         ]
 
-    def _agreed(self, key: str, rows: list[Map], path: str) -> Node | None:
+    def agreed(self, key: str, rows: list[Map], path: str, owner: str = "tool") -> Node | None:
         """A value that stands on one row, or alike on several."""
         given = [row for row in rows if key in row]
         for row in (row for row in given[1:] if not self._are_alike(key, [given[0], row])):
             message = (
-                f"differs from the one at {given[0].place_of(key)}, on a row of the same tool; "
+                f"differs from the one at {given[0].place_of(key)}, on a row of the same {owner}; "
                 "give it on one row, or alike on all"
             )
             self.problems.append(Problem(row.place_of(key), f"{path}.{key}", message))

@@ -10,7 +10,7 @@ from tevg.tables.table import Row, Table
 from tevg.tables.vocabulary import FLAGS, Keys, system_named
 from tevg.text import quantities
 from tevg.text.currencies import agree, is_currency
-from tevg.text.errors import Notice, Problem, quote
+from tevg.text.errors import Problem, quote
 from tevg.text.nodes import Cell
 from tevg.text.numbers import split_money, split_quantity, unit_in
 from tevg.text.quantities import System
@@ -111,7 +111,7 @@ def _in_system(
     return result
 
 
-def system_doubts(table: Table, layout: Layout, job_system: System) -> list[Notice]:
+def system_doubts(table: Table, layout: Layout, job_system: System) -> list[str]:
     """A title such as "All sizes in inches", or a column such as `metric`, is pointed out and not obeyed."""
     bare = any(kind_of_keys(c.keys) is quantities.LENGTH and not c.unit for c in layout.values.values())
     if not bare or layout.system is not None:
@@ -137,4 +137,4 @@ def system_doubts(table: Table, layout: Layout, job_system: System) -> list[Noti
         f"so {meant} are likely meant, but a length with no unit is read in {unit}; "
         "put the unit in each header, or add a column 'Unit'"
     )
-    return [Notice("doubtful", "tools_file", f"{table.place.file}: {sign}, {message}") for sign in signs]
+    return [f"{table.place.file}: {sign}, {message}" for sign in signs]

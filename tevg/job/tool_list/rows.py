@@ -3,54 +3,69 @@
 import re
 from typing import NamedTuple
 
+from tevg.job.schema.fields import Notation
 from tevg.job.schema.forms import RANGE_KEYS
-from tevg.job.tool_list.columns import NAME_KEYS, holds_text, is_known, layout_of
+from tevg.job.tool_list.columns import NAME_KEYS, Layout, ListKind
 from tevg.job.tool_list.row_units import cells_with_units, drop_other_currency_formats, system_doubts
-from tevg.job.tool_list.tool_keys import EXACT_NAMES
-from tevg.tables.header_rows import Wanted
-from tevg.tables.table import read_table
+from tevg.job.tool_list.tool_keys import EXACT_NAMES, VOCABULARY
+from tevg.tables.table import Table
 from tevg.tables.vocabulary import TOTAL_LABEL, Keys
 from tevg.text.errors import Notice, Place, Problem, listed
-from tevg.text.files import read_bytes
 from tevg.text.nodes import Cell, Map, Node, Seq, Text
-from tevg.text.quantities import System
 from tevg.text.yaml_reader import parse_yaml
 
-_DASHES = ("-", "--", "\u2013", "\u2014")
+DASHES = ("-", "--", "\u2013", "\u2014")
 _SPAN = re.compile(r"([\d.,]*\d) ?(?:[-\u2013\u2014…÷]|\.{2,3}|to|bis) ?([\d.,]*\d)( ?[^\d/.,].*)?")
 
 
+TOOL_LIST = ListKind(
+    "tools_file",
+    VOCABULARY,
+    "head, name and a tool's keys",
+    {("head",): "each tool's head in the job", ("name",): "each tool's name"},
+    tells_of_synonyms=True,
+)
+
+
 class ListedTool(NamedTuple):
-    head: Text
+    head: Text  # empty if the table has no such column, as that of one machine need not
     tool: Map
 
 
-def read_tool_list(
-    path: str, system: System, currency: str, problems: list[Problem], warnings: list[Notice]
+def listed_tools(
+    table: Table,
+    layout: Layout,
+    key: str,
+    notation: Notation,
+    problems: list[Problem],
+    warnings: list[Notice],
 ) -> list[ListedTool]:
-    """`system` and `currency` are the job's."""
-    wanted = Wanted("head, name and a tool's keys", is_known, holds_text)
-    table = read_table(read_bytes(path), path, wanted, warnings)
-    layout = layout_of(table, warnings)
-    warnings += system_doubts(table, layout, system)
+    """One for each row. `key` is the job's key that names the table."""
+    system, currency, file = notation.system, notation.currency, table.place.file
+    warnings += [Notice("doubtful", key, doubt) for doubt in system_doubts(table, layout, system)]
     tools, notes = [], []
     remarks: dict[str, None] = {}
-    for row in table.rows:
+    paths = {index: ".".join(column.keys).removeprefix("today.") for index, column in layout.values.items()}
+    for row in table.rows_placed(paths):
         cells = {
             keys: cell
             for keys, cell in cells_with_units(row, layout, system, problems, remarks).items()
-            if cell not in _DASHES or keys in (("head",), ("name",))
+            if cell not in DASHES or keys in (("head",), ("name",))
         }
         currency = drop_other_currency_formats(cells, currency, remarks)
         telling = {keys: cell for keys, cell in cells.items() if keys[0] not in EXACT_NAMES}
         if _is_note(telling):
             notes.append(str(row.place.line))
+        elif telling and "head" not in paths.values():
+            tools.append(
+                ListedTool(Text("", table.place.cell_of("head")), mapping_of(row.place, cells, problems))
+            )
         elif telling and (tool := _tool(row.place, cells, problems)):
             tools.append(tool)
     if notes:
-        message = f"{path}: these rows hold no tool, and were not read: {listed(notes)}"
-        warnings.append(Notice("ignored-rows", "tools_file", message))
-    warnings += [Notice("assumption", "tools_file", f"{path}: {remark}") for remark in remarks]
+        message = f"{file}: these rows hold no tool, and were not read: {listed(notes)}"
+        warnings.append(Notice("ignored-rows", key, message))
+    warnings += [Notice("assumption", key, f"{file}: {remark}") for remark in remarks]
     return tools
 
 
@@ -64,17 +79,22 @@ def _is_note(cells: dict[Keys, Cell]) -> bool:
     )
 
 
-def _tool(place: Place, cells: dict[Keys, Cell], problems: list[Problem]) -> ListedTool | None:
-    tool = Map(place=place)
+def mapping_of(place: Place, cells: dict[Keys, Cell], problems: list[Problem]) -> Map:
+    """A row's cells, each under its keys."""
+    row = Map(place=place)
     for keys, cell in cells.items():
         if whole := [keys[end - 1] for end in range(1, len(keys)) if keys[:end] in cells]:
             message = f"{whole[0]} is also given in a column of its own; empty one of the two cells"
             problems.append(Problem(cell.place, "", message))
         else:
-            _owner(tool, keys[:-1], cell)[keys[-1]] = _value(keys[-1], cell, problems)
-    head = cells.get(("head",))
+            _owner(row, keys[:-1], cell)[keys[-1]] = node_of(keys[-1], cell, problems)
+    return row
+
+
+def _tool(place: Place, cells: dict[Keys, Cell], problems: list[Problem]) -> ListedTool | None:
+    tool, head = mapping_of(place, cells, problems), cells.get(("head",))
     if head is None:
-        problems.append(Problem(place._replace(column="head"), "", "is empty; name the head in every row"))
+        problems.append(Problem(place.cell_of("head"), "", "is empty; name the head in every row"))
     elif head.fault:
         problems.append(Problem(head.place, "", head.fault))
     else:
@@ -98,7 +118,7 @@ def _owner(tool: Map, keys: Keys, cell: Cell) -> Map:
     return _owner(item, keys[2:], cell)
 
 
-def _value(key: str, cell: Cell, problems: list[Problem]) -> Node:
+def node_of(key: str, cell: Cell, problems: list[Problem]) -> Node:
     if key in (*NAME_KEYS, "unit") or cell.fault:
         return cell
     if not cell.startswith(("[", "{")):
@@ -109,7 +129,7 @@ def _value(key: str, cell: Cell, problems: list[Problem]) -> Node:
             return Seq((cell.reading(end + (span[3] or "")) for end in span.groups()[:2]), cell.place)
         return cell
     node = parse_yaml(str(cell), "", problems, cell.place)
-    return _with_unit(node, cell) if key in (*RANGE_KEYS, "steps") else node
+    return _with_unit(node, cell) if key in (*RANGE_KEYS, "steps", "cycle_time", "intervals") else node
 
 
 def _with_unit(node: Node, cell: Cell) -> Node:

@@ -65,8 +65,24 @@ def kind_of_keys(keys: Keys) -> Quantity:
     )
 
 
-_LOOSE_NAMES = {name: keys for name, keys in own_names().items() if name not in EXACT_NAMES}
-VOCABULARY = Vocabulary(_LOOSE_NAMES, lambda keys: _OTHER_KINDS.get(keys[-1]) or kind_of_keys(keys))
+def kind_in_header(keys: Keys) -> Quantity:
+    return _OTHER_KINDS.get(keys[-1]) or kind_of_keys(keys)
+
+
+class ToolVocabulary(Vocabulary):
+    """It also knows the exact names, and those that hold the name of an edge or a limit."""
+
+    def meaning_of(self, header: Header) -> Meaning | None:
+        if exact := exact_meaning(header):
+            return exact
+        keys = _named_keys(header)
+        return (
+            Meaning(keys, "" if "_" in header.unit else header.unit) if keys else super().meaning_of(header)
+        )
+
+
+LOOSE_NAMES = {name: keys for name, keys in own_names().items() if name not in EXACT_NAMES}
+VOCABULARY = ToolVocabulary(LOOSE_NAMES, kind_in_header)
 
 
 def exact_meaning(header: Header) -> Meaning | None:
@@ -74,13 +90,6 @@ def exact_meaning(header: Header) -> Meaning | None:
         return None
     meaning = Meaning(own_names()[name], header.unit)
     return meaning if not header.unit or VOCABULARY.takes_unit(meaning) else None
-
-
-def meaning_of(header: Header) -> Meaning | None:
-    if exact := exact_meaning(header):
-        return exact
-    keys = _named_keys(header)
-    return Meaning(keys, "" if "_" in header.unit else header.unit) if keys else VOCABULARY.meaning_of(header)
 
 
 def _named_keys(header: Header) -> Keys | None:
@@ -105,7 +114,7 @@ def misspelled_name(header: Header) -> str | None:
     if "/" in header.key:  # Feed/min is a rate
         return None
     typed = squeezed(header.key[:100])
-    slips = {name: _slips(typed, squeezed(name)) for name in _LOOSE_NAMES if name[0] == typed[:1]}
+    slips = {name: _slips(typed, squeezed(name)) for name in LOOSE_NAMES if name[0] == typed[:1]}
     name = min(slips, key=slips.__getitem__, default="")
     return name if name and slips[name] <= (2 if len(name) > 11 else 1) else None
 

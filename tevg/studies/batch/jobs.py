@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from tevg.job.loader import load_job
 from tevg.job.paths import Override
+from tevg.job.schema.forms import TABLE_KEYS
 from tevg.job.schema.job import FORMAT_VERSION, Objective
 from tevg.model.reduce import line_of
 from tevg.model.result import Method
@@ -20,7 +21,9 @@ from tevg.studies.runner import Runner
 from tevg.text.errors import JobError, Place, Problem, refusal
 from tevg.text.files import STANDARD_INPUT, decode, read_bytes
 
-_TOOLS_FILE = re.compile(r"""tools_file["']?\s*:\s*(?:"(.*?)"|'(.*?)'|(.+?)(?= #|[,}]|$))""", re.MULTILINE)
+_TOOLS_FILE = re.compile(
+    r"""(?:tools|today)_file["']?\s*:\s*(?:"(.*?)"|'(.*?)'|(.+?)(?= #|[,}]|$))""", re.MULTILINE
+)
 
 Failure = Literal["fault", "bad_input", "no_plan", "out_of_time", "moved"]
 
@@ -60,7 +63,7 @@ def as_unicode(path: str) -> str:
 
 def tool_lists(order: Order) -> set[str]:
     """The tables that a job reads or names. A job that does not load still needs its own."""
-    names = [each.value for each in order.overrides if each.path.strip() == "tools_file"]
+    names = [each.value for each in order.overrides if each.path.strip() in TABLE_KEYS]
     read = []
     with suppress(JobError):
         text = decode(read_bytes(order.path), order.path, [])

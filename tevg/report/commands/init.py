@@ -1,0 +1,39 @@
+"""What `init` says of a table."""
+
+from tevg.job.start.draft import Draft, HeadFound
+from tevg.report.words import counted
+from tevg.text.errors import printable
+
+_KINDS = {
+    "station": "a station, whose tools cut in turn",
+    "geared": "a geared head, with one feed rate and one motor",
+    "free": "a head with one feed rate",
+}
+
+
+def draft_summary(draft: Draft) -> str:
+    sections: dict[str, list[tuple[str, ...]]] = {
+        "Columns": [
+            (each.header, each.label, each.unit, f"({each.key})" if each.key else "")
+            for each in draft.columns
+        ],
+        "Heads": [(head.name, _kind(head), _size(head)) for head in draft.heads],
+        "Still to give": [
+            (each.label, each.unit or ", ".join(each.choices), each.path) for each in draft.questions
+        ],
+    }
+    return "\n".join(f"{title}\n{_aligned(rows)}" for title, rows in sections.items() if rows)
+
+
+def _kind(head: HeadFound) -> str:
+    return _KINDS[head.kind] + (f", on the drive {head.drive}" if head.drive else "")
+
+
+def _size(head: HeadFound) -> str:
+    return counted(head.tools, "tool") + (f", {head.cuts} cuts" if head.cuts > head.tools else "")
+
+
+def _aligned(rows: list[tuple[str, ...]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "".join(f"  {printable(line)}\n" for line in lines)
