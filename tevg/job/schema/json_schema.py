@@ -51,7 +51,7 @@ def job_schema() -> dict[str, Any]:
     schema |= {"if": {"required": ["defaults"]}, "else": {"properties": {"heads": heads}}}
     station = {"required": ["sequence"], "properties": {"sequence": {"const": True}}}
     with_strokes = {"properties": {"heads": {"items": {"if": station, "else": {"required": ["stroke"]}}}}}
-    schema |= {"if": {"required": ["today_file"]}, "else": with_strokes}
+    schema["allOf"] = [{"if": {"required": ["today_file"]}, "else": with_strokes}]
     tools = parts["HeadSpec"]["properties"]["tools"]
     tools["items"] = {"allOf": [tools["items"], {"required": ["name"]}]}
     schema["properties"]["version"] |= {**NUMBER_SCHEMA, "enum": [FORMAT_VERSION, str(FORMAT_VERSION)]}
