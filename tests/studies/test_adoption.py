@@ -126,17 +126,18 @@ def test_a_cost_that_cannot_be_had_is_not_called_cheaper_than_the_optimum(tmp_pa
     assert "cannot be had" in text and "drill would wear out" in text and "a part more" not in text
 
 
-def test_check_leads_with_the_ladder_and_gives_a_tool_one_row():
+def test_check_keeps_the_long_tables_back_and_gives_a_tool_one_row():
     text = cli("check", LINE, TODAY).stdout
-    assert text.index("new intervals only") < text.index("If a head stays") < text.index("What to change")
-    assert text.count("drill-6.8") == 1
+    assert text.index("Side by side") < text.index("new intervals only") < text.index("What to change")
+    assert text.count("drill-6.8") == 1 and "If a head stays" not in text
+    assert "If a head stays" in cli("check", LINE, TODAY, "--full").stdout
 
 
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
-        (["--hold", "rpm"], "go together"),
-        (["--from", TODAY], "go together"),
+        (["--hold", "rpm"], "does not give today's settings"),
+        (["--from", TODAY], "needs --hold or --trial"),
         (["--from", TODAY, "--hold", "boring"], "did you mean 'heads.boring'"),
     ],
 )
