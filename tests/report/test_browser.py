@@ -1,18 +1,11 @@
-import os
 import re
-import shutil
 import subprocess
 
 import pytest
 
+from tests.support.browser import CHROMIUM, FLAGS, needs
 from tests.support.jobs import JOBS, cli
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-FLAGS = [
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-    *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),  # it will not start as root otherwise
-]
 # Added to a copy of the sheet, laid out as wide as the printable part of A4, which is narrower than Letter's.
 PROBE = """<style>body { width: 184mm; padding: 0 !important; }</style><script>
 const edge = document.body.getBoundingClientRect().right + 1;
@@ -26,7 +19,7 @@ document.title = `spilling ${spilling.length}, windows ${drawn.length}`;
 </script>"""
 
 
-@pytest.mark.skipif(not CHROMIUM and not os.environ.get("TEVG_REQUIRE_BROWSER"), reason="no Chromium on PATH")
+@needs(CHROMIUM)
 @pytest.mark.parametrize(
     ("job", "changes", "tools"),
     [("line", ["--set", "heads.boring.tools.bore-47.life.parts=1e6"], 25), ("cnc-line", [], 21)],

@@ -8,10 +8,18 @@ from typing import Any
 import click
 
 from tevg import __version__
-from tevg.cli import batch_command, fit_command, job_commands, plan_commands, study_commands
+from tevg.cli import batch_command, fit_command, job_commands, plan_commands, serve_command, study_commands
 from tevg.cli.exits import Exit
 from tevg.cli.streams import complain, guard_streams
 from tevg.text.errors import JobError
+
+_TASKS = {
+    "Start": (serve_command.serve, job_commands.init),
+    "Find a plan": (plan_commands.check, plan_commands.solve),
+    "Ask what if": (study_commands.sweep, study_commands.front),
+    "Learn from the shop's records": (fit_command.fit,),
+    "Look after many jobs": (batch_command.batch, job_commands.validate, job_commands.schema),
+}
 
 
 def _refused(error: JobError) -> Exit:
@@ -23,6 +31,12 @@ def _refused(error: JobError) -> Exit:
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for task, group in _TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(f"{each.name:{width}}", each.get_short_help_str(200)) for each in group])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -43,30 +57,21 @@ class _Commands(click.Group):
         ctx.exit(int(status or 0))
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    commands=[each for group in _TASKS.values() for each in group],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="tevg", message="%(prog)s %(version)s")
 def commands() -> None:
     """Feeds, speeds and tool-change groups for multi-tool machining lines.
 
-    Start with `tevg init line.xlsx --from TABLE`, then `tevg check line.xlsx`.
+    Start with `tevg serve`, which opens a page in your browser. In the terminal, run
+    `tevg init line.xlsx --from TABLE`, then `tevg check line.xlsx`.
 
     JOB is a YAML file, a workbook, or - for standard input. It defaults to line.yaml, and a bare name
     is also looked for in ./jobs.
     """
-
-
-for command in (
-    plan_commands.solve,
-    plan_commands.check,
-    study_commands.sweep,
-    study_commands.front,
-    batch_command.batch,
-    fit_command.fit,
-    job_commands.init,
-    job_commands.validate,
-    job_commands.schema,
-):
-    commands.add_command(command)
 
 
 def main() -> None:

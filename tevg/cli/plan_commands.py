@@ -21,13 +21,19 @@ if TYPE_CHECKING:
     from tevg.model.line import Line
     from tevg.model.plan import Plan
     from tevg.model.result import Method, Result
-    from tevg.report.document import Document
     from tevg.solver.watch import Watch
     from tevg.studies.explain.explanation import Explanation
     from tevg.studies.runner import Runner
 
 _LEAST_SEARCH_SECONDS = 0.3
 
+_hold = click.option(
+    "--hold",
+    "holds",
+    metavar="settings|rpm|heads.NAME",
+    multiple=True,
+    help="Keep these as they are today. Repeatable.",
+)
 _trial = click.option(
     "--trial",
     type=click.IntRange(min=1),
@@ -51,7 +57,7 @@ def tell_reasons(result: "Result", destination: Destination) -> None:
 
 
 def result_report(result: "Result", explanation: "Explanation | None", today: "Plan | None" = None) -> Report:
-    from tevg.report.commands.solve import result_document, result_rows
+    from tevg.report.commands.solve import result_document, result_rows, result_workbook
 
     def data() -> object:
         return result.to_dict() | (explanation.to_dict() if explanation else {})
@@ -62,14 +68,10 @@ def result_report(result: "Result", explanation: "Explanation | None", today: "P
 
         return setup_sheet(result, explanation, today)
 
-    def workbook() -> "Document":
-        from tevg.report.blocks.shop_tables import calendar_table, usage_table
-
-        shop = [calendar_table(result.plan), usage_table(result.plan)] if result.plan else []
-        return document(*shop)
-
     document = partial(result_document, result, explanation)
-    return Report(document, data, lambda: result_rows(result), page, workbook)
+    return Report(
+        document, data, lambda: result_rows(result), page, partial(result_workbook, result, explanation)
+    )
 
 
 def _solve_from(
@@ -103,13 +105,7 @@ def _solve_from(
 @click.option(
     "--from", "today", metavar="PLAN", help="Today's settings, for --hold and --trial.  [default: the job's]"
 )
-@click.option(
-    "--hold",
-    "holds",
-    metavar="settings|rpm|heads.NAME",
-    multiple=True,
-    help="Keep these as they are today. Repeatable.",
-)
+@_hold
 @_trial
 @options.solving
 def solve(
@@ -172,6 +168,7 @@ def solve(
 @options.job
 @click.argument("plan", required=False)
 @options.objective()
+@_hold
 @_trial
 @click.option("--full", is_flag=True, help="Print the long tables too, which files always have.")
 @click.option(
@@ -187,6 +184,7 @@ def check(
     job: str,
     plan: str | None,
     objective: "Objective | None",
+    holds: tuple[str, ...],
     trial: int | None,
     full: bool,
     tolerance: float,
@@ -198,7 +196,8 @@ def check(
     """Cost today's settings and show what there is to save, in cash and in capacity.
 
     The settings are the job's `today`, or else PLAN: the CSV, JSON or xlsx of `tevg solve`, edited or not,
-    or YAML shaped like that JSON's heads. `--output report.html` adds a picture.
+    or YAML shaped like that JSON's heads. `--output report.html` adds a picture. --hold and --trial each
+    add a plan beside the optimum.
     """
     if job == plan == "-":
         raise click.UsageError("only one of JOB and PLAN can be standard input")
@@ -216,6 +215,7 @@ def check(
         plan,
         objective,
         trial,
+        holds,
         losses=full,
         half_same_output=in_words,
         front=destination.form == "html",

@@ -1,7 +1,7 @@
 """From a file to a checked job: tool lists and types first, then overrides, then the schema."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -37,13 +37,15 @@ class _Expansion(NamedTuple):
 
 
 @dataclass
-class _Source:
+class Source:
     """What was read from disk, and the last work done on it, so that a sweep repeats neither."""
 
     path: str
     tree: Map
     warnings: tuple[Notice, ...]
     tables: "Tables | None" = None
+    read: Callable[[str], bytes] = read_bytes
+    problems: tuple[Problem, ...] = ()  # those that left the rest readable
     expansion: _Expansion | None = None
     checked_heads: list[CheckedHead] = field(default_factory=list)
 
@@ -56,7 +58,7 @@ class Job:
     file: str
     spec: JobSpec = field(repr=False)
     warnings: tuple[Notice, ...] = field(repr=False)
-    source: _Source = field(repr=False, compare=False)
+    source: Source = field(repr=False, compare=False)
     overrides: tuple[Override, ...] = field(repr=False)
 
     def with_overrides(self, overrides: Iterable[Override]) -> "Job":
@@ -68,16 +70,25 @@ class Job:
 
 
 def load_job(path: str, overrides: Iterable[Override] = ()) -> Job:
-    path = find_job(path)
+    return job_of(read_source(find_job(path)), overrides)
+
+
+def job_of(source: Source, overrides: Iterable[Override] = ()) -> Job:
+    return _assemble(source, tuple(overrides), list(source.problems))
+
+
+def read_source(path: str, read: Callable[[str], bytes] = read_bytes) -> Source:
+    """Not yet checked. `read` alone opens the job and each table that it names."""
     file = label_of(path)
     problems: list[Problem] = []
     warnings: list[Notice] = []
-    data = read_bytes(path)
+    data = read(path)
     if is_workbook(data):
+        from tevg.job.tool_list.listed_heads import Tables
         from tevg.job.workbook.reading import read_workbook
 
-        settings, tables = read_workbook(data, path, problems, warnings)
-        return _assemble(_Source(path, settings, tuple(warnings), tables), tuple(overrides), problems)
+        settings, sheets = read_workbook(data, path, problems, warnings)
+        return Source(path, settings, tuple(warnings), Tables(path, read, sheets), read, tuple(problems))
     # A head or a tool must have a name, so there null is one.
     tree = parse_yaml(decode(data, file, warnings), file, problems, null_is_absent=lambda key: key != "name")
     if not isinstance(tree, Map):
@@ -85,12 +96,12 @@ def load_job(path: str, overrides: Iterable[Override] = ()) -> Job:
         raise refusal(Place(file), f"is empty; {message}" if tree == "" else message)
     if isinstance(tree.get("name"), Null):
         tree = tree.without("name")
-    return _assemble(_Source(path, tree.without("$schema"), tuple(warnings)), tuple(overrides), problems)
+    return Source(path, tree.without("$schema"), tuple(warnings), None, read, tuple(problems))
 
 
 def checked_tree(tree: Map, path: str) -> Job:
     """A job that has no file yet."""
-    return _assemble(_Source(path, tree, ()), (), [])
+    return _assemble(Source(path, tree, ()), (), [])
 
 
 def check_version(tree: Map) -> None:
@@ -100,7 +111,7 @@ def check_version(tree: Map) -> None:
         raise refusal(version.place, f"{message}; correct it, or upgrade tevg", "version")
 
 
-def _expanded(source: _Source, overrides: list[Override], problems: list[Problem]) -> _Expansion:
+def _expanded(source: Source, overrides: list[Override], problems: list[Problem]) -> _Expansion:
     """The tree with its tool list and types filled in."""
     if source.expansion and source.expansion.overrides == overrides:
         return source.expansion
@@ -111,7 +122,7 @@ def _expanded(source: _Source, overrides: list[Override], problems: list[Problem
     if source.tables or tree.keys() & TABLE_KEYS:
         from tevg.job.tool_list.listed_heads import Tables  # most jobs start without it
 
-        source.tables = source.tables or Tables(source.path)
+        source.tables = source.tables or Tables(source.path, source.read)
         tree = source.tables.with_tools(tree, problems, warnings)
     tree = _with_overrides(tree, retyping, problems)
     check_size(tree)
@@ -122,7 +133,7 @@ def _expanded(source: _Source, overrides: list[Override], problems: list[Problem
     return expansion
 
 
-def _assemble(source: _Source, overrides: tuple[Override, ...], problems: list[Problem]) -> Job:
+def _assemble(source: Source, overrides: tuple[Override, ...], problems: list[Problem]) -> Job:
     early = [override for override in overrides if _EARLY_PATHS.match(override.path.strip())]
     expansion = _expanded(source, early, problems)
     tree = _with_overrides(expansion.tree, [each for each in overrides if each not in early], problems)

@@ -128,9 +128,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def require_report_extra(place: Place, purpose: str, *modules: str) -> None:
+    require_extra("report", place, purpose, *modules)
+
+
+def require_extra(extra: str, place: Place, purpose: str, *modules: str) -> None:
     if missing := [module for module in modules if importlib.util.find_spec(module) is None]:
         raise refusal(
             place,
-            f"{purpose} needs {' and '.join(missing)}, from the report extra (tevg[report]); "
-            "in tevg's clone, run: pip install '.[report]'",
+            f"{purpose} needs {' and '.join(missing)}, from the {extra} extra (tevg[{extra}]); "
+            f"in tevg's clone, run: pip install '.[{extra}]'",
         )

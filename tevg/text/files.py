@@ -94,6 +94,10 @@ def read_bytes(path: str) -> bytes:
         raise refusal(place, "this is a folder; name a file in it") from None
     except (OSError, ValueError) as error:
         raise refusal(place, f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    return within_limit(data, place)
+
+
+def within_limit(data: bytes, place: Place) -> bytes:
     if len(data) > MOST_BYTES:
         raise refusal(place, f"larger than the limit of {MOST_BYTES // 10**6} MB; split or trim the file")
     return data

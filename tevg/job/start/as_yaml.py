@@ -1,6 +1,6 @@
-"""A draft as a YAML job that names its table."""
+"""A job as YAML. A draft names its table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tevg.job.checks.blanks import BLANK
 from tevg.job.entries import joined
@@ -21,8 +21,11 @@ _COMMENT_COLUMN = 30
 
 def as_yaml(draft: Draft, table_path: str) -> bytes:
     """`table_path` leads from the job's folder to the table."""
-    job = draft.job.replacing("today_file", Text(table_path))
-    questions = {question.path: question for question in draft.questions}
+    return tree_as_yaml(draft.job.replacing("today_file", Text(table_path)), draft.questions)
+
+
+def tree_as_yaml(job: Map, asked: Iterable[Question] = ()) -> bytes:
+    questions = {question.path: question for question in asked}
     lines = [f"# Replace each {BLANK} with a value, and keep the unit after it."] if questions else []
     lines += _lines(job.without(*_ORDER), "", questions)
     for key in (key for key in _ORDER if key in job):
@@ -40,11 +43,18 @@ def _lines(node: Map, path: str, questions: dict[str, Question], indent: str = "
         elif isinstance(value, Map) and value and (not path or own == "defaults.life"):
             yield start
             yield from _lines(value, own, questions, f"{indent}  ")
-        elif isinstance(value, Seq) and value and not path and all(isinstance(each, Map) for each in value):
+        elif (
+            isinstance(value, Seq)
+            and value
+            and not path
+            and all(isinstance(each, Map) and each for each in value)
+        ):
             yield _with_note(start, _NOTES.get(key, ""))
             for item in (item for item in value if isinstance(item, Map)):
                 first, *rest = _lines(item, f"{own}.{name_of(item)}", questions, "    ")
                 yield from (f"  - {first.lstrip()}", *rest)
+        elif isinstance(value, Seq) and value and key == "tools":
+            yield from (start, *(f"{indent}  - {as_flow(tool)}" for tool in value))
         else:
             note = _NOTES.get(own) or _NOTES.get(key, "")
             yield _with_note(f"{start} {as_flow(value, 'name' if path == 'columns' else key)}", note)

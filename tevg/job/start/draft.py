@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from tevg.job.paths import Override, overridden
 from tevg.job.schema.forms import drive_of, is_station, system_of
 from tevg.job.schema.job import FORMAT_VERSION
 from tevg.job.start import machines
-from tevg.job.tool_list.columns import Layout, layout_of
+from tevg.job.tool_list.columns import Layout, ListKind, layout_of
 from tevg.job.tool_list.listed_heads import rows_of, with_columns, with_listed
 from tevg.job.tool_list.rows import ListedTool
 from tevg.job.tool_list.today_columns import TODAY_TABLE
@@ -22,8 +23,10 @@ from tevg.job.workbook.sheets import COLUMN_LABELS, kind_of_head
 from tevg.tables.table import Table, read_table
 from tevg.tables.vocabulary import system_named
 from tevg.text import quantities
+from tevg.text.currencies import is_currency
 from tevg.text.errors import JobError, Notice, Place, Problem, printable, refusal
 from tevg.text.nodes import Map, Seq, Text, items_of, name_of, with_each
+from tevg.text.numbers import split_quantity
 from tevg.text.quantities import System
 
 _ONLY_HEAD, _WORK_SPINDLE = "machine", "spindle"
@@ -51,13 +54,21 @@ class HeadFound(NamedTuple):
 
 
 class Question(NamedTuple):
-    """A value that is still to give. An override that answers it must state the unit."""
+    """A value that is still to give."""
 
     path: str
     label: str
     unit: str
     note: str
     choices: tuple[str, ...]
+
+    def answer(self, text: str) -> Override:
+        """A number gets the question's unit, unless it has its own. A currency says nothing of the time."""
+        with suppress(ValueError):
+            unit = split_quantity(text)[1]
+            if not unit or is_currency(unit):
+                text = f"{text} {self.unit}"
+        return Override(self.path, text.strip())
 
 
 @dataclass(frozen=True)
@@ -99,7 +110,7 @@ def draft_job(
     whole = with_listed(job, listed, kind, problems, [])
     _check(whole, file, problems)
     read = _columns_read(table, layout, job)
-    return Draft(read, _heads_found(whole), _questions(job), warnings, job, table, layout)
+    return Draft(read, heads_found(whole), questions_of(job), warnings, job, table, layout)
 
 
 def _tree(values: Mapping[str, str], place: Place) -> Map:
@@ -229,6 +240,25 @@ def _check(whole: Map, file: str, problems: list[Problem]) -> None:
         checked_tree(trial, file)
 
 
+def shop_table(data: bytes, file: str, columns: Mapping[str, str]) -> tuple[Table, ListKind]:
+    """Even one with no title that is known, so that the user can say what its columns hold."""
+    kind = TODAY_TABLE._replace(vocabulary=TODAY_TABLE.vocabulary.with_columns(columns, Place(file)))
+    with suppress(JobError):
+        return read_table(data, file, kind.wanted(), []), kind
+    return read_table(
+        data, file, kind.wanted()._replace(known=lambda header: header.text[:1].isalpha()), []
+    ), kind
+
+
+def columns_guessed(table: Table, kind: ListKind, job: Map) -> list[ColumnRead]:
+    """As a draft's columns, even where one is missing or given twice."""
+    layout = Layout({}, None, {})
+    with suppress(JobError):
+        layout = Layout(kind.vocabulary.meanings(table), None, {})
+        layout = layout_of(table, kind, [])
+    return _columns_read(table, layout, job)
+
+
 def _columns_read(table: Table, layout: Layout, job: Map) -> list[ColumnRead]:
     columns = []
     for index, header in enumerate(table.headers):
@@ -242,7 +272,7 @@ def _columns_read(table: Table, layout: Layout, job: Map) -> list[ColumnRead]:
     return columns
 
 
-def _heads_found(whole: Map) -> list[HeadFound]:
+def heads_found(whole: Map) -> list[HeadFound]:
     found = []
     for head in _maps(whole, "heads"):
         tools = _maps(head, "tools")
@@ -253,7 +283,7 @@ def _heads_found(whole: Map) -> list[HeadFound]:
     return found
 
 
-def _questions(job: Map) -> list[Question]:
+def questions_of(job: Map) -> list[Question]:
     return [
         Question(
             path, topic.label + (f" of {head}" if head else ""), topic.unit_in(system_of(job)), *topic[2:]

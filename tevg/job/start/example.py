@@ -3,7 +3,7 @@
 from tevg.job.paths import Override
 from tevg.job.start.draft import Draft, draft_job
 
-_TABLE = """\
+TABLE = """\
 Machine,Tool No,Description,Diameter (mm),Pitch (mm),Stroke (mm),S (rpm),F (mm/min),Counter,Cost per change
 mill,T1,face-63 rough,63,,340,900,900,200,18
 mill,T1,face-63 finish,63,,340,1200,700,200,18
@@ -12,7 +12,7 @@ mill,T3,tap-M8,8,1.25,160,700,875,800,20
 drill head,T1,drill-10,10,,60,900,120,400,19
 drill head,T2,drill-16,16,,60,560,120,400,34
 """
-_VALUES = {
+VALUES = {
     "name": "My line",
     "currency": "EUR",
     "line.cost_per_minute": "120 per hour",
@@ -25,4 +25,4 @@ _VALUES = {
 
 
 def example_draft() -> Draft:
-    return draft_job(_TABLE.encode(), "example", values=(Override(*each) for each in _VALUES.items()))
+    return draft_job(TABLE.encode(), "example", values=(Override(*each) for each in VALUES.items()))

@@ -1,6 +1,6 @@
 """A job's tables, read once, and their tools put on the job's heads."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from tevg.job.tool_list.today_rows import today_rows, with_todays_tools
 from tevg.tables.grid import Grid
 from tevg.tables.table import Table, read_table, table_in
 from tevg.text.errors import JobError, Notice, Place, Problem, quote, suggestion
-from tevg.text.files import label_of, read_bytes
+from tevg.text.files import label_of
 from tevg.text.nodes import Cell, Map, Node, Seq, Text, items_of, name_of
 
 
@@ -47,8 +47,11 @@ def rows_of(
 class Tables:
     """The files that a job names, and the sheets that stand in for them, by the key that would name each."""
 
-    def __init__(self, job_path: str, sheets: Mapping[str, Grid] | None = None) -> None:
-        self.job_path, self.sheets = job_path, sheets or {}
+    def __init__(
+        self, job_path: str, read: Callable[[str], bytes], sheets: Mapping[str, Grid] | None = None
+    ) -> None:
+        self.job_path, self.read, self.sheets = job_path, read, sheets or {}
+        self.last_read: dict[str, tuple[Table, ListKind]] = {}
         self.files_read: list[str] = []
         self._readings: dict[tuple[str, str, str], _Reading] = {}
 
@@ -78,6 +81,7 @@ class Tables:
             try:
                 kind = with_columns(kind, job)
                 table = self._table(path, kind, reading.warnings)
+                self.last_read[kind.key] = table, kind
                 layout = layout_of(table, kind, reading.warnings)
                 reading.listed.extend(rows_of(table, layout, kind, job, reading.problems, reading.warnings))
             except JobError as error:
@@ -92,7 +96,7 @@ class Tables:
             message = f"the sheet {sheet.sheet} was not read, as {kind.key} names a table in its place"
             warnings.append(Notice("other-sheets", kind.key, message))
         self.files_read.append(path)
-        return read_table(read_bytes(path), path, kind.wanted(), warnings)
+        return read_table(self.read(path), path, kind.wanted(), warnings)
 
 
 def with_listed(

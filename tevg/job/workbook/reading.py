@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from tevg.job.checks.blanks import ASKED_OF_JOB, Topic
 from tevg.job.paths import keys_of
 from tevg.job.schema.forms import STEPPED_KEYS
-from tevg.job.tool_list.listed_heads import Tables
 from tevg.job.tool_list.rows import DASHES, mapping_of, node_of
 from tevg.job.tool_list.tool_keys import kind_in_header
 from tevg.job.workbook import sheets
@@ -13,7 +12,7 @@ from tevg.tables.grid import Grid
 from tevg.tables.header_rows import Header, Wanted, header_of
 from tevg.tables.table import Row, Table, table_in
 from tevg.tables.vocabulary import Keys, Vocabulary
-from tevg.tables.workbooks import read_sheets
+from tevg.tables.workbooks import is_workbook, read_sheets
 from tevg.text.errors import Notice, Place, Problem, listed, quote, refusal, suggestion
 from tevg.text.files import label_of
 from tevg.text.nodes import Cell, Map, Seq, Text
@@ -28,19 +27,24 @@ _GROUPS = ("line", "changeover")  # whose keys a setting may name without the gr
 
 def read_workbook(
     data: bytes, path: str, problems: list[Problem], warnings: list[Notice]
-) -> tuple[Map, Tables]:
-    """The job without its tools, and the sheets that hold those."""
+) -> tuple[Map, dict[str, Grid]]:
+    """The job without its tools, and the sheets that hold those, by the key that would name each."""
     file = label_of(path)
-    grids = _known_sheets(data, file, warnings)
+    grids = known_sheets(data, file, warnings)
     job = _settings(grids[sheets.LINE], file, problems, warnings)
     heads = _rows(grids[sheets.HEADS], "heads", sheets.HEAD_COLUMNS, file, problems, warnings)
     job["heads"] = Seq((_head(row, problems) for row in heads if isinstance(row, Map)), heads.place)
     if drives := grids.get(sheets.DRIVES):
         job["drives"] = _rows(drives, "drives", sheets.DRIVE_COLUMNS, file, problems, warnings)
-    return job, Tables(path, {key: grids[name] for name, key in _TABLE_KEYS.items() if name in grids})
+    return job, {key: grids[name] for name, key in _TABLE_KEYS.items() if name in grids}
 
 
-def _known_sheets(data: bytes, file: str, warnings: list[Notice]) -> dict[str, Grid]:
+def is_job_workbook(data: bytes, file: str) -> bool:
+    names = read_sheets(data, file) if is_workbook(data) else ()
+    return {_SHEETS.get(name.strip().casefold()) for name in names} >= {sheets.LINE, sheets.HEADS}
+
+
+def known_sheets(data: bytes, file: str, warnings: list[Notice]) -> dict[str, Grid]:
     grids, others = {}, []
     for name, grid in read_sheets(data, file).items():
         if grid.lines and (known := _SHEETS.get(name.strip().casefold())):
@@ -61,12 +65,16 @@ def _known_sheets(data: bytes, file: str, warnings: list[Notice]) -> dict[str, G
     return grids
 
 
-def _settings(grid: Grid, file: str, problems: list[Problem], warnings: list[Notice]) -> Map:
+def settings_table(grid: Grid, file: str, warnings: list[Notice]) -> Table:
     keys = [title.lower() for title in sheets.LINE_COLUMNS]
     wanted = Wanted(
         "Setting and Value", lambda header: header.key in keys, lambda header: header.key != "value"
     )
-    table = table_in(grid, Place(file, sheet=grid.sheet), wanted, warnings)
+    return table_in(grid, Place(file, sheet=grid.sheet), wanted, warnings)
+
+
+def _settings(grid: Grid, file: str, problems: list[Problem], warnings: list[Notice]) -> Map:
+    table = settings_table(grid, file, warnings)
     setting, value = table.column_named("Setting"), table.column_named("Value")
     unit = next((index for index, header in enumerate(table.headers) if header.key == "unit"), -1)
     job = Map(place=Place(file, sheet=grid.sheet))
@@ -76,7 +84,7 @@ def _settings(grid: Grid, file: str, problems: list[Problem], warnings: list[Not
         if title is None:
             if cell:
                 problems.append(Problem(place, "", "has no setting beside it; name one, or delete the value"))
-        elif path := _path_of(title, cell, problems):
+        elif path := path_of(title, cell, problems):
             stated = header_of(title).unit or row.cells.get(unit, "")
             place = place._replace(column=str(title))
             cell = Cell(cell, place, "" if stated in DASHES else str(stated), cell.decimal_mark)
@@ -85,7 +93,7 @@ def _settings(grid: Grid, file: str, problems: list[Problem], warnings: list[Not
     return job
 
 
-def _path_of(title: Cell, value: Cell, problems: list[Problem]) -> str | None:
+def path_of(title: Cell, value: Cell, problems: list[Problem]) -> str | None:
     """A setting goes by its plain title or by its PATH. An unknown title with no value is a subheading."""
     known = {key: f"{group}.{key}" for group in _GROUPS for key in keys_of(group)}
     known |= {header_of(topic.label).key: path for path, topic in sheets.SETTINGS.items()}

@@ -17,7 +17,7 @@ def draft_summary(draft: Draft) -> str:
             (each.header, each.label, each.unit, f"({each.key})" if each.key else "")
             for each in draft.columns
         ],
-        "Heads": [(head.name, _kind(head), _size(head)) for head in draft.heads],
+        "Heads": [(head.name, head_kind(head), head_size(head)) for head in draft.heads],
         "Still to give": [
             (each.label, each.unit or ", ".join(each.choices), each.path) for each in draft.questions
         ],
@@ -25,11 +25,11 @@ def draft_summary(draft: Draft) -> str:
     return "\n".join(f"{title}\n{_aligned(rows)}" for title, rows in sections.items() if rows)
 
 
-def _kind(head: HeadFound) -> str:
+def head_kind(head: HeadFound) -> str:
     return _KINDS[head.kind] + (f", on the drive {head.drive}" if head.drive else "")
 
 
-def _size(head: HeadFound) -> str:
+def head_size(head: HeadFound) -> str:
     return counted(head.tools, "tool") + (f", {head.cuts} cuts" if head.cuts > head.tools else "")
 
 

@@ -21,11 +21,14 @@ if TYPE_CHECKING:
 _MOST_BOTTLENECKS = 6
 
 
+def held_words(result: Result) -> str:
+    kept = {"settings": "today's feed rates and speeds", "rpm": "today's spindle speeds"}
+    return " and ".join(kept.get(name) or f"the settings of {name}" for name in result.held)
+
+
 def verdict(result: Result) -> Paragraph:
     measure = MEASURES[result.objective]
-    kept = {"settings": "today's feed rates and speeds", "rpm": "today's spindle speeds"}
-    held = " and ".join(kept.get(name) or f"the settings of {name}" for name in result.held)
-    keeping = f", keeping {held}" if held else ""
+    keeping = f", keeping {held_words(result)}" if result.held else ""
     by = ", by the paper's method" if result.method == "paper" else keeping
     if result.status == "infeasible":
         return Paragraph(f"No plan meets this job{keeping}.", "bad")
@@ -96,6 +99,13 @@ def result_document(result: Result, explanation: "Explanation | None" = None, *l
 
         blocks += explanation_blocks(explanation, result)
     return Document(result.line.name, result.line.file, [*blocks, *last])
+
+
+def result_workbook(result: Result, explanation: "Explanation | None" = None) -> Document:
+    from tevg.report.blocks.shop_tables import calendar_table, usage_table
+
+    shop = [calendar_table(result.plan), usage_table(result.plan)] if result.plan else []
+    return result_document(result, explanation, *shop)
 
 
 def result_rows(result: Result) -> CsvRows:

@@ -21,7 +21,14 @@ from tevg.solver.watch import Watch
 from tevg.studies.check.changes import Change, changes
 from tevg.studies.check.front import Point, front_of
 from tevg.studies.check.given_plan import starting_plan
-from tevg.studies.check.hold import best_at_any_output, best_of, difference, hold_of, solve_holding
+from tevg.studies.check.hold import (
+    best_at_any_output,
+    best_holding,
+    best_of,
+    difference,
+    hold_of,
+    solve_holding,
+)
 from tevg.studies.check.losses import Loss, head_losses
 from tevg.studies.check.trial import best_trial
 from tevg.studies.runner import Runner
@@ -35,6 +42,7 @@ class CheckOptions(NamedTuple):
     plan_file: str | None = None  # else the job's `today`
     objective: Objective | None = None  # else the job's
     trial: int | None = None
+    holds: tuple[str, ...] = ()
     losses: bool = False
     half_same_output: bool = False
     front: bool = False
@@ -56,6 +64,7 @@ class Check:
     half_allowance: Result | None  # the optimum with half of the allowance
     half_same_output: Result | None
     trial: Result | None
+    held: Result | None  # the best plan that keeps what the options hold
     ladder: dict[str | None, Result]
     losses: list[Loss]
     front: list[Point]
@@ -69,7 +78,7 @@ class Check:
 
     @property
     def results(self) -> list[Result]:
-        others = (self.same_output, self.half_allowance, self.half_same_output, self.trial)
+        others = (self.same_output, self.half_allowance, self.half_same_output, self.trial, self.held)
         return [self.optimum, *self.ladder.values(), *filter(None, others)]
 
     @property
@@ -87,14 +96,18 @@ class Check:
         def changed(result: Result) -> list[dict[str, Any]]:
             return [change._asdict() for change in self.changes(result)]
 
-        half, trial = self.half_allowance, self.trial
+        half, asked = self.half_allowance, {"trial": self.trial, "held": self.held}
         warnings = [each._asdict() for each in doubts(self.optimum)]
         return self.today.to_dict() | {
             "violations": [violation.to_dict() for violation in self.violations],
             "optimum": saved(self.optimum) | {"warnings": warnings},
             "same_output": saved(self.same_output, "tool_cost_per_part"),
             "half_allowance": saved(half) if half else None,
-            **({"trial": outline(trial) | saved(trial) | {"changes": changed(trial)}} if trial else {}),
+            **{
+                key: outline(each) | saved(each) | {"changes": changed(each)}
+                for key, each in asked.items()
+                if each
+            },
             "changes": changed(self.optimum),
             "ladder": [
                 {"hold": hold, **outline(each, saving=self.saving(each))}
@@ -150,13 +163,21 @@ def _unlisted(plan: Plan) -> list[Notice]:
     ]
 
 
+def with_front(checked: Check, runner: Runner) -> Check:
+    results = (checked.today, checked.same_output, checked.trial, checked.held, *checked.ladder.values())
+    longest = max(each.plan.time_per_part for each in results if each and each.plan)
+    return replace(checked, front=front_of(checked.today.line, longest, runner))
+
+
 def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None = None) -> Check:
     """Each solve has the runner's time limit. A `watch` replaces that for the first, the optimum's."""
     line = line_of(job)
     objective, slack = options.objective or line.objective, max(options.tolerance, TOLERANCE)
     warnings = list(line.warnings)
     plan = starting_plan(line, options.plan_file, slack, warnings)
-    stage = _stages(runner, 4 + bool(line.allowance) + bool(options.trial) + options.losses + options.front)
+    kept = hold_of(options.holds, line)
+    optional = (line.allowance, options.trial, options.holds, options.losses, options.front)
+    stage = _stages(runner, 4 + sum(map(bool, optional)))
     # Only the optimum's reasons are shown, so only they get the slow search for a fix.
     solve = partial(solve_line, objective=objective, cache=WindowCache(), advise=False, diagnose=False)
 
@@ -189,14 +210,13 @@ def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None =
         half = afresh()(halved)
         if options.half_same_output:
             half_same = _same_output(halved, plan, is_sound, partial(solve, watch=runner.watch()))
-    trial, losses, front = None, [], []
+    trial, held, losses = None, None, []
     if options.trial:
         trial = best_trial(plan, options.trial, objective, slack, runner.watch(), stage())
+    if options.holds:
+        held = best_holding(plan, kept, objective, slack, stage().watch())
     if options.losses:
         losses = head_losses(plan, top, candidates, slack, solve, stage())
-    if options.front:
-        shown = (each.plan for each in (same_output, trial, *ladder.values()) if each and each.plan)
-        front = front_of(line, max(each.time_per_part for each in (plan, *shown)), stage())
     unlisted = _unlisted(plan)
     is_exact = not unlisted and not violations(plan, TOLERANCE, with_output)
     status, bound = _judged(plan, objective, optimum, is_exact)
@@ -212,10 +232,13 @@ def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None =
         half,
         half_same,
         trial,
+        held,
         ladder,
         losses,
-        front,
+        [],
     )
+    if options.front:
+        checked = with_front(checked, stage())
     too_many_caps = any(CAPS_UNPROVEN in each.warnings for each in checked.results)
     unproven = {CUT_SHORT: checked.cut_short, CAPS_UNPROVEN: too_many_caps}
     warnings += [*unlisted, *oddities(line, plan), *filter(unproven.get, unproven)]

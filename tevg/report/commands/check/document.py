@@ -28,9 +28,9 @@ def _verdict(check: Check) -> Paragraph:
 
 
 def _changes(check: Check, full: bool) -> Iterator[Block]:
-    """The trial's come first. In short, they or else the optimum's are the only ones."""
+    """The trial and the held plan come first. In short, only the first plan is listed."""
     plans = [(column.title, each) for column, each in side_by_side(check).items() if check.changes(each)]
-    plans.sort(key=lambda pair: pair[1] is not check.trial)
+    plans.sort(key=lambda pair: (pair[1] is not check.trial, pair[1] is not check.held))
     for name, result in plans if full else plans[:1]:
         if result.plan:
             yield gear_changes(check.plan, result.plan, name)
@@ -66,7 +66,11 @@ def check_rows(check: Check) -> CsvRows:
     yield ["value", "", "", measure, unit, today.value, check.optimum.value, "", ""]
     for each in check.violations:
         yield ["violation", "", "", each.where, "", each.value, "", each.allowed, ""]
-    for kind, result in (("change", check.optimum), ("trial change", check.trial)):
+    for kind, result in (
+        ("change", check.optimum),
+        ("trial change", check.trial),
+        ("held plan change", check.held),
+    ):
         for head, tool, cut, key, old, new in check.changes(result) if result else ():
             yield [kind, head, tool, key, SETTING_KINDS[key].metric, old, new, "", cut]
     for hold, result in check.ladder.items():
@@ -85,6 +89,10 @@ def check_rows(check: Check) -> CsvRows:
         "",
         "",
     ]
-    for kind, result in (("half allowance", check.half_allowance), ("trial", check.trial)):
+    for kind, result in (
+        ("half allowance", check.half_allowance),
+        ("trial", check.trial),
+        ("held plan", check.held),
+    ):
         if result:
             yield [kind, "", "", measure, unit, today.value, result.value, "", ""]

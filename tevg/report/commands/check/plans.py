@@ -8,6 +8,7 @@ from tevg.model.result import Result
 from tevg.report.document import Cells, Column, Listing, figure, listing
 from tevg.studies.check.comparison import Check
 
+COMMANDS = "Commands for these plans"
 RUNGS = {"settings": "new intervals only", "rpm": "new feed rates too", None: "everything"}
 _LEAST: dict[Objective, str] = {"cost": "least cost", "time": "least time", "tool-cost": "least tool spend"}
 
@@ -20,6 +21,8 @@ def side_by_side(check: Check) -> dict[Column, Result]:
     }
     if check.trial and check.changes(check.trial):
         plans[Column("trial", f"of {check.options.trial}")] = check.trial
+    if check.held:
+        plans[Column("held plan", _LEAST[check.held.objective])] = check.held
     return {name: result for name, result in plans.items() if result.plan}
 
 
@@ -56,7 +59,11 @@ def command_for(check: Check, result: Result) -> str:
     elif result is not check.optimum:
         words += ["--from", check.options.plan_file] if check.options.plan_file else []
         hold = next((hold for hold, each in check.ladder.items() if each is result), None)
-        words += ["--hold", hold] if hold else ["--trial", str(check.options.trial)]
+        holds = [hold] if hold else check.options.holds if result is check.held else ()
+        words += [word for each in holds for word in ("--hold", each)] or [
+            "--trial",
+            str(check.options.trial),
+        ]
     if result.objective != line.objective:
         words += ["--objective", result.objective]
     words += [word for path, value in sets for word in ("--set", f"{path}={value}")]
@@ -68,6 +75,4 @@ def commands_table(check: Check) -> Listing:
         {Column("plan"): name, Column(""): command_for(check, result)}
         for name, result in every_plan(check).items()
     ]
-    return listing(
-        "Commands for these plans", rows, "Add -o sheet.html for the setter's sheet.", sectioned=True
-    )
+    return listing(COMMANDS, rows, "Add -o sheet.html for the setter's sheet.", sectioned=True)

@@ -6,6 +6,7 @@ from tevg.model.plan import Plan
 from tevg.model.result import Result
 from tevg.model.trust import named
 from tevg.report.commands.check.plans import remark, side_by_side
+from tevg.report.commands.solve import held_words
 from tevg.report.document import Cell, Column, Figure, Listing, Paragraph, figure
 from tevg.report.words import MEASURES, time_scale, unit_of_measure
 from tevg.studies.check.comparison import Check
@@ -115,6 +116,31 @@ def _optimum(check: Check) -> Paragraph:
     return Paragraph(f"Capacity: the {name} saves {amount}. {effects} {caution}", "good")
 
 
+def _gain(check: Check, result: Result) -> str:
+    saving, whole = _saves(check, result), _saves(check, check.optimum)
+    effect = f"{'saves' if saving >= 0 else 'adds'} {_amount(check, result, saving)}"
+    if min(saving, whole) > 0:
+        effect += f", which is {100 * saving / whole:.0f}% of the optimum's saving"
+    return effect
+
+
+def _held(check: Check) -> Iterator[Paragraph]:
+    if not (held := check.held):
+        return
+    start = f"Held: keeping {held_words(held)},"
+    if not held.plan:
+        why = held.reasons[0] if held.reasons else "time ran out"
+        yield Paragraph(f"{start} there is no plan: {why}.", "bad")
+    elif not check.changes(held):
+        yield Paragraph(f"{start} no plan was found that improves on today.")
+    else:
+        text = f"{start} the plan {_gain(check, held)}. {_effects(check.plan, held.plan)}"
+        if held.plan.meets_output:
+            yield Paragraph(text, "good" if _saves(check, held) > 0 else "plain")
+        else:
+            yield Paragraph(f"{text} It misses the required output.", "bad")
+
+
 def _trial(check: Check) -> Iterator[Paragraph]:
     if not (trial := check.trial):
         return
@@ -124,22 +150,15 @@ def _trial(check: Check) -> Iterator[Paragraph]:
     elif not check.changes(trial):
         yield Paragraph(f"No trial of {check.options.trial} was found that improves on today.")
     else:
-        saving, whole = _saves(check, trial), _saves(check, check.optimum)
-        effect = f"{'saves' if saving >= 0 else 'adds'} {_amount(check, trial, saving)}"
-        share = (
-            f", which is {100 * saving / whole:.0f}% of the optimum's saving"
-            if min(saving, whole) > 0
-            else ""
-        )
         names = listed(list(changed_units(check.plan, trial.plan).values()))
         yield Paragraph(
-            f"Trial: changing only {names} {effect}{share}. {_effects(check.plan, trial.plan)}",
-            "good" if saving > 0 else "plain",
+            f"Trial: changing only {names} {_gain(check, trial)}. {_effects(check.plan, trial.plan)}",
+            "good" if _saves(check, trial) > 0 else "plain",
         )
 
 
 def headlines(check: Check) -> list[Paragraph]:
-    return [_cash(check), _optimum(check), *_trial(check)]
+    return [_cash(check), _optimum(check), *_trial(check), *_held(check)]
 
 
 def allowance(check: Check) -> list[Paragraph]:

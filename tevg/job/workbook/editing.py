@@ -1,0 +1,59 @@
+"""A job's workbook with some of its settings changed."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from openpyxl import load_workbook
+
+from tevg.job.checks.blanks import blanks
+from tevg.job.paths import Override, overridden
+from tevg.job.workbook import sheets
+from tevg.job.workbook.reading import known_sheets, path_of, settings_table
+from tevg.tables.xlsx_text import set_text
+from tevg.text.nodes import Cell, Map, Node, Text
+from tevg.text.yaml_writer import as_flow
+
+
+def with_settings(data: bytes, file: str, job: Map, overrides: Sequence[Override]) -> bytes:
+    """`job` is what the workbook holds. An override sets a setting of the sheet Line, or a head's blank.
+
+    Formulas give way to their results, as openpyxl can keep only one of the two.
+    """
+    with warnings.catch_warnings(action="ignore"):  # about extensions, which are not read
+        book = load_workbook(io.BytesIO(data), data_only=True, keep_links=False)
+    of_heads = {blank.path: blank.text.place for blank in blanks(job) if blank.head is not None}
+    changed, paths = job, []
+    for override in overrides:
+        if place := of_heads.get(override.path):
+            set_text(book[place.sheet][f"{place.letter}{place.line}"], override.value)
+        else:
+            changed = overridden(changed, override)
+            paths.append(override.path)
+    table = settings_table(known_sheets(data, file, [])[sheets.LINE], file, [])
+    sheet: Any = book[table.place.sheet]
+    setting, value = table.column_named("Setting"), table.column_named("Value")
+    titles = ((row.place.line, row.cells[setting]) for row in table.rows if setting in row.cells)
+    rows = {number: path for number, title in titles if (path := path_of(title, Cell(""), []))}
+    for path in paths:
+        if not any(
+            f"{path}.".startswith(f"{each}.") and (each == path or _at(job, each)) for each in rows.values()
+        ):
+            rows[number := sheet.max_row + 1] = path
+            set_text(sheet.cell(number, setting + 1), path)
+    for number, path in rows.items():
+        is_replaced = any(path.startswith(f"{each}.") for each in paths)
+        node = None if is_replaced else _at(changed, path)
+        if node != _at(job, path) and (_at(job, path) or path in paths):
+            text = "" if node is None else str(node) if isinstance(node, Text) else as_flow(node)
+            set_text(sheet.cell(number, value + 1), text)
+    written = io.BytesIO()
+    book.save(written)
+    return written.getvalue()
+
+
+def _at(node: Node | None, path: str) -> Node | None:
+    for key in path.split(".", 1 if path.startswith("columns.") else -1):
+        node = node.get(key) if isinstance(node, Map) else None
+    return node

@@ -1,0 +1,84 @@
+"""What the user has typed and chosen, as the arguments that a command would take."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from tevg.job.loader import Job
+from tevg.job.paths import Override
+from tevg.job.schema.today import USUAL_CHANGES, USUAL_GROWTH
+from tevg.job.start.draft import ColumnRead, HeadFound, Question
+from tevg.job.workbook.sheets import KINDS, SETTINGS
+from tevg.text.errors import Place, Problem, quote, refusal
+
+
+def _question(path: str) -> Question:
+    return Question(path, *SETTINGS[path])
+
+
+OPTIONAL = [*map(_question, ("name", "currency", "line.parts_per_year"))]
+ALLOWANCES = [_question(f"allow.{key}")._replace(note="") for key in ("speed", "feed", "interval")]
+OUTPUT = _question("line.min_parts_per_hour")._replace(note="A number, or the word today.")
+OBJECTIVE = Question("objective", "Aim for the least", "", "", ("cost", "time", "tool-cost"))
+TRIAL = Question("trial", "Size of a first trial", "", "At most so many tools or heads change.", ())
+LIMITS = [*ALLOWANCES, OUTPUT, OBJECTIVE]
+
+
+@dataclass
+class Entries:
+    """Nothing is dropped from these for being wrong, so an error loses nothing."""
+
+    texts: dict[str, str] = field(default_factory=dict)  # by a question's path
+    columns: dict[str, str] = field(default_factory=dict)  # as `--column` has them
+    kinds: dict[str, str] = field(default_factory=dict)  # of heads, by name
+    holds: tuple[str, ...] = ()
+
+    def answers(self, questions: Iterable[Question]) -> list[Override]:
+        return [each.answer(text) for each in questions if (text := self.texts.get(each.path, "").strip())]
+
+    def trial(self) -> int | None:
+        text = self.texts.get(TRIAL.path, "").strip()
+        if text and not (text.isdecimal() and len(text) < 10 and int(text)):
+            raise refusal(Place(""), f"{quote(text)} is no number of tools; write 1 or more", TRIAL.path)
+        return int(text) if text else None
+
+    def correct_columns(self, shown: Sequence[ColumnRead], chosen: Mapping[str, str]) -> None:
+        """`chosen` has keys by the columns' numbers. A column with a new key takes it from any other."""
+        pairs = ((each, chosen.get(str(number), each.key)) for number, each in enumerate(shown))
+        changed = {each: key for each, key in pairs if key != each.key}
+        headers = {each.header for each in changed}
+        self.columns = {key: header for key, header in self.columns.items() if header not in headers}
+        self.columns |= {each.key: "none" for each in changed if each.key}
+        self.columns |= {key: each.header for each, key in changed.items() if key}
+
+    def correct_kinds(self, shown: Sequence[HeadFound], chosen: Mapping[str, str]) -> None:
+        for number, head in enumerate(shown):
+            if (kind := chosen.get(str(number))) in KINDS and kind != self.kinds.get(head.name, head.kind):
+                self.kinds[head.name] = kind
+
+    def placed(
+        self, problems: Iterable[Problem], questions: Sequence[Question]
+    ) -> tuple[dict[str, str], list[Problem]]:
+        """A message for each field that is at fault, by its path; and the other problems."""
+        by_place = {each.place: each.path for each in self.answers(questions)}
+        beside: dict[str, str] = {}
+        others = []
+        for problem in problems:
+            if (path := by_place.get(problem.place, problem.where)) in (each.path for each in questions):
+                beside.setdefault(path, problem.message)
+            else:
+                others.append(problem)
+        return beside, others
+
+
+def own_limits(job: Job) -> dict[str, str]:
+    """What holds where a field of LIMITS is left empty."""
+    allow, line = job.spec.allow, job.spec.line
+    shares = {key: getattr(allow, key).max if allow else None for key in USUAL_CHANGES}
+    shares["interval"] = allow.interval if allow else None
+    usual = {key: span.max or 0.0 for key, span in USUAL_CHANGES.items()} | {"interval": USUAL_GROWTH}
+    texts = {
+        f"allow.{key}": f"{100 * (usual[key] if share is None else share):.6g}"
+        for key, share in shares.items()
+    }
+    output = f"{60 / line.time_limit:.6g}" if line.time_limit else str(line.min_parts_per_hour or "any")
+    return texts | {OUTPUT.path: output, OBJECTIVE.path: job.spec.objective}

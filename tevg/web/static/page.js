@@ -1,0 +1,99 @@
+// Drops files, sends the form of limits, and shows the news of a run. The server writes and escapes all HTML.
+"use strict";
+const byId = (id) => document.getElementById(id);
+const files = byId("files");
+const limits = byId("limits");
+
+files?.addEventListener("change", () => files.files.length && files.form.submit());
+// On every step, as the browser would otherwise leave the page for the file.
+for (const type of ["dragover", "dragleave", "drop"]) {
+  addEventListener(type, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    document.body.classList.toggle("dropping", type === "dragover");
+    if (type === "drop" && files) {
+      files.files = event.dataTransfer.files;
+      files.form.submit();
+    }
+  });
+}
+// A link to another step would lose what was typed, so it goes by way of the form.
+byId("review")?.addEventListener("input", () => {
+  for (const link of document.querySelectorAll("header li:nth-child(n + 3) a")) {
+    link.onclick = (event) => { event.preventDefault(); byId("go").click(); };
+  }
+});
+document.querySelector("[aria-invalid]")?.focus();
+byId("print")?.addEventListener("click", () => byId("sheet").contentWindow.print());
+
+let latest = 0; // the number of the last question; news of an earlier one is dropped
+let sending = Promise.resolve();
+let running, asked;
+
+async function call(address, options) {
+  try {
+    return await (await fetch(address, { ...options, headers: { Accept: "application/json" } })).json();
+  } catch {
+    return { others: ["The page has lost its server. Run tevg serve again, and open the address that it prints."] };
+  }
+}
+
+function showErrors({ errors = {}, others = [] }) {
+  for (const field of limits.querySelectorAll(".field")) {
+    const entry = field.querySelector("input, select");
+    const error = errors[entry.name.replace("text:", "")] ?? "";
+    field.querySelector(".error").textContent = error;
+    entry.ariaInvalid = error ? "true" : null;
+  }
+  byId("others").textContent = others.join("\n");
+}
+
+function showProgress(doing, percent) {
+  byId("working").hidden = !doing;
+  byId("doing").textContent = doing;
+  if (percent) byId("progress").value = percent;
+  else byId("progress").removeAttribute("value");
+}
+
+async function follow(start) {
+  const number = ++latest;
+  const report = byId("report");
+  asked = String(new URLSearchParams(new FormData(limits)));
+  report.ariaBusy = "true";
+  showProgress("Working");
+  // One at a time, so that the server ends on the last question too.
+  let news = await (sending = sending.then(() => number === latest && start()));
+  const run = news.run;
+  let shown = false;
+  while (number === latest) {
+    running = run;
+    showErrors(news);
+    if (news.html) {
+      report.innerHTML = news.html;
+      report.ariaBusy = null;
+      shown = true;
+    }
+    if (news.picture) byId("picture").innerHTML = news.picture;
+    if (!run || news.done || news.others?.length) return showProgress("");
+    showProgress(shown ? "Drawing the front" : "Working", news.percent);
+    news = await call(shown ? `${run}?shown` : run);
+  }
+}
+
+function ask() {
+  follow(() => call(limits.action, { method: "POST", body: new URLSearchParams(new FormData(limits)) }));
+}
+
+if (limits) {
+  limits.addEventListener("change", ask);
+  limits.addEventListener("submit", (event) => {
+    event.preventDefault();
+    // Enter in a field has just asked, by changing it.
+    if (byId("working").hidden || asked !== String(new URLSearchParams(new FormData(limits)))) ask();
+  });
+  byId("stop").addEventListener("click", () => running && call(running, { method: "POST" }));
+  if (limits.dataset.run) follow(() => ({ run: limits.dataset.run }));
+  else ask();
+  // Going back may restore the page with entries that the server no longer has.
+  addEventListener("pageshow", (event) => event.persisted && location.reload());
+}

@@ -1,0 +1,295 @@
+"""The steps of the page, and its downloads."""
+
+import io
+import threading
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from flask import (
+    Blueprint,
+    Flask,
+    Response,
+    abort,
+    current_app,
+    redirect,
+    render_template,
+    request,
+    send_file,
+    url_for,
+)
+from flask.typing import ResponseReturnValue
+from jinja2 import ChoiceLoader, PackageLoader
+from werkzeug.exceptions import HTTPException
+
+from tevg.job.workbook.sheets import COLUMN_LABELS, KINDS
+from tevg.model.reduce import line_of
+from tevg.report.commands.check.document import check_document
+from tevg.report.commands.check.page import check_picture
+from tevg.report.commands.check.plans import COMMANDS
+from tevg.report.commands.init import head_kind, head_size
+from tevg.report.commands.solve import result_document, result_rows, result_workbook, verdict
+from tevg.report.document import Paragraph
+from tevg.report.formats import plain, xlsx
+from tevg.report.formats.html import TEMPLATES
+from tevg.report.plots.picture import import_matplotlib
+from tevg.studies.check.comparison import Check
+from tevg.text.errors import JobError, Problem
+from tevg.text.files import MOST_BYTES
+from tevg.web import entries
+from tevg.web.desk import Desk, Work
+from tevg.web.faults import faults_of
+from tevg.web.runs import Offer, Run, fault_message, has_today
+from tevg.web.uploads import MOST_REQUEST_BYTES, named_files, upload_of
+
+# The sheet has its styles inside it, and no script.
+_SHEET_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'self'"
+_SECONDS_TO_WAIT = 0.25  # for news of a run, before its progress is told
+_USUAL_COLUMNS = (*COLUMN_LABELS, "diameter", "teeth", "pitch", "life.parts", "measured_time", "machines")
+_REFUSALS = {
+    404: "There is no such page, or what it showed has since been replaced.",
+    413: f"These files are too large. Each may have up to {MOST_BYTES // 10**6} MB; split or trim them.",
+}
+_drawing = threading.Lock()  # matplotlib's settings are global
+
+steps = Blueprint("steps", __name__)
+
+
+def application(desk: Desk, first: Work | None) -> Flask:
+    """`first` is what the printed address opens."""
+    app = Flask("tevg.web")
+    app.config.update(
+        DEBUG=False, MAX_CONTENT_LENGTH=MOST_REQUEST_BYTES, MAX_FORM_PARTS=10_000, DESK=desk, FIRST=first
+    )
+    app.jinja_env.loader = ChoiceLoader([PackageLoader("tevg.web"), PackageLoader("tevg.report")])
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.filters |= {key: TEMPLATES.filters[key] for key in ("cell", "kind")}
+    app.jinja_env.filters |= {
+        "head_kind": head_kind,
+        "head_size": head_size,
+        "sentence": lambda text: text[:1].upper() + text[1:],
+    }
+    app.jinja_env.globals |= {"version": TEMPLATES.globals["version"], "fields": entries}
+    app.register_blueprint(steps)
+    return app
+
+
+def _desk() -> Desk:
+    desk: Desk = current_app.config["DESK"]
+    return desk
+
+
+def _work(id: str) -> Work:
+    return _desk().works.get(id) or abort(404)
+
+
+def _run(id: str) -> Run:
+    """An address names its run, so that it never gives another plan than the one that was shown."""
+    return next(
+        (run for work in _desk().works.values() if (run := work.run) and run.id == id), None
+    ) or abort(404)
+
+
+def _offer(id: str, number: int) -> Offer:
+    offers = _run(id).offers()
+    return offers[number] if number < len(offers) else abort(404)
+
+
+def _to(step: str, work: Work) -> ResponseReturnValue:
+    return redirect(url_for(step, id=work.id), 303)
+
+
+def _dropped() -> dict[str, bytes]:
+    return named_files(
+        (each.filename, each.read(MOST_BYTES + 1)) for each in request.files.getlist("files") if each.filename
+    )
+
+
+def _posted(group: str) -> dict[str, str]:
+    """The fields named GROUP:KEY, by their keys."""
+    prefix = f"{group}:"
+    return {name.removeprefix(prefix): text for name, text in request.form.items() if name.startswith(prefix)}
+
+
+@steps.app_errorhandler(Exception)
+def refused(error: Exception) -> ResponseReturnValue:
+    if isinstance(error, HTTPException):
+        status = error.code or 500
+        message = _REFUSALS.get(status, error.description)
+    else:
+        status, message = 422 if isinstance(error, JobError) else 500, fault_message(error)
+    if request.accept_mimetypes.best == "application/json":
+        return {"others": [message]}, status
+    return render_template("open.html", step="open", message=message), status
+
+
+@steps.get("/")
+def home() -> ResponseReturnValue:
+    first = current_app.config["FIRST"]
+    return _to(".answer", first) if first and first.id in _desk().works else start()
+
+
+@steps.get("/open")
+def start() -> ResponseReturnValue:
+    return render_template("open.html", step="open", work=_desk().works.get(request.args.get("from", "")))
+
+
+@steps.post("/open")
+def open_files() -> ResponseReturnValue:
+    return _to(".review", _desk().open(upload_of(_dropped())))
+
+
+@steps.post("/example")
+def open_example() -> ResponseReturnValue:
+    return _to(".review", _desk().open_example())
+
+
+@steps.get("/<id>/review")
+def review(id: str, more: Sequence[Problem] = ()) -> ResponseReturnValue:
+    work = _work(id)
+    found, optional = work.review, [] if work.upload.is_job else entries.OPTIONAL
+    errors, others = work.entries.placed([*more, *found.problems], [*found.questions, *optional])
+    if "asked" not in request.args:  # a field that was never offered is not yet at fault for being empty
+        errors = {path: text for path, text in errors.items() if work.entries.texts.get(path)}
+    keys = dict.fromkeys([*_USUAL_COLUMNS, *(each.key for each in found.columns if each.key)])
+    return render_template(
+        "review.html",
+        step="review",
+        work=work,
+        optional=optional,
+        errors=errors,
+        faults=faults_of(others, work.upload, found.table),
+        keys={key: COLUMN_LABELS.get(key, key.replace("_", " ")) for key in keys},
+        kinds=KINDS,
+    )
+
+
+@steps.post("/<id>/review")
+def correct(id: str) -> ResponseReturnValue:
+    """It stays on this step after a new file, column or kind of head, to show what became of it."""
+    work = _work(id)
+    typed, shown = work.entries, work.review
+    before = work.upload, dict(typed.columns), dict(typed.kinds)
+    typed.texts |= _posted("text")
+    typed.correct_columns(shown.columns, _posted("column"))
+    typed.correct_kinds(shown.heads, _posted("kind"))
+    try:
+        if files := _dropped():
+            work.replace(work.upload.updated(files))
+    except JobError as error:
+        work.read_again()
+        return review(id, error.problems)
+    work.read_again()
+    if "go" not in request.form or before != (work.upload, typed.columns, typed.kinds):
+        return _to(".review", work)
+    return _to(".answer", work) if work.review.job else redirect(url_for(".review", id=id, asked=1), 303)
+
+
+@steps.get("/<id>/answer")
+def answer(id: str) -> ResponseReturnValue:
+    work = _work(id)
+    if not (job := work.review.job):
+        return _to(".review", work)
+    own, heads = entries.own_limits(job), line_of(job).heads
+    return render_template(
+        "answer.html", step="answer", work=work, own=own, heads=heads, has_today=has_today(job)
+    )
+
+
+@steps.post("/<id>/answer")
+def ask(id: str) -> ResponseReturnValue:
+    work = _work(id)
+    work.entries.texts |= _posted("text")
+    work.entries.holds = tuple(request.form.getlist("hold"))
+    try:
+        return {"run": url_for(".progress", id=_desk().start(work).id)}
+    except JobError as error:
+        errors, others = work.entries.placed(error.problems, [*entries.LIMITS, entries.TRIAL])
+        return {"errors": errors, "others": str(JobError(others)).splitlines()}, 422
+
+
+@steps.get("/runs/<id>")
+def progress(id: str) -> ResponseReturnValue:
+    """With the answer once there is one, unless the page has it `shown` and only its front is to come."""
+    run, is_shown = _run(id), "shown" in request.args
+    (run.done if is_shown else run.answered).wait(_SECONDS_TO_WAIT)
+    is_done = run.done.is_set()
+    news: dict[str, Any] = {
+        "percent": run.percent,
+        "done": is_done,
+        "others": [run.fault] if run.fault else [],
+    }
+    if isinstance(found := run.answer, Check) and (is_done or not is_shown):
+        news["picture"] = check_picture(found)
+    if found and not is_shown:
+        document = check_document(found) if isinstance(found, Check) else result_document(found)
+        blocks = [each for each in document.blocks if getattr(each, "title", "") != COMMANDS]
+        count = next((n for n, each in enumerate(blocks) if not isinstance(each, Paragraph)), len(blocks))
+        warnings = (found.today if isinstance(found, Check) else found).warnings
+        news["html"] = render_template(
+            "report.html",
+            run=run,
+            has_picture=isinstance(found, Check),
+            lead=blocks[:count],
+            rest=blocks[count:],
+            warnings=[each for each in warnings if each.code not in ("assumption", "interval-not-listed")],
+        )
+    return news
+
+
+@steps.post("/runs/<id>")
+def stop(id: str) -> ResponseReturnValue:
+    _run(id).stopped.set()
+    return {}
+
+
+@steps.get("/<id>/print")
+def hand_over(id: str) -> ResponseReturnValue:
+    work = _work(id)
+    if not work.run or not work.run.answer:
+        return _to(".answer", work)
+    offers, number = work.run.offers(), request.args.get("plan", 0, type=int)
+    number = number if 0 <= number < len(offers) else 0
+    return render_template(
+        "print.html", step="print", work=work, run=work.run, offers=offers, number=number, verdict=verdict
+    )
+
+
+@steps.get("/runs/<id>/<int:number>/sheet")
+def sheet(id: str, number: int) -> ResponseReturnValue:
+    result = _offer(id, number).result
+    with _drawing:
+        import_matplotlib()
+        from tevg.report.sheet.pages import setup_sheet
+
+        page = setup_sheet(result)
+    return Response(
+        page.encode(errors="backslashreplace"), headers={"Content-Security-Policy": _SHEET_POLICY}
+    )
+
+
+def _download(data: bytes, name: str) -> ResponseReturnValue:
+    response = send_file(io.BytesIO(data), "application/octet-stream", as_attachment=True, download_name=name)
+    response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+@steps.get("/runs/<id>/<int:number>/plan.<any(csv, xlsx):form>")
+def plan(id: str, number: int, form: str) -> ResponseReturnValue:
+    result = _offer(id, number).result
+    if form == "csv":
+        return _download(plain.as_csv(result_rows(result)).encode(errors="backslashreplace"), "plan.csv")
+    return _download(xlsx.as_workbook(result_workbook(result)), "plan.xlsx")
+
+
+@steps.get("/runs/<id>/job")
+def job(id: str) -> ResponseReturnValue:
+    upload = _run(id).files
+    if len(upload.files) == 1:
+        return _download(upload.read(upload.name), upload.name)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in upload.files.items():
+            archive.writestr(name, data)
+    return _download(packed.getvalue(), f"{Path(upload.name).stem}.zip")
