@@ -10,7 +10,7 @@ from pytest import approx
 from tests.support.jobs import JOBS, LINE, cli, cli_json, drill, station, write
 from tests.support.lines import load, solve
 from tests.support.machines import KINDS, machine_line, small_line
-from tests.support.today import seeded_shop
+from tests.support.today import cnc, seeded_shop, shop, tool
 from tests.support.variations import on_steps, with_cuts, with_feed_boxes, with_prices, with_sisters
 from tevg.model.audit import violations
 from tevg.model.plan import Setting, evaluate
@@ -36,8 +36,8 @@ def checked(folder, job, today, **options):
 def a_sound_plan(job, seed):
     """The best under other prices, so it keeps every rule and is seldom the best."""
     rng, other = random.Random(seed), json.loads(json.dumps(job))
-    for tool in (tool for head in other["heads"] for tool in head["tools"]):
-        tool["edge_cost"] = rng.choice((0, 1, 500))
+    for each in (each for head in other["heads"] for each in head["tools"]):
+        each["edge_cost"] = rng.choice((0, 1, 500))
     other["line"]["cost_per_minute"] *= rng.choice((0.05, 1, 20))
     return solve(other, "cost")
 
@@ -189,3 +189,16 @@ def test_a_search_that_is_cut_short_offers_nothing_worse_than_today():
     found = check(job, CheckOptions(0.01, trial=2), Runner(cancelled=lambda: True))
     assert found.cut_short and "cut-short" in [each.code for each in found.today.warnings]
     assert all(found.saving(each) >= 0 for each in (found.optimum, found.same_output, found.trial))
+
+
+def test_a_trial_takes_equally_slow_heads_together():
+    """The dear tool gains most alone, but far less than a shorter cycle does."""
+    dear = cnc(tool("dear", edge_cost=30, stroke=10), tool("other", edge_cost=20, stroke=10), name="quick")
+    job = shop(
+        cnc(name="a", measured_time="20 s"),
+        cnc(name="b", measured_time="20 s"),
+        dear,
+        line={"cost_per_minute": 20},
+    )
+    found = check(load(job), CheckOptions(0.0, trial=2), Runner())
+    assert {each.head for each in found.changes(found.trial)} == {"a", "b"}

@@ -35,6 +35,19 @@ def _units(today: Plan) -> dict[str, str]:
     }
 
 
+def _slowest_together(today: Plan, needed: Pick, size: int) -> list[Pick]:
+    """The slowest unit of each of the two slowest heads, of the three slowest, and so on.
+
+    No one of them alone shortens the cycle by much, where those heads are about as slow.
+    """
+    heads = {unit_of(head, each.tool): head.name for head, each in today.tools()}
+    leaders: dict[str, str] = {}
+    for unit in _units(today):
+        leaders.setdefault(heads[unit], unit)
+    picks = (needed.union([*leaders.values()][:count]) for count in range(2, len(leaders) + 1))
+    return [pick for pick in picks if len(pick) <= size]
+
+
 def changed_units(today: Plan, plan: Plan) -> dict[str, str]:
     """As `_units`, of those that differ, in the job's order."""
     moved, names = {(each.head, each.tool) for each in changes(today, plan)}, _units(today)
@@ -55,6 +68,7 @@ def _beats(score: Score | None, best: Best | None) -> bool:
 def _greedy(
     units: list[str],
     needed: Pick,
+    start: Pick,
     size: int,
     solve: Callable[[Pick], Best | None],
     hope: Callable[[Pick], Score | None],
@@ -64,7 +78,7 @@ def _greedy(
 
     Where none gains alone, as when two heads are equally slow, the first in the list is added.
     """
-    pick = frozenset(units) if size >= len(units) else needed
+    pick = frozenset(units) if size >= len(units) else start
     best = solve(pick) if pick else None
     while len(pick) < min(size, len(units)):
         larger = [pick | {unit} for unit in units if unit not in pick]
@@ -108,7 +122,13 @@ def best_trial(
                 None if watch.expired else hope_for(pick, exact, objective, limit, watch.limited_to(math.inf))
             )
 
-        return _greedy(list(units), needed, size, solve, hope, runner)
+        best = _greedy(list(units), needed, needed, size, solve, hope, runner)
+        starts = _slowest_together(today, needed, size) if size < len(units) else []
+        if hopes := {pick: score for pick in starts if (score := hope(pick))}:
+            start = min(hopes, key=hopes.__getitem__)
+            other = _greedy(list(units), needed, start, size, solve, hope, Runner())
+            best = other if other and _beats(other.score, best) else best
+        return best
 
     needed = frozenset(filter(breaks_a_limit, units) if own_faults else ())
     nothing = Result(line, objective, "exact", "unknown", warnings=line.warnings)
