@@ -119,3 +119,19 @@ def test_the_first_screen_fits_80_columns(tmp_path, monkeypatch):
     lines = cli("check", write(tmp_path, SHOP, "line.yaml").name, "--trial=2").stdout.splitlines()
     assert max(map(len, lines)) <= 80
     assert lines.index("Side by side") < 16 and lines.index("The way to the optimum") < 36
+
+
+def test_a_cut_with_no_diameter_changes_its_speed_and_feed(tmp_path):
+    today = {"rpm": None, "feed_rate": None, "speed": 180, "feed": 0.25, "time": "12 s"}
+    path = write(tmp_path, shop(cnc(tool(today=today, stroke=None, diameter=None))))
+    changes = {each["setting"]: each["today"] for each in cli_json("check", path)["changes"]}
+    assert changes.keys() - {"interval"} == {"speed", "feed"}
+    assert (changes["speed"], changes["feed"]) == approx((180, 0.25))
+    table = words(path).split("What to change")[1].split("Commands")[0]
+    assert "mm/rev" in table
+    assert "rpm" not in table
+
+
+def test_the_allowance_is_not_claimed_for_a_tool_that_has_its_own_limit(tmp_path):
+    path = write(tmp_path, shop(cnc(tool(), tool("bore", rpm={"max": 9000}))))
+    assert "speed -25% to +15% for some tools, feed -25% to +10%," in words(path)

@@ -27,18 +27,23 @@ def allowed_ranges(cut: ToolSpec, granted: float) -> Iterator[Limit]:
 
 def allowance_name(job: JobSpec, granted: float) -> str:
     """Empty where no range comes from an allowance."""
-    allows = [cut.allow for head in job.heads for _, cut in head.cuts if cut.today and cut.allow]
+    allows = [(cut, cut.allow) for head in job.heads for _, cut in head.cuts if cut.today and cut.allow]
     by_noun = {
-        "speed": {each.speed for each in allows},
-        "feed": {each.feed for each in allows},
-        "intervals": {Range(None, each.interval) for each in allows},
+        "speed": {each.speed for _, each in allows},
+        "feed": {
+            each.feed for cut, each in allows if not any(edge.thread_pitch for edge in cut.cutting_edges)
+        },
+        "intervals": {Range(None, each.interval) for _, each in allows},
     }
     phrases = []
     for noun, spans in by_noun.items():
-        if spans := spans - {Range(None, None)}:
+        if spans - {Range(None, None)}:
             least = min((span.min * granted for span in spans if span.min is not None), default=None)
             most = max((span.max * granted for span in spans if span.max is not None), default=None)
-            phrases.append(f"{noun} {_words(least, most)}{' at the widest' if len(spans) > 1 else ''}")
+            ends = [{*side} for side in zip(*spans, strict=True)]
+            widest = " at the widest" if any(len(side - {None}) > 1 for side in ends) else ""
+            some = " for some tools" if any(None in side and len(side) > 1 for side in ends) else ""
+            phrases.append(f"{noun} {_words(least, most)}{widest}{some}")
     return ", ".join(phrases)
 
 

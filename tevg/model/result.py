@@ -146,10 +146,10 @@ def _head(plan: HeadPlan, binding: dict[str, list[str]], line: Line, priced: boo
 def _settings(plan: CutPlan, head: Head) -> dict[str, Any]:
     """A feed rate's label stands with its head, or on a station with its cut."""
     return {
-        "feed_rate": plan.feed_rate,
+        "feed_rate": plan.feed_rate if plan.cut.has_diameter else None,
         **_label("feed_rate", plan.slide.rate_steps if head.sequence else None, plan.feed_rate),
         "speed": plan.speed,
-        "rpm": plan.rpm,
+        "rpm": plan.rpm if plan.cut.has_diameter else None,
         **_label("rpm", plan.cut.rpm_steps, plan.rpm),
         "feed": plan.feed,
         **_label("feed", plan.cut.feed_steps, plan.feed),

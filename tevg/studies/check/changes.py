@@ -8,7 +8,10 @@ from tevg.studies.check.given_plan import PRINT_ROUNDING
 
 
 class Change(NamedTuple):
-    """A head's feed rate has no `tool`. An interval has no `cut`, nor has a tool without `cuts`."""
+    """A head's feed rate has no `tool`. An interval has no `cut`, nor has a tool without `cuts`.
+
+    A cut with no diameter has a `feed` in place of its feed rate, and no rpm.
+    """
 
     head: str
     tool: str | None
@@ -35,10 +38,9 @@ def _changes(today: Plan, other: Plan) -> Iterator[Change]:
             tool = old_tool.tool.name
             for old, new in zip(old_tool.cuts, new_tool.cuts, strict=True):
                 cut = old.cut.name or None
-                if not old_head.feed_rate and _differ(old.feed_rate, new.feed_rate):
-                    yield Change(head, tool, cut, "feed_rate", old.feed_rate, new.feed_rate)
-                if _differ(old.speed, new.speed):
-                    yield Change(head, tool, cut, "speed", old.speed, new.speed)
-                    yield Change(head, tool, cut, "rpm", old.rpm, new.rpm)
+                keys = ("feed_rate", "speed", "rpm") if old.cut.has_diameter else ("speed", "feed")
+                for key in keys[1:] if old_head.feed_rate else keys:
+                    if _differ(getattr(old, key), getattr(new, key)):
+                        yield Change(head, tool, cut, key, getattr(old, key), getattr(new, key))
             if old_tool.interval != new_tool.interval:
                 yield Change(head, tool, None, "interval", old_tool.interval, new_tool.interval)

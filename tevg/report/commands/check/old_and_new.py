@@ -1,12 +1,14 @@
 """The changes from today to one plan, as old and new."""
 
+from tevg.job.plan_file import SETTING_KINDS
 from tevg.model.gearing import with_label
-from tevg.model.plan import Plan
+from tevg.model.plan import CutPlan, Plan
 from tevg.report.blocks.machine_tables import gear_settings, machine_counter
-from tevg.report.blocks.plan_tables import HEAD, TOOL, feed_rate_figures, rpm_figure
+from tevg.report.blocks.plan_tables import HEAD, TOOL, feed_rate_figures, speed_figures
 from tevg.report.document import Cell, Cells, Column, Listing, listing
 from tevg.studies.check.changes import changes
-from tevg.text import quantities
+
+_TITLES = {"rpm": "rpm", "feed_rate": "feed rate", "speed": "speed", "feed": "feed", "interval": "counter"}
 
 
 def gear_changes(today: Plan, plan: Plan, name: str) -> Listing:
@@ -27,26 +29,27 @@ def setting_changes(today: Plan, plan: Plan, name: str) -> Listing:
     """
     line, changed = today.line, {change[:4] for change in changes(today, plan)}
     old_rates, new_rates = feed_rate_figures(today), feed_rate_figures(plan)
-    units = {"feed_rate": quantities.FEED_RATE.label(line.system), "rpm": "", "interval": "parts"}
-    titles = {"feed_rate": "feed rate", "rpm": "rpm", "interval": "counter"}
+    units = {key: kind.label(line.system) for key, kind in SETTING_KINDS.items()} | {"rpm": ""}
+
+    def settings(each: CutPlan, rate: Cell) -> dict[str, Cell]:
+        speed, rpm, feed = speed_figures(line, each)
+        return {"rpm": rpm, "feed_rate": rate} if each.cut.has_diameter else {"speed": speed, "feed": feed}
+
     rows: list[Cells] = []
     for (head, old_tool, old), (_, new_tool, new) in zip(today.cuts(), plan.cuts(), strict=True):
         cut = old.cut
-        pairs: dict[str, tuple[Cell, Cell]] = {
-            "rpm": (rpm_figure(line, old), rpm_figure(line, new)),
-            "feed_rate": (old_rates[cut.path], new_rates[cut.path]),
-            "interval": (machine_counter(old_tool), machine_counter(new_tool)),
-        }
+        now, then = settings(old, old_rates[cut.path]), settings(new, new_rates[cut.path])
         owners = [(None, None), (cut.tool.name, cut.name or None)]
         if old is old_tool.cuts[0]:
             owners.append((cut.tool.name, None))
-        else:
-            pairs["interval"] = ("", "")
-        moves = [key for key in pairs if any((head.name, *owner, key) in changed for owner in owners)]
-        row: dict[Column, Cell] = {HEAD: head.name, TOOL: cut.label}
-        for key, (now, then) in pairs.items():
-            row[Column(f"old {titles[key]}", units[key])] = now
-            row[Column(f"new {titles[key]}", units[key])] = then if key in moves else ""
+            now["interval"], then["interval"] = machine_counter(old_tool), machine_counter(new_tool)
+        moves = [key for key in now if any((head.name, *owner, key) in changed for owner in owners)]
+        row: dict[Column, Cell | None] = {HEAD: head.name, TOOL: cut.label}
+        for key, title in _TITLES.items():
+            row[Column(f"old {title}", units[key])] = now.get(key)
+            row[Column(f"new {title}", units[key])] = (
+                then[key] if key in moves else "" if key in now else None
+            )
         if moves:
             rows.append(row)
     doubled = any(head.machines > 1 for head in line.heads)
