@@ -201,7 +201,8 @@ def test_a_tool_named_like_an_error_checks_from_its_own_plan(name, ending, tmp_p
     ],
 )
 def test_a_synonym_that_narrows_a_range_says_how_to_leave_it_unread(header, cell, tmp_path):
-    assert "add a word such as 'note'" in said(load_list(tmp_path, one_row(header, cell)))
+    warnings = load_list(tmp_path, one_row(header, cell)).warnings
+    assert [each.code for each in warnings if "add a word such as 'note'" in each.message] == ["doubtful"]
     assert f"not read: '{header} note'" in said(load_list(tmp_path, one_row(f"{header} note", cell)))
 
 

@@ -160,3 +160,33 @@ def test_bad_input_writes_nothing(table, options, said, tmp_path):
 def test_the_table_is_never_overwritten(tmp_path):
     table = write(tmp_path, shops.LATHE, "table.xlsx")
     assert "is an input" in refused("init", table, "--from", table, "--force")
+
+
+@pytest.mark.parametrize(
+    ("title", "second_rate", "kind", "code"),
+    [
+        ("Station", 100, "geared", "doubtful"),
+        ("Slide", 100, "free", "assumption"),
+        ("Station", 101, "station", None),
+    ],
+)
+def test_a_head_is_geared_unless_the_table_says_otherwise(title, second_rate, kind, code):
+    rows = ["a,1,8,40,800,100,400", f"a,2,9,40,800,{second_rate},400", "b,1,8,40,800,90,400"]
+    draft = drafted("\n".join([f"{title},Tool,Diameter,Stroke,S,F,Counter", *rows]))
+    assert draft.heads[0].kind == kind
+    assert [each.code for each in draft.warnings] == ([code] if code else [])
+
+
+@pytest.mark.parametrize(
+    ("titles", "row", "units"),
+    [
+        ("Diameter,SFM,IPR", "0.5,300,0.008", ["in", "ft/min", "in/rev"]),
+        ("Diameter,RPM,F (ipm)", "0.5,2000,16", ["in", "rpm", "ipm"]),
+        ("Diameter (mm),RPM,IPM", "12,2000,16", ["mm", "rpm", "in/min"]),
+        ("Diameter,m/min,mm/rev", "12,90,0.2", ["mm", "m/min", "mm/rev"]),
+    ],
+)
+def test_a_unit_may_head_a_column_and_shows_the_system_of_bare_sizes(titles, row, units):
+    draft = drafted(f"{titles},Tool,Stroke,Counter,Edges\n{row},1,2,400,4\n")
+    assert [each.unit for each in draft.columns[:3]] == units
+    assert draft.columns[-1].label == "not read"

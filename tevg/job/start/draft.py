@@ -20,7 +20,6 @@ from tevg.job.tool_list.today_settings import setting_of, today_of
 from tevg.job.tool_list.tool_keys import kind_in_header
 from tevg.job.workbook.sheets import COLUMN_LABELS, kind_of_head
 from tevg.tables.table import Table, read_table
-from tevg.tables.vocabulary import system_named
 from tevg.text import quantities
 from tevg.text.errors import JobError, Notice, Place, Problem, printable, refusal
 from tevg.text.nodes import Map, Seq, Text, items_of, name_of, with_each
@@ -87,6 +86,10 @@ def draft_job(
     layout = layout_of(table, kind, warnings)
     if "system" not in job and _is_in_inches(layout):
         job["system"] = Text("inch", place)
+        message = (
+            "the headers' units are inch units, so bare sizes are read in inches; if not, --set system=metric"
+        )
+        warnings.append(Notice("assumption", "system", message))
     listed = rows_of(table, layout, kind, job, problems, warnings)
     # A workbook would hold such a cell as plain text.
     cells = (cell for index in layout.values for cell in table.cells_in(index))
@@ -116,9 +119,11 @@ def _with_values(job: Map, values: list[Override], paths: str) -> Map:
 
 
 def _is_in_inches(layout: Layout) -> bool:
-    """Whether all the lengths that state a unit in their header do so in inches."""
-    lengths = [each for each in layout.values.values() if kind_in_header(each.keys) is quantities.LENGTH]
-    return {system_named(each.unit) for each in lengths if each.unit} == {"inch"}
+    """By the units in the headers of its lengths, or if those have none, of its speeds and feeds."""
+    units = [(kind_in_header(each.keys), quantities.spelling(each.unit)) for each in layout.values.values()]
+    telling = [(kind, unit) for kind, unit in units if unit and kind.inch != kind.metric]
+    lengths = [(kind, unit) for kind, unit in telling if kind is quantities.LENGTH]
+    return {kind.factors.get(unit) == kind.factor("inch") for kind, unit in lengths or telling} == {True}
 
 
 def _with_machines(job: Map, listed: list[ListedTool], values: list[Override], warnings: list[Notice]) -> Map:
@@ -142,8 +147,12 @@ def _with_machines(job: Map, listed: list[ListedTool], values: list[Override], w
             undecided.append(head)
     drives: dict[str, dict[str, str]] = {}
     if len(undecided) == len(heads) and (rpm := machines.work_spindle_rpm([*rows.values()], system)):
-        drives[_WORK_SPINDLE] = {"today": f"{rpm:.6g}"}
-        warnings.append(_of_work_spindle(rpm, any("cam" in row for _, row in listed)))
+        has_cams = any("cam" in row for _, row in listed)
+        if has_cams or "slide" in str(listed[0].head.place.column).casefold():
+            drives[_WORK_SPINDLE] = {"today": f"{rpm:.6g}"}
+            warnings.append(_of_work_spindle(rpm, has_cams))
+        else:
+            warnings.append(_of_own_motors(rpm))
     for head in undecided:
         head.update(_tree({"drive": _WORK_SPINDLE} if drives else {"geared": "true"}, place))
     for head, own in zip(heads, rows.values(), strict=True):
@@ -181,6 +190,14 @@ def _of_work_spindle(rpm: float, has_cams: bool) -> Notice:
             ". Each slide's feed is free, which may take a new cam; a column 'Cam share' keeps the cams"
         )
     return Notice("assumption", f"drives.{_WORK_SPINDLE}", message)
+
+
+def _of_own_motors(rpm: float) -> Notice:
+    message = (
+        f"most heads cut at {rpm:.6g} rpm, but each is taken to have its own motor, and may get its own rpm; "
+        "if one spindle turns the work for all, as on an automatic, title their column 'Slide'"
+    )
+    return Notice("doubtful", "heads", message)
 
 
 def _ask_of_head(head: Map, rows: list[Map]) -> None:

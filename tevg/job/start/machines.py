@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from tevg.job.schema.forms import is_station
-from tevg.job.today.settings import FEED_ROUNDING
+from tevg.job.today.settings import FEED_ROUNDING, ROUNDING
 from tevg.job.tool_list.today_settings import number_in, setting_of, today_of
 from tevg.text import quantities
 from tevg.text.nodes import Map, items_of
@@ -19,8 +19,8 @@ def _known(values: Iterable[float]) -> list[float]:
     return [value for value in values if not math.isnan(value)]
 
 
-def _are_alike(values: list[float]) -> bool:
-    return not values or max(values) <= min(values) * (1 + FEED_ROUNDING)
+def _are_alike(values: list[float], within: float = FEED_ROUNDING) -> bool:
+    return not values or max(values) <= min(values) * (1 + within)
 
 
 def cut_in_turn(rows: list[Map], system: System) -> bool:
@@ -29,7 +29,9 @@ def cut_in_turn(rows: list[Map], system: System) -> bool:
         return True
     settings = [setting_of(row, system) for row in rows]
     at_surface_speed = any("speed" in today_of(row) and "diameter" not in row for row in rows)
-    return at_surface_speed or not _are_alike(_known(setting.feed_rate for setting in settings))
+    typed = _known(number_in(today_of(row), "feed_rate", system) for row in rows)
+    rates = _known(setting.feed_rate for setting in settings)
+    return at_surface_speed or not (_are_alike(typed, ROUNDING) and _are_alike(rates))
 
 
 def work_spindle_rpm(heads: list[list[Map]], system: System) -> float | None:

@@ -1,7 +1,7 @@
 """Which columns of a tool list are read, and as what."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tevg.job.schema.forms import RANGE_KEYS
@@ -101,17 +101,26 @@ def layout_of(table: Table, kind: ListKind, warnings: list[Notice]) -> Layout:
     if ignored:
         message = f"{table.place.file}: these columns were not read: {', '.join(ignored)}"
         warnings.append(Notice("ignored-columns", kind.key, message))
-    guesses = [
-        f"{quote(table.headers[index].text)} as {'.'.join(column.keys)}"
-        for index, column in sorted(values.items())
-        if (column.rank >= SYNONYM or (column.rank > OWN_NAME and column.keys[0] in RANGE_KEYS))
-        and column.keys[0] not in ("head", "name", "diameter")
-    ]
-    if guesses and kind.tells_of_synonyms:
-        message = f"{table.place.file}: read {', '.join(guesses)}; "
-        message += "to leave a column unread, add a word such as 'note' to its header"
-        warnings.append(Notice("assumption", kind.key, message))
+    if kind.tells_of_synonyms:
+        warnings += _synonyms_read(table, values, kind.key)
     return Layout(values, system, unit_columns)
+
+
+def _synonyms_read(table: Table, values: dict[int, Meaning], where: str) -> Iterator[Notice]:
+    """One that narrows a range is a doubt, as the column may hold no more than today's setting."""
+    guesses: dict[str, list[str]] = {"doubtful": [], "assumption": []}
+    for index, column in sorted(values.items()):
+        narrows = column.keys[0] in (*RANGE_KEYS, "pitch", "tpi")
+        is_guess = column.rank >= SYNONYM or (column.rank > OWN_NAME and column.keys[0] in RANGE_KEYS)
+        if is_guess and column.keys[0] not in ("head", "name", "diameter"):
+            read = f"{quote(table.headers[index].text)} as {'.'.join(column.keys)}"
+            guesses["doubtful" if narrows else "assumption"].append(read)
+    for code in filter(guesses.get, guesses):
+        effect = ", which limits the plan" if code == "doubtful" else ""
+        message = f"{table.place.file}: read {', '.join(guesses[code])}{effect}; "
+        yield Notice(
+            code, where, f"{message}to leave a column unread, add a word such as 'note' to its header"
+        )
 
 
 def _value_columns(table: Table, vocabulary: Vocabulary, problems: list[Problem]) -> dict[int, Meaning]:
@@ -183,4 +192,5 @@ def _with_hint(header: Header, values: dict[int, Meaning], vocabulary: Vocabular
     taken = {column.keys for column in values.values()}
     taken |= vocabulary.stated.keys()
     like = nearest(header.key, [name for name in _COMMON_WORDS if own_names()[name] not in taken], 0.8)
-    return f"{quote(header.text)} (did you mean {quote(like)}?)" if like else quote(header.text)
+    is_other = like and like != header.key
+    return quote(header.text) + (f" (did you mean {quote(like)}?)" if is_other else "")

@@ -8,6 +8,7 @@ from tevg.job.tool_list.tool_keys import LOOSE_NAMES, ToolVocabulary, kind_in_he
 from tevg.tables.header_rows import Header
 from tevg.tables.table import Table
 from tevg.tables.vocabulary import STATED, SYNONYM, Meaning
+from tevg.text.quantities import spelling
 
 HEAD_KEYS = ("measured_time", "cam", "machines")
 _TODAY_KEYS = tuple(TodaySpec.model_fields)
@@ -33,6 +34,12 @@ _SHOP_NAMES = {
 }
 _BARE = {"s": Meaning(("rpm",), "", SYNONYM), "f": Meaning(("feed_rate",), "", SYNONYM)}
 _BARE |= dict.fromkeys(("seconds", "secs", "sec"), Meaning(("time",), "s", SYNONYM))
+# A unit alone may head a column, as SFM or mm/rev.
+_BY_UNIT = {
+    unit: key
+    for key in ("speed", "feed_rate", "feed", "feed_per_tooth")
+    for unit in (kind_in_header((key,)).metric, kind_in_header((key,)).inch)
+}
 _NAME_OR_NUMBER = ("tool", "werkzeug", "инструмент")
 
 
@@ -40,6 +47,8 @@ class _TodayVocabulary(ToolVocabulary):
     def meaning_of(self, header: Header) -> Meaning | None:
         meaning = (None if header.unit else _BARE.get(header.key)) or self._surface_speed(header)
         meaning = meaning or super().meaning_of(header)
+        if not meaning and (key := _BY_UNIT.get(unit := spelling(header.text))):
+            meaning = Meaning((key,), unit, SYNONYM)
         if meaning and len(meaning.keys) == 1 and meaning.keys[0] in _TODAY_KEYS:
             return meaning._replace(keys=("today", *meaning.keys))
         return meaning
@@ -52,8 +61,12 @@ class _TodayVocabulary(ToolVocabulary):
         return meaning if meaning and meaning.keys == ("speed",) and self.takes_unit(meaning) else None
 
     def meanings(self, table: Table) -> dict[int, Meaning]:
-        """Tool is the tool's number, unless another column holds that."""
-        meanings = super().meanings(table)
+        """Tool is the tool's number, unless another column holds that. A shop's Edges is no list of them."""
+        meanings = {
+            index: meaning
+            for index, meaning in super().meanings(table).items()
+            if meaning.keys != ("edges",) or any(cell.startswith("[") for cell in table.cells_in(index))
+        }
         if ("id",) in self.stated or any(meaning.keys == ("id",) for meaning in meanings.values()):
             return meanings
         return {
