@@ -108,6 +108,7 @@ def test_a_lathe_needs_only_speed_feed_and_seconds():
     today = {"rpm": None, "speed": 180, "feed": 0.25, "time": "12 s"} | UNSET
     bare = solve(shop(cnc(tool(today=today, stroke=None, diameter=None)), line={"rpm_step": 100}))
     assert_same_plan(bare, solve(shop(cnc(tool(today=today, stroke=None, diameter=37)))))
+    assert [bare["heads"][0]["tools"][0][key] for key in ("rpm", "feed_rate")] == [None, None]
     assert any("constant surface speed" in each["message"] for each in bare["warnings"])
 
 
@@ -223,3 +224,22 @@ def test_bad_input_names_its_place_and_fix(tmp_path, job, message):
     done = cli("solve", write(tmp_path, job))
     assert done.exit_code == 2
     assert message in " ".join(done.output.split())
+
+
+@pytest.mark.parametrize(
+    ("head", "doubts"),
+    [
+        (cnc(measured_time=40), ["is read as 40 min; if seconds are meant, write 40 s"]),
+        (cnc(measured_time="40 min"), []),
+        (cnc(measured_time=0.6), []),
+        (unit(cam=0.5, measured_time="30 s"), []),
+        (unit(cam=0.5, measured_time="36 s"), ["is 36 s, but the cam is taken to run in 30 s"]),
+    ],
+)
+def test_a_measured_time_that_does_not_fit_is_pointed_out(head, doubts):
+    warnings = solve(shop(head, line={"cycle_time": {"steps": [0.5, 0.6]}} if "cam" in head else {}))[
+        "warnings"
+    ]
+    found = [each["message"] for each in warnings if each["where"].endswith("measured_time")]
+    assert len(found) == len(doubts)
+    assert all(map(str.startswith, found, doubts))

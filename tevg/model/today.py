@@ -1,5 +1,7 @@
 """Today's plan, from the settings that the job holds."""
 
+from statistics import median_low
+
 from tevg.model.line import TOLERANCE, Line, Tool
 from tevg.model.plan import Plan, evaluate
 
@@ -15,13 +17,15 @@ def today_plan(line: Line) -> Plan | None:
     settings = [cut.today for cut in line.cuts() if cut.today]
     drive_rpm = {drive.name: drive.today or drive.steps[0] for drive in line.drives}
     plan = evaluate(line, settings, drive_rpm)
-    if not (steps := line.cycle_steps):
-        return plan
-    # The step that the cams give, or else the first that no head passes.
-    if by_cams := sorted(
-        each.time / each.head.cam + each.head.aux_time for each in plan.heads if each.head.cam
-    ):
-        cycle = steps.nearest(by_cams[len(by_cams) // 2])
-    else:
-        cycle = steps.around(plan.cycle_time * (1 - TOLERANCE))[-1]
-    return evaluate(line, settings, drive_rpm, cycle.value)
+    cycle = cycle_step(plan, TOLERANCE)
+    return evaluate(line, settings, drive_rpm, cycle) if cycle else plan
+
+
+def cycle_step(free_running: Plan, slack: float) -> float | None:
+    """The line's step that the plan's cams give, or else the first that no head passes by over `slack`."""
+    if not (steps := free_running.line.cycle_steps):
+        return None
+    heads = free_running.heads
+    if by_cams := [each.time / each.head.cam + each.head.aux_time for each in heads if each.head.cam]:
+        return steps.nearest(median_low(by_cams)).value
+    return steps.around(free_running.cycle_time * (1 - slack))[-1].value

@@ -11,13 +11,14 @@ from tevg.job.checks.wear_shares import with_shared_wear
 from tevg.job.entries import Entry
 from tevg.job.schema.fields import MOST_PARTS, LawFeed, Range
 from tevg.job.schema.intervals import IntervalList
-from tevg.job.schema.job import NOMINAL_DIAMETER, DriveSpec, HeadSpec, JobSpec, ToolSpec
+from tevg.job.schema.job import DriveSpec, HeadSpec, JobSpec, ToolSpec
 from tevg.job.schema.laws import LifeForm, ReferenceLife
 from tevg.job.schema.today import TODAY, USUAL_CHANGES, USUAL_GROWTH, AllowSpec
 from tevg.job.settable import feed_steps, has_diameter, longest_interval, ratio_of, rpm_span
-from tevg.job.today.settings import FEED_ROUNDING, ROUNDING, Running, cam_rate, settings_of
+from tevg.job.today.settings import FEED_ROUNDING, ROUNDING, Running, cam_cycle, cam_rate, settings_of
 from tevg.text import quantities
 from tevg.text.errors import Notice, Problem, listed, quote
+from tevg.text.numbers import unit_in
 from tevg.text.quantities import speed_at
 
 _ROUND_INTERVALS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)  # in tenths of a power of ten
@@ -28,8 +29,7 @@ _ASSUMED = {
     "cuts": "a tool's wear is shared among its cuts by their time in the cut, or by wear_share",
     "cut_length": "the whole stroke is in the cut",
     "stroke": "the stroke is today's feed rate times today's time",
-    "diameter": "a cut with no diameter runs at constant surface speed; set its speed and feed, "
-    f"as its rpm and feed rate hold only at a diameter of {NOMINAL_DIAMETER:g} mm",
+    "diameter": "a cut with no diameter runs at constant surface speed, so only its speed and feed are set",
     "ratio": "the spindles on a drive keep the ratios of today's rpm",
     "today": "a figure of today that just misses a step, a ratio, a lead, a cam or its head's feed rate "
     "is that value rounded",
@@ -38,6 +38,10 @@ _ASSUMED = {
 
 def completed(job: JobSpec, tree: Entry, problems: list[Problem], warnings: list[Notice]) -> JobSpec:
     return _Completion(job, tree, problems).job_with_notices(warnings)
+
+
+def _seconds(minutes: float) -> str:
+    return f"{float(f'{60 * minutes:.4g}'):.12g} s"
 
 
 def _takes_interval(law: LifeForm) -> bool:
@@ -114,6 +118,7 @@ class _Completion:
         if head.geared:
             self._needs_today(head, entry, "geared")
         if head.cam:
+            self._compare_cycles(head, entry)
             return self._with_exact_cam(head)
         if head.measured_time and head.aux_time is not None:
             message = "is not used, as the head states its aux_time; delete one of the two"
@@ -121,6 +126,16 @@ class _Completion:
         elif head.measured_time and self._needs_today(head, entry, "measured_time"):
             return head if len(self.problems) > before else self._with_aux_time(head, entry)
         return head
+
+    def _compare_cycles(self, head: HeadSpec, entry: Entry) -> None:
+        rate = next((tool.today.feed_rate for tool in head.tools if tool.today), None)
+        cycle = cam_cycle(head, self.job, rate)
+        if head.measured_time and cycle and abs(head.measured_time / cycle - 1) > FEED_ROUNDING:
+            message = (
+                f"is {_seconds(head.measured_time)}, but the cam is taken to run in {_seconds(cycle)}; "
+                "correct it, or the line's cycle_time and aux_time, or the cam and its feed"
+            )
+            self.doubts.append(Notice("doubtful", entry.path_of("measured_time"), message))
 
     def _with_exact_cam(self, head: HeadSpec) -> HeadSpec:
         """A tap's lead may have corrected the rate that a rounded cam gives."""
@@ -135,12 +150,21 @@ class _Completion:
         indexing = sum(each.index_time for tool in head.tools for each in (tool, *tool.cuts))
         busy, measured = (sum(times) if head.sequence else times[0]) + indexing, head.measured_time or 0.0
         if busy > measured * (1 + 1e-9):
+            is_timed = any(cut.today.time for _, cut in head.cuts if cut.today)
+            others = (
+                "today's times, which are in minutes unless they say s"
+                if is_timed
+                else "the strokes and feeds"
+            )
             message = (
-                f"is {60 * measured:.4g} s, but today's cuts and index times alone take {60 * busy:.4g} s; "
-                "correct it, or the strokes and feeds"
+                f"is {_seconds(measured)}, but today's cuts and index times alone take {_seconds(busy)}; "
+                f"correct it, or {others}"
             )
             self.problems.append(entry.problem("measured_time", message))
-        self.aux_times[entry.path] = f"{60 * max(measured - busy, 0):.3g} s on {head.name}"
+        elif measured >= 60 * busy and not unit_in(entry["measured_time"]):
+            message = f"is read as {measured:g} min; if seconds are meant, write {measured:g} s"
+            self.doubts.append(Notice("doubtful", entry.path_of("measured_time"), message))
+        self.aux_times[entry.path] = f"{_seconds(max(measured - busy, 0))} on {head.name}"
         return head.model_copy(update={"aux_time": max(measured - busy, 0.0)})
 
     def _tool(self, tool: ToolSpec, entry: Entry) -> ToolSpec:

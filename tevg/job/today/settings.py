@@ -6,6 +6,7 @@ misses one of those by no more than rounding is taken as the exact value, so tha
 
 from dataclasses import dataclass
 from itertools import groupby
+from statistics import median_low
 from typing import NamedTuple
 
 from tevg.job.entries import Entry
@@ -121,7 +122,7 @@ def settings_of(job: JobSpec, tree: Entry, problems: list[Problem]) -> Today:
         list(own) for _, own in groupby(cuts, lambda each: id(each if each.head.sequence else each.head))
     ]
     rates = [_stated_rate(slide, job, problems) for slide in slides]
-    cycle = _cam_cycle(job, slides, rates)
+    cycle = _common_cycle(job, slides, rates)
     for slide, rate in zip(slides, rates, strict=True):
         _feed(slide, rate, cam_rate(slide[0].head, job, cycle), problems)
     for each in (each for each in cuts if each.ratio):
@@ -189,16 +190,22 @@ def cam_rate(head: HeadSpec, job: JobSpec, cycle: float | None) -> float | None:
     return head.stroke / (head.cam * (cycle - _aux_time(head, job)))
 
 
-def _cam_cycle(job: JobSpec, slides: list[list[Running]], rates: list[float | None]) -> float | None:
+def cam_cycle(head: HeadSpec, job: JobSpec, rate: float | None) -> float | None:
+    if not (head.cam and head.stroke and rate):
+        return None
+    return head.stroke / (head.cam * rate) + _aux_time(head, job)
+
+
+def _common_cycle(job: JobSpec, slides: list[list[Running]], rates: list[float | None]) -> float | None:
     """The step of the cycle time that was measured, or that most of the cams' feed rates point to."""
     if not (steps := job.line.cycle_time) or not any(head.cam for head in job.heads):
         return None
-    times = [head.measured_time for head in job.heads if head.cam and head.measured_time] or sorted(
-        head.stroke / (head.cam * rate) + _aux_time(head, job)
+    times = [head.measured_time for head in job.heads if head.cam and head.measured_time] or [
+        cycle
         for (first, *_), rate in zip(slides, rates, strict=True)
-        if (head := first.head).cam and head.stroke and rate
-    )
-    return steps.nearest(times[len(times) // 2]).value if times else steps[0] if len(steps) == 1 else None
+        if (cycle := cam_cycle(first.head, job, rate))
+    ]
+    return steps.nearest(median_low(times)).value if times else steps[0] if len(steps) == 1 else None
 
 
 def _feed(slide: list[Running], rate: float | None, by_cam: float | None, problems: list[Problem]) -> None:

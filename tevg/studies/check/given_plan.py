@@ -1,12 +1,11 @@
 """The plan to start from: the settings in a plan file, or else the job's `today`."""
 
-from statistics import median_low
 from typing import Any
 
 from tevg.job.plan_file import PlanFile, PlannedTool, read_plan
 from tevg.model.line import Cut, Head, Line, Tool
 from tevg.model.plan import Plan, Setting, evaluate
-from tevg.model.today import today_plan, tools_without_today
+from tevg.model.today import cycle_step, today_plan, tools_without_today
 from tevg.model.trust import named
 from tevg.text import quantities
 from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, refusal, suggestion
@@ -159,17 +158,6 @@ def _drive_speeds(
     return speeds
 
 
-def _cycle_time(free_running: Plan, stated: float | None) -> float | None:
-    """Unless the plan states it: the step that its cams give, or the first that no head passes."""
-    steps = free_running.line.cycle_steps
-    if not steps or stated:
-        return stated if steps else None
-    heads = free_running.heads
-    if by_cams := [each.time / each.head.cam + each.head.aux_time for each in heads if each.head.cam]:
-        return steps.nearest(median_low(by_cams)).value
-    return steps.around(free_running.cycle_time * (1 - PRINT_ROUNDING))[-1].value
-
-
 def _settings(
     line: Line, given: PlanFile, file: str, tolerance: float, warnings: list[Notice]
 ) -> tuple[list[Setting], dict[str, float]]:
@@ -216,7 +204,7 @@ def _given_plan(line: Line, path: str, tolerance: float, warnings: list[Notice])
     settings, stated = _settings(line, given, label_of(path), tolerance, warnings)
     drive_rpm = _drive_speeds(line, settings, stated, warnings)
     plan = evaluate(line, settings, drive_rpm)
-    cycle = _cycle_time(plan, given.cycle_time)
+    cycle = line.cycle_steps and (given.cycle_time or cycle_step(plan, PRINT_ROUNDING))
     return evaluate(line, settings, drive_rpm, cycle) if cycle else plan
 
 
