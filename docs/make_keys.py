@@ -1,4 +1,4 @@
-"""Writes keys.md from the schema's field descriptions: python docs/make_keys.py"""
+"""Writes reference/keys.md from the schema's field descriptions: python docs/make_keys.py"""
 
 from pathlib import Path
 
@@ -30,12 +30,14 @@ def _stated_above(model):
 
 def page() -> str:
     lines = [
-        "# Keys of a job",
+        "# Keys",
         "",
-        "Written by `docs/make_keys.py`. [The job file](job-file.md) explains the forms.",
+        "These are all the keys of [a job](job.md). `docs/make_keys.py` writes this page from the schema.",
     ]
     for title, model in SECTIONS.items():
-        lines += ["", f"## {title}", "", *[model.__doc__ or "", ""] * bool(model.__doc__)]
+        lines += ["", f"## {title}", ""]
+        if model.__doc__:
+            lines += [model.__doc__, ""]
         lines += ["| Key | Default | Meaning |", "|---|---|---|"]
         for key, field in model.model_fields.items():
             if key not in _stated_above(model):
@@ -51,4 +53,4 @@ def page() -> str:
 
 
 if __name__ == "__main__":
-    Path(__file__).with_name("keys.md").write_text(page())
+    (Path(__file__).parent / "reference" / "keys.md").write_text(page())

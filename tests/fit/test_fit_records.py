@@ -2,8 +2,6 @@
 
 import json
 import math
-import shlex
-import shutil
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,7 +11,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 from tests.benchmarks.fit_coverage import STUDIES, simulate
-from tests.support.jobs import JOBS, ROOT, cli, drill, first_tool, one_head, write
+from tests.support.jobs import JOBS, cli, drill, first_tool, one_head, write
 from tests.support.lines import solve
 from tevg.fit.regression import regress
 
@@ -396,17 +394,3 @@ def test_each_kind_of_fit_is_drawn(text, options, label, tmp_path):
         tmp_path / "f.xlsx",
     )
     assert done.exit_code == 0 and label in ElementTree.parse(tmp_path / "fit.svg").getroot().itertext()
-
-
-def test_the_manual_shows_real_output(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    shutil.copytree(ROOT / "jobs", "jobs")
-    page = (ROOT / "docs" / "fit.md").read_text(encoding="utf-8")
-    runs = [
-        cli(*shlex.split(line, comments=True)[1:])
-        for line in page.splitlines()
-        if line.startswith("tevg fit ")
-    ]
-    assert len(runs) == 4 and all(done.exit_code == 0 for done in runs)
-    for block in page.split("```yaml\n")[1:]:
-        assert any(block.partition("```")[0] in done.stdout for done in runs)

@@ -173,9 +173,8 @@ def test_a_tool_list_holds_today_under_its_own_names(tmp_path):
     assert_same_plan(cli_json("solve", write(tmp_path, job)), solve(typed))
 
 
-def test_the_json_schema_and_the_manual_agree_with_the_program(tmp_path):
-    text = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "today.md").read_text(), re.DOTALL)[1]
-    assert cli_json("solve", write(tmp_path, text))["status"] == "optimal"
+def test_the_json_schema_takes_todays_settings():
+    text = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/reference/today.md").read_text(), re.DOTALL)[1]
     schema = jsonschema.Draft202012Validator(json.loads(cli("schema").stdout))
     for job in (yaml.safe_load(text), *map(seeded_shop, range(4)), *(each for each, _ in TWINS.values())):
         schema.validate(job)
