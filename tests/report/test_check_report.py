@@ -77,6 +77,12 @@ def test_each_plan_comes_from_the_command_that_is_named(from_file, tmp_path):
         assert cli_json(*shlex.split(command_for(checked, result))[1:])["value"] == approx(result.value)
 
 
+def test_a_long_command_stays_on_one_line_to_be_pasted(tmp_path):
+    job = write(tmp_path, SHOP)
+    command = f"tevg solve {shlex.quote(str(job))} --objective tool-cost --set line.min_parts_per_hour=today"
+    assert f"\n  {command}\n" in cli("check", job).stdout
+
+
 def test_todays_failures_are_priced_and_shown(tmp_path):
     job = write(tmp_path, SHOP | {"heads": [cnc(tool(breaks_every=1000, failure_cost=46))]})
     assert cli_json("check", job)["breakdown"]["cost"]["failures"] == approx((46 + 4) / 1000)

@@ -65,7 +65,7 @@ def command_for(check: Check, result: Result) -> str:
 
 def commands_table(check: Check) -> Listing:
     rows: list[Cells] = [
-        {Column("plan"): name, Column(""): command_for(check, result)}
+        {Column("plan"): name, Column(""): (command_for(check, result),)}  # one item, so it never wraps
         for name, result in every_plan(check).items()
     ]
     return listing(
