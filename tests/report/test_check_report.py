@@ -83,6 +83,14 @@ def test_a_long_command_stays_on_one_line_to_be_pasted(tmp_path):
     assert f"\n  {command}\n" in cli("check", job).stdout
 
 
+def test_changes_that_save_nothing_are_called_needless(tmp_path):
+    # The cycle is fixed and the counter cannot move, so another speed only adds life to spare.
+    line, changeover = {"cycle_time": 1}, {"intervals": [400]}
+    text = words(write(tmp_path, shop(line=line, changeover=changeover)))
+    assert "What to change for the optimum" in text
+    assert "no saving in cost per part. Its changes are not needed" in text
+
+
 def test_todays_failures_are_priced_and_shown(tmp_path):
     job = write(tmp_path, SHOP | {"heads": [cnc(tool(breaks_every=1000, failure_cost=46))]})
     assert cli_json("check", job)["breakdown"]["cost"]["failures"] == approx((46 + 4) / 1000)

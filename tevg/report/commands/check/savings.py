@@ -97,7 +97,9 @@ def _optimum(check: Check) -> Paragraph:
     name = "optimum" if best.status == "optimal" else "best plan found"
     measure, saving, effects = MEASURES[best.objective], _saves(check, best), _effects(today, best.plan)
     if not saving:
-        return Paragraph(f"The {name} offers no saving in {measure}.")
+        is_tie = best.objective == "cost" and check.changes(best) and not check.violations
+        advice = " Its changes are not needed, as today's plan is as good." if is_tie else ""
+        return Paragraph(f"The {name} offers no saving in {measure}.{advice}")
     amount = _amount(check, best, saving)
     if saving < 0 and cannot_be_had(check):
         least = f"a {measure} of {figure(best.value or 0.0)} {unit_of_measure(best.objective, best.line)}"
