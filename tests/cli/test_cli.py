@@ -12,6 +12,7 @@ import pytest
 import tevg
 from tests.support.jobs import DRILL_YAML, LINE, ROOT, cli, command, drill, one_head, run, write
 from tests.support.lines import shop_line
+from tevg.cli import commands
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
@@ -178,9 +179,18 @@ def test_a_plan_that_fails_its_re_check_is_never_shown(monkeypatch):
 
 @pytest.mark.parametrize(
     ("arguments", "heavy"),
-    [(["--version"], {"numpy", "pydantic"}), (["solve"], {"scipy", "matplotlib", "jinja2", "openpyxl"})],
+    [
+        (["--version"], {"numpy", "pydantic"}),
+        (["solve"], {"scipy", "matplotlib", "jinja2", "openpyxl", "flask", "tevg.web"}),
+    ],
 )
 def test_heavy_imports_stay_off_the_start_up_path(arguments, heavy):
     done = run(*arguments, cwd=ROOT, env={"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0 and "click" in imported and not heavy & imported
+
+
+def test_help_lists_each_command_once_under_its_task():
+    text = cli("--help").stdout
+    assert "Find a plan:\n  check " in text and "Commands:" not in text
+    assert all(text.count(f"\n  {name}  ") == 1 for name in commands.commands)

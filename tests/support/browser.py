@@ -21,7 +21,7 @@ def needs(*programs):
 
 
 def driven_browser(profile):
-    """With a laptop's screen. Given the driver's path, Selenium neither downloads one nor sends statistics."""
+    """With a laptop's screen. Given a driver, Selenium downloads none and sends no statistics."""
     from selenium import webdriver
 
     assert CHROMIUM and DRIVER, "install chromium and chromium-driver"

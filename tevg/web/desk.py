@@ -74,7 +74,7 @@ class Desk:
         )
         with self._lock:
             self._stop()
-            run = work.run = self._running = Run(files, job, options, self.time_limit)
+            run = work.run = self._running = Run(files, job, options, self.time_limit, self._running)
         return run
 
     def _stop(self) -> None:
@@ -84,4 +84,4 @@ class Desk:
     def close(self) -> None:
         self._stop()
         if self._running:
-            self._running.done.wait(_SECONDS_TO_STOP)
+            self._running.wait(lambda stage: not stage.doing, _SECONDS_TO_STOP)

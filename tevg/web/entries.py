@@ -60,11 +60,12 @@ class Entries:
     ) -> tuple[dict[str, str], list[Problem]]:
         """A message for each field that is at fault, by its path; and the other problems."""
         by_place = {each.place: each.path for each in self.answers(questions)}
+        labels = {each.path: each.label for each in questions}
         beside: dict[str, str] = {}
         others = []
         for problem in problems:
-            if (path := by_place.get(problem.place, problem.where)) in (each.path for each in questions):
-                beside.setdefault(path, problem.message)
+            if (path := by_place.get(problem.place, problem.where)) in labels:
+                beside.setdefault(path, f"{labels[path]}: {problem.message}")
             else:
                 others.append(problem)
         return beside, others

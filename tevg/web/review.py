@@ -70,7 +70,7 @@ def _review_table(review: Review, upload: Upload, entries: Entries) -> None:
     except JobError as error:
         # With the blanks, so that one round shows every field that is at fault.
         unanswered = [each for each in draft.questions if not entries.answers([each])]
-        blank = [Problem(Place(""), each.path, "this is still to give") for each in unanswered]
+        blank = [Problem(Place(""), each.path, "is blank; fill it in") for each in unanswered]
         raise JobError([*blank, *error.problems]) from None
 
 

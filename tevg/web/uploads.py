@@ -26,7 +26,8 @@ class Upload:
     def read(self, name: str) -> bytes:
         if name not in self.files:
             raise refusal(
-                Place(printable(name)), "the job names this table, but it was not dropped with it; add it"
+                Place(printable(name)),
+                "the job names this table, but it was not dropped with it; drop it here too",
             )
         return self.files[name]
 

@@ -4,8 +4,8 @@ import io
 import threading
 import zipfile
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
-from typing import Any
 
 from flask import (
     Blueprint,
@@ -25,6 +25,7 @@ from werkzeug.exceptions import HTTPException
 
 from tevg.job.workbook.sheets import COLUMN_LABELS, KINDS
 from tevg.model.reduce import line_of
+from tevg.model.result import Result
 from tevg.report.commands.check.document import check_document
 from tevg.report.commands.check.page import check_picture
 from tevg.report.commands.check.plans import COMMANDS
@@ -34,6 +35,7 @@ from tevg.report.document import Paragraph
 from tevg.report.formats import plain, xlsx
 from tevg.report.formats.html import TEMPLATES
 from tevg.report.plots.picture import import_matplotlib
+from tevg.solver.solve import CUT_SHORT
 from tevg.studies.check.comparison import Check
 from tevg.text.errors import JobError, Problem
 from tevg.text.files import MOST_BYTES
@@ -47,6 +49,7 @@ from tevg.web.uploads import MOST_REQUEST_BYTES, named_files, upload_of
 _SHEET_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'self'"
 _SECONDS_TO_WAIT = 0.25  # for news of a run, before its progress is told
 _USUAL_COLUMNS = (*COLUMN_LABELS, "diameter", "teeth", "pitch", "life.parts", "measured_time", "machines")
+_IN_THE_REPORT = ("assumption", "interval-not-listed", CUT_SHORT.code)  # warnings
 _REFUSALS = {
     404: "There is no such page, or what it showed has since been replaced.",
     413: f"These files are too large. Each may have up to {MOST_BYTES // 10**6} MB; split or trim them.",
@@ -211,31 +214,34 @@ def ask(id: str) -> ResponseReturnValue:
 
 @steps.get("/runs/<id>")
 def progress(id: str) -> ResponseReturnValue:
-    """With the answer once there is one, unless the page has it `shown` and only its front is to come."""
-    run, is_shown = _run(id), "shown" in request.args
-    (run.done if is_shown else run.answered).wait(_SECONDS_TO_WAIT)
-    is_done = run.done.is_set()
-    news: dict[str, Any] = {
+    """With the answer so far, unless the page has `seen` this stage."""
+    run, seen = _run(id), request.args.get("seen")
+    stage = run.wait(lambda stage: stage.doing != seen, _SECONDS_TO_WAIT)
+    return {
+        "doing": stage.doing,
         "percent": run.percent,
-        "done": is_done,
+        "printable": stage.has_all_plans,
         "others": [run.fault] if run.fault else [],
+        "html": _report(run, stage.answer) if stage.answer and stage.doing != seen else None,
     }
-    if isinstance(found := run.answer, Check) and (is_done or not is_shown):
-        news["picture"] = check_picture(found)
-    if found and not is_shown:
-        document = check_document(found) if isinstance(found, Check) else result_document(found)
-        blocks = [each for each in document.blocks if getattr(each, "title", "") != COMMANDS]
-        count = next((n for n, each in enumerate(blocks) if not isinstance(each, Paragraph)), len(blocks))
-        warnings = (found.today if isinstance(found, Check) else found).warnings
-        news["html"] = render_template(
-            "report.html",
-            run=run,
-            has_picture=isinstance(found, Check),
-            lead=blocks[:count],
-            rest=blocks[count:],
-            warnings=[each for each in warnings if each.code not in ("assumption", "interval-not-listed")],
-        )
-    return news
+
+
+def _report(run: Run, found: Check | Result) -> str:
+    if isinstance(found, Check):
+        document, warnings, picture = check_document(found), found.today.warnings, check_picture(found)
+    else:
+        document, warnings, picture = result_document(found), found.warnings, ""
+    blocks = [each for each in document.blocks if getattr(each, "title", "") != COMMANDS]
+    lead = list(takewhile(lambda each: isinstance(each, Paragraph), blocks))
+    return render_template(
+        "report.html",
+        run=run,
+        cut_short=found.cut_short,
+        picture=picture,
+        lead=lead,
+        rest=blocks[len(lead) :],
+        warnings=[each for each in warnings if each.code not in _IN_THE_REPORT],
+    )
 
 
 @steps.post("/runs/<id>")
@@ -247,7 +253,7 @@ def stop(id: str) -> ResponseReturnValue:
 @steps.get("/<id>/print")
 def hand_over(id: str) -> ResponseReturnValue:
     work = _work(id)
-    if not work.run or not work.run.answer:
+    if not work.run or not work.run.stage.has_all_plans:
         return _to(".answer", work)
     offers, number = work.run.offers(), request.args.get("plan", 0, type=int)
     number = number if 0 <= number < len(offers) else 0

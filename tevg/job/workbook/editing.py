@@ -34,20 +34,23 @@ def with_settings(data: bytes, file: str, job: Map, overrides: Sequence[Override
     table = settings_table(known_sheets(data, file, [])[sheets.LINE], file, [])
     sheet: Any = book[table.place.sheet]
     setting, value = table.column_named("Setting"), table.column_named("Value")
-    titles = ((row.place.line, row.cells[setting]) for row in table.rows if setting in row.cells)
-    rows = {number: path for number, title in titles if (path := path_of(title, Cell(""), []))}
+    rows = [(row, path_of(row.cells[setting], Cell(""), [])) for row in table.rows if setting in row.cells]
+    filled = {path: row.place.line for row, path in rows if path and row.cells.get(value)}
+    titled = {path: row.place.line for row, path in rows if path} | filled
+    for path, number in filled.items():
+        if _at(changed, path) is None or any(path.startswith(f"{each}.") for each in paths):
+            sheet.cell(number, value + 1).value = None
     for path in paths:
-        if not any(
-            f"{path}.".startswith(f"{each}.") and (each == path or _at(job, each)) for each in rows.values()
-        ):
-            rows[number := sheet.max_row + 1] = path
-            set_text(sheet.cell(number, setting + 1), path)
-    for number, path in rows.items():
-        is_replaced = any(path.startswith(f"{each}.") for each in paths)
-        node = None if is_replaced else _at(changed, path)
-        if node != _at(job, path) and (_at(job, path) or path in paths):
-            text = "" if node is None else str(node) if isinstance(node, Text) else as_flow(node)
-            set_text(sheet.cell(number, value + 1), text)
+        path = next(
+            (each for each in filled if path.startswith(f"{each}.")), path
+        )  # a row may hold a mapping
+        if path not in titled:
+            titled[path] = sheet.max_row + 1
+            set_text(sheet.cell(titled[path], setting + 1), path)
+        if node := _at(changed, path):
+            set_text(
+                sheet.cell(titled[path], value + 1), str(node) if isinstance(node, Text) else as_flow(node)
+            )
     written = io.BytesIO()
     book.save(written)
     return written.getvalue()

@@ -1,6 +1,6 @@
 """`check`: what today's settings cost, the limits they break, and the plans to compare them with."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -63,11 +63,11 @@ class Check:
     same_output: Result
     half_allowance: Result | None  # the optimum with half of the allowance
     half_same_output: Result | None
-    trial: Result | None
-    held: Result | None  # the best plan that keeps what the options hold
     ladder: dict[str | None, Result]
     losses: list[Loss]
-    front: list[Point]
+    trial: Result | None = None
+    held: Result | None = None  # the best plan that keeps what the options hold
+    front: Sequence[Point] = ()
 
     def saving(self, result: Result) -> float | None:
         """Per part, in that result's objective. It can be below 0 where today's plan breaks a limit."""
@@ -163,6 +163,18 @@ def _unlisted(plan: Plan) -> list[Notice]:
     ]
 
 
+def with_trial(checked: Check, size: int, runner: Runner) -> Check:
+    slack = max(checked.options.tolerance, TOLERANCE)
+    trial = best_trial(checked.plan, size, checked.today.objective, slack, runner.watch(), runner)
+    return replace(checked, options=checked.options._replace(trial=size), trial=trial)
+
+
+def with_held(checked: Check, holds: tuple[str, ...], runner: Runner) -> Check:
+    hold, slack = hold_of(holds, checked.today.line), max(checked.options.tolerance, TOLERANCE)
+    held = best_holding(checked.plan, hold, checked.today.objective, slack, runner.watch())
+    return replace(checked, options=checked.options._replace(holds=holds), held=held)
+
+
 def with_front(checked: Check, runner: Runner) -> Check:
     results = (checked.today, checked.same_output, checked.trial, checked.held, *checked.ladder.values())
     longest = max(each.plan.time_per_part for each in results if each and each.plan)
@@ -175,7 +187,7 @@ def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None =
     objective, slack = options.objective or line.objective, max(options.tolerance, TOLERANCE)
     warnings = list(line.warnings)
     plan = starting_plan(line, options.plan_file, slack, warnings)
-    kept = hold_of(options.holds, line)
+    hold_of(options.holds, line)  # a wrong name is refused before the work
     optional = (line.allowance, options.trial, options.holds, options.losses, options.front)
     stage = _stages(runner, 4 + sum(map(bool, optional)))
     # Only the optimum's reasons are shown, so only they get the slow search for a fix.
@@ -210,13 +222,7 @@ def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None =
         half = afresh()(halved)
         if options.half_same_output:
             half_same = _same_output(halved, plan, is_sound, partial(solve, watch=runner.watch()))
-    trial, held, losses = None, None, []
-    if options.trial:
-        trial = best_trial(plan, options.trial, objective, slack, runner.watch(), stage())
-    if options.holds:
-        held = best_holding(plan, kept, objective, slack, stage().watch())
-    if options.losses:
-        losses = head_losses(plan, top, candidates, slack, solve, stage())
+    losses = head_losses(plan, top, candidates, slack, solve, stage()) if options.losses else []
     unlisted = _unlisted(plan)
     is_exact = not unlisted and not violations(plan, TOLERANCE, with_output)
     status, bound = _judged(plan, objective, optimum, is_exact)
@@ -231,12 +237,13 @@ def check(job: Job, options: CheckOptions, runner: Runner, watch: Watch | None =
         same_output,
         half,
         half_same,
-        trial,
-        held,
         ladder,
         losses,
-        [],
     )
+    if options.trial:
+        checked = with_trial(checked, options.trial, stage())
+    if options.holds:
+        checked = with_held(checked, options.holds, stage())
     if options.front:
         checked = with_front(checked, stage())
     too_many_caps = any(CAPS_UNPROVEN in each.warnings for each in checked.results)

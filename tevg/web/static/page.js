@@ -48,7 +48,8 @@ function showErrors({ errors = {}, others = [] }) {
   byId("others").textContent = others.join("\n");
 }
 
-function showProgress(doing, percent) {
+function showProgress({ doing = "", percent, printable }) {
+  byId("next").hidden = !printable;
   byId("working").hidden = !doing;
   byId("doing").textContent = doing;
   if (percent) byId("progress").value = percent;
@@ -60,23 +61,21 @@ async function follow(start) {
   const report = byId("report");
   asked = String(new URLSearchParams(new FormData(limits)));
   report.ariaBusy = "true";
-  showProgress("Working");
+  showProgress({ doing: "Working" });
   // One at a time, so that the server ends on the last question too.
   let news = await (sending = sending.then(() => number === latest && start()));
   const run = news.run;
-  let shown = false;
+  if (run) news = { doing: "Working" };
   while (number === latest) {
     running = run;
     showErrors(news);
+    showProgress(news);
     if (news.html) {
       report.innerHTML = news.html;
       report.ariaBusy = null;
-      shown = true;
     }
-    if (news.picture) byId("picture").innerHTML = news.picture;
-    if (!run || news.done || news.others?.length) return showProgress("");
-    showProgress(shown ? "Drawing the front" : "Working", news.percent);
-    news = await call(shown ? `${run}?shown` : run);
+    if (!news.doing) return;
+    news = await call(`${run}?seen=${encodeURIComponent(news.doing)}`);
   }
 }
 

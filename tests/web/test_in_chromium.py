@@ -1,0 +1,150 @@
+"""The page as a user meets it. One server and one browser serve all the steps, as each is slow to start."""
+
+import base64
+import shlex
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.support.browser import CHROMIUM, DRIVER, driven_browser, needs
+from tests.support.jobs import cli, cli_json, write
+from tests.support.page import JOB, TABLE, VALUES, served
+
+pytestmark = needs(CHROMIUM, DRIVER)
+ENTER = "\ue007"
+MARKUP = "<i id=x>&amp;'"
+DROP = """const transfer = new DataTransfer();
+for (const [name, text] of Object.entries(arguments[0])) transfer.items.add(new File([text], name));
+dispatchEvent(new DragEvent("drop", {dataTransfer: transfer, cancelable: true}));"""
+UNLABELLED = (
+    "return [...document.querySelectorAll('input, select')].filter((each) => !each.labels.length).length"
+)
+
+
+class User:
+    def __init__(self, browser, address, folder):
+        self.browser, self.address, self.folder = browser, address, folder
+
+    def __getitem__(self, id):
+        return self.browser.find_element("id", id)
+
+    def until(self, condition):
+        from selenium.common import WebDriverException
+        from selenium.webdriver.support.wait import WebDriverWait
+
+        return WebDriverWait(self.browser, 60, 0.05, [WebDriverException]).until(lambda _: condition())
+
+    def reads(self, text):
+        self.until(lambda: text in self.browser.execute_script("return document.body.innerText"))
+        assert not self.browser.find_elements("id", "x")
+        assert not self.browser.execute_script(UNLABELLED)
+
+    def drops(self, files):
+        self.browser.get(self.address)
+        self.browser.execute_script(DROP, files)
+
+    def types(self, path, text):
+        self.browser.execute_script("arguments[0].select?.()", field := self[f"text:{path}"])
+        field.send_keys(text)
+
+    def waits_for_answer(self):
+        self.until(lambda: self["next"].is_displayed() and not self["working"].is_displayed())
+
+    def downloads(self, id, name):
+        self[id].send_keys(ENTER)
+        self.until((self.folder / name).exists)
+        return self.folder / name
+
+
+@pytest.fixture(scope="module")
+def user(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("downloads")
+    with (
+        served(folder=tmp_path_factory.mktemp("server")) as (_, address),
+        driven_browser(tmp_path_factory.mktemp("profile")) as browser,
+    ):
+        browser.execute_cdp_cmd(
+            "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(folder)}
+        )
+        yield User(browser, address, folder)
+
+
+def test_from_a_table_to_the_sheet(user, tmp_path, monkeypatch):
+    browser, table = (
+        user.browser,
+        TABLE.replace("Counter", MARKUP).replace("face", MARKUP).replace("lathe", MARKUP),
+    )
+    browser.get(user.address)
+    user["files"].send_keys(str(write(tmp_path, table, "today.csv")))
+    user.reads("the column 'interval' is missing")
+
+    user["column:7"].send_keys("today's counter")
+    user["again"].send_keys(ENTER)
+    user.reads(f"Measured time of {MARKUP}")
+    for path, text in (VALUES | {"heads.mill.measured_time": "5", "name": MARKUP}).items():
+        user.types(path.replace("lathe", MARKUP), text)
+    user.types("currency", "EUR" + ENTER)
+    user.reads("but today's cuts")
+    assert "is 5 s" in user["error:heads.mill.measured_time"].text
+    assert browser.switch_to.active_element == user["text:heads.mill.measured_time"]
+    assert user["text:line.cost_per_minute"].get_property("value") == "120"
+
+    user.types("heads.mill.measured_time", "60" + ENTER)
+    user.waits_for_answer()
+    for text in ("Cash:", "Capacity:", "The way to the optimum", "What to change for the optimum"):
+        user.reads(text)
+    assert browser.find_elements("css selector", "#picture polyline")
+
+    user.types("allow.speed", "fast" + ENTER)
+    user.until(lambda: "not a number" in user["error:allow.speed"].text)
+    user.types("allow.speed", "5" + ENTER)
+    user.reads("speed -25% to +5%")
+    user.types("line.min_parts_per_hour", "today")
+    user.types("objective", "time")
+    user.types("trial", "1")
+    browser.find_element("name", "hold").send_keys(" ")
+    for text in ("Held: keeping", "Trial:", "least time", "The job requires"):
+        user.reads(text)
+    user.waits_for_answer()
+
+    user["next"].send_keys(ENTER)
+    user.until(lambda: browser.find_element("partial link text", "Held plan")).send_keys(ENTER)
+    user.reads("Setter's sheet: held plan")
+    browser.switch_to.frame(user["sheet"])
+    user.reads(MARKUP)
+    browser.execute_script("window.print = () => { document.title = 'printed'; }")
+    browser.switch_to.default_content()
+    user["print"].send_keys(ENTER)
+    assert browser.execute_script("return frames[0].document.title") == "printed"
+    plan, job = user.downloads("plan-csv", "plan.csv"), user.downloads("job", "today-job.xlsx")
+    monkeypatch.chdir(job.parent)
+    words = shlex.split(user["command"].text)[1:-2]
+    assert cli(*words, "--format", "csv").stdout.splitlines() == plan.read_text().splitlines()
+    assert cli_json(*words)["objective"] == "time"
+    browser.get(user["sheet"].get_property("src"))
+    assert base64.b64decode(browser.print_page()).startswith(b"%PDF")
+    assert [each for each in browser.get_log("browser") if each["source"] != "network"] == []
+
+
+def test_the_example_a_dropped_job_and_the_guards(user, tmp_path):
+    browser = user.browser
+    browser.get(user.address)
+    user["example"].send_keys(ENTER)
+    user.until(lambda: user["go"]).send_keys(ENTER)
+    user.reads("Cash:")
+    fetched = browser.execute_script(
+        "return performance.getEntriesByType('resource').map((each) => each.name)"
+    )
+    assert fetched and all(each.startswith(user.address) for each in fetched)
+    assert browser.execute_script("return document.referrer") == ""
+    inline = "document.body.append(Object.assign(document.createElement('script'), {text: 'window.ran = 1'}))"
+    assert browser.execute_script(f"{inline}; return window.ran") is None
+
+    user.drops({"line.yaml": JOB.replace("today.csv", str(write(tmp_path, TABLE, "today.csv")))})
+    user.reads("was not dropped with it")
+    browser.execute_script(DROP, {"today.csv": TABLE})
+    user.reads("The job is complete")
+
+    browser.get(f"http://{urlsplit(user.address).netloc}/")
+    user.reads("Open the whole address")
+    browser.get_log("browser")  # empties it
