@@ -160,16 +160,34 @@ def limits():
                 print(f"| {size}, {name} | {seconds:.1f} s | {memory:.0f} MB | {status} |")
 
 
+def studies():
+    print("| job | solve | solve --explain | check | sweep | front |")
+    with tempfile.TemporaryDirectory() as folder:
+        for job in sorted((ROOT / "jobs").glob("*.yaml")):
+            plan = Path(folder, "plan.json")
+            plan.write_text(json.dumps(tevg.solve(tevg.load(job)).to_dict()))
+            check = ["check", job] if job.stem == "today" else ["check", job, plan]
+            runs = [
+                process(*each, runs=3)
+                for each in (
+                    ["solve", job],
+                    ["solve", job, "--explain"],
+                    check,
+                    ["sweep", job],
+                    ["front", job],
+                )
+            ]
+            assert all(status == "0" for *_, status in runs)
+            print(f"| {job.name} | {' | '.join(f'{seconds:.2f}' for seconds, *_ in runs)} |")
+
+
 def commands():
     print("| command | time | memory |")
     with tempfile.TemporaryDirectory() as folder:
         for number in range(200):
             shutil.copy(ROOT / "jobs" / "line.yaml", Path(folder, f"line-{number}.yaml"))
         for arguments, runs in (
-            *(
-                (["solve", f"{name}.yaml"], 11)
-                for name in ("line", "gearbox-heads", "cam-automatic", "cnc-line")
-            ),
+            (["check", "today.yaml", "--trial", 3], 5),
             (["check", "line.yaml", "jobs/line-today.csv"], 5),
             (["solve", CASES / "speed-1000.yaml"], 5),
             (["sweep", "--vary", "changeover.stop_time=0.05:5:0.05"], 5),
@@ -213,6 +231,7 @@ PARTS = {
         mixes,
         scaling,
         limits,
+        studies,
         commands,
         release,
         paper,

@@ -1,4 +1,4 @@
-"""This tree against the release of format version 1, taking turns so that both meet the same load."""
+"""This tree against the last release, taking turns so that both meet the same load."""
 
 import compileall
 import statistics
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tests.benchmarks.timing import CASES, ROOT, process
 
-RELEASE = "b4cd63b"
+RELEASE = "2117159"
 SOLVE = """
 import sys, time, tevg
 job, times = tevg.load(sys.argv[1]), []

@@ -6,6 +6,7 @@ import math
 import pytest
 from pytest import approx
 
+import tevg
 from tests.support.agreement import (
     assert_agrees,
     assert_agrees_with_brute_force,
@@ -13,7 +14,7 @@ from tests.support.agreement import (
     optimum,
 )
 from tests.support.jobs import assert_same_plan, drill, first_tool, station
-from tests.support.lines import solve, tools_of
+from tests.support.lines import load, solve, tools_of
 from tests.support.machines import machine_line, small_line, with_required_output
 from tests.support.variations import on_steps, split, with_cuts, with_feed_boxes, with_sisters
 
@@ -100,3 +101,10 @@ def test_the_cut_that_wears_the_tool_less_is_sped_up():
     assert (hard["wear_share"], soft["wear_share"]) == approx((2 / 3, 1 / 3), rel=1e-5)
     minutes = 1e6 / hard["speed"] ** 4
     assert math.isclose(minutes * hard["feed_rate"] / 30, 400 / hard["wear_share"], rel_tol=1e-6)
+
+
+def test_too_many_equal_cuts_on_rpm_steps_alone_are_refused_with_a_fix_that_works():
+    job = split_evenly(machine_line(0, "stations", heads=1, tools=3, intervals=12, steps=19), 12)
+    with pytest.raises(tevg.JobError, match=r"tools\.drill-3.*add line\.feed_rate_step"):
+        tevg.solve(load(on_steps(job, rpm_step=10)))
+    assert solve(on_steps(job, rpm_step=10, feed_rate_step=5))["status"] == "optimal"
