@@ -77,6 +77,20 @@ def test_each_plan_comes_from_the_command_that_is_named(from_file, tmp_path):
         assert cli_json(*shlex.split(command_for(checked, result))[1:])["value"] == approx(result.value)
 
 
+def test_a_long_command_stays_on_one_line_to_be_pasted(tmp_path):
+    job = write(tmp_path, SHOP)
+    command = f"tevg solve {shlex.quote(str(job))} --objective tool-cost --set line.min_parts_per_hour=today"
+    assert f"\n  {command}\n" in cli("check", job).stdout
+
+
+def test_changes_that_save_nothing_are_called_needless(tmp_path):
+    # The cycle is fixed and the counter cannot move, so another speed only adds life to spare.
+    line, changeover = {"cycle_time": 1}, {"intervals": [400]}
+    text = words(write(tmp_path, shop(line=line, changeover=changeover)))
+    assert "What to change for the optimum" in text
+    assert "no saving in cost per part. Its changes are not needed" in text
+
+
 def test_todays_failures_are_priced_and_shown(tmp_path):
     job = write(tmp_path, SHOP | {"heads": [cnc(tool(breaks_every=1000, failure_cost=46))]})
     assert cli_json("check", job)["breakdown"]["cost"]["failures"] == approx((46 + 4) / 1000)
@@ -119,3 +133,19 @@ def test_the_first_screen_fits_80_columns(tmp_path, monkeypatch):
     lines = cli("check", write(tmp_path, SHOP, "line.yaml").name, "--trial=2").stdout.splitlines()
     assert max(map(len, lines)) <= 80
     assert lines.index("Side by side") < 16 and lines.index("The way to the optimum") < 36
+
+
+def test_a_cut_with_no_diameter_changes_its_speed_and_feed(tmp_path):
+    today = {"rpm": None, "feed_rate": None, "speed": 180, "feed": 0.25, "time": "12 s"}
+    path = write(tmp_path, shop(cnc(tool(today=today, stroke=None, diameter=None))))
+    changes = {each["setting"]: each["today"] for each in cli_json("check", path)["changes"]}
+    assert changes.keys() - {"interval"} == {"speed", "feed"}
+    assert (changes["speed"], changes["feed"]) == approx((180, 0.25))
+    table = words(path).split("What to change")[1].split("Commands")[0]
+    assert "mm/rev" in table
+    assert "rpm" not in table
+
+
+def test_the_allowance_is_not_claimed_for_a_tool_that_has_its_own_limit(tmp_path):
+    path = write(tmp_path, shop(cnc(tool(), tool("bore", rpm={"max": 9000}))))
+    assert "speed -25% to +15% for some tools, feed -25% to +10%," in words(path)
