@@ -123,6 +123,7 @@ def test_a_life_cut_very_short_changes_neither_estimates_nor_intervals():
         assert [more[key], *more["ci95"][key]] == approx([plain[key], *ends], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_estimates_and_intervals_hold_in_simulation():
     share, refused, figures = simulate(*STUDIES["speed"], runs=100)
     assert share > 0.2 and not refused

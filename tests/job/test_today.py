@@ -70,7 +70,8 @@ TWINS = {
     ),
     "stated life": (shop(cnc(tool(life={"parts": 900}))), twin(cnc(plain(parts=900, max_interval=None)))),
     "own ranges": (shop(cnc(tool(rpm=[500, 2000]))), twin(cnc(plain(rpm=[500, 2000])))),
-    "own max": (shop(cnc(tool(rpm={"max": 2000}))), twin(cnc(plain(rpm=[750, 2000])))),
+    "a high top speed": (shop(cnc(tool(rpm={"max": 2000}))), twin(cnc(plain(rpm=[750, 1150])))),
+    "a low top speed": (shop(cnc(tool(rpm={"max": 1020}))), twin(cnc(plain(rpm=[750, 1020])))),
     "allow beside own ranges": (
         shop(cnc(tool(rpm=[500, 2000])), allow={"speed": "5%"}, line={"cost_per_minute": 200}),
         twin(cnc(plain(rpm=[500, 1050])), line={"cost_per_minute": 200}),

@@ -147,5 +147,5 @@ def test_a_cut_with_no_diameter_changes_its_speed_and_feed(tmp_path):
 
 
 def test_the_allowance_is_not_claimed_for_a_tool_that_has_its_own_limit(tmp_path):
-    path = write(tmp_path, shop(cnc(tool(), tool("bore", rpm={"max": 9000}))))
+    path = write(tmp_path, shop(cnc(tool(), tool("bore", rpm=[500, 9000]))))
     assert "speed -25% to +15% for some tools, feed -25% to +10%," in words(path)

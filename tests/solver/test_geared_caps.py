@@ -26,6 +26,7 @@ def test_caps_are_proven_on_fine_steps(name):
     assert_sound(job, result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("steps", [{"rpm_step": 20}, {"feed_rate_step": 5}], ids=["free rate", "free speeds"])
 def test_caps_that_bind_equal_scip(steps, seed):

@@ -22,6 +22,7 @@ def limited(job, seed):
     return with_limit(job, random.Random(seed).random()) if solve(job)["heads"] else job
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("caps", [False, True])
 @pytest.mark.parametrize("shared", [False, True])
 @pytest.mark.parametrize("seed", range(16))
@@ -30,6 +31,7 @@ def test_odd_lines(seed, shared, caps):
     assert_agrees(limited(job, seed) if seed % 2 else job)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_shop_lines_with_caps_that_bind(seed):
     job = with_caps(
@@ -82,6 +84,7 @@ def test_optimum_equals_scips(kind, seed):
     assert_agrees(small_job(seed, kind))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @each_kind
 def test_a_limit_with_shared_stops_ceilings_and_scatter(kind, objective):
@@ -89,6 +92,7 @@ def test_a_limit_with_shared_stops_ceilings_and_scatter(kind, objective):
     assert assert_agrees(with_required_output(job | {"objective": objective}))["status"] == "optimal"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40, 48))
 @pytest.mark.parametrize("kind", ["gearbox", "lathe", "cams", "stations"])
 def test_caps_under_one_drive_or_in_a_station_are_exact(kind, seed):
@@ -96,12 +100,14 @@ def test_caps_under_one_drive_or_in_a_station_are_exact(kind, seed):
     assert_agrees(job)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(71, 77))
 @pytest.mark.parametrize("kind", ["steps", "rounded", "drives", "lathe", "cams", "mixed"])
 def test_caps_on_other_geared_heads_are_exact(kind, seed):
     assert_agrees(small_job(seed, kind, caps="any"))
 
 
+@pytest.mark.slow
 @each_kind
 def test_a_tool_that_cannot_last_leaves_no_plan(kind):
     assert assert_agrees(machine_line(0, kind, spoiled=True))["status"] == "infeasible"

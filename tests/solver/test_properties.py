@@ -27,6 +27,7 @@ def line(seed, caps=True):
     raise AssertionError("no line with a plan")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_order_does_not_matter(seed):
     job, rng = line(seed), random.Random(seed)
@@ -40,6 +41,7 @@ def test_order_does_not_matter(seed):
     assert solve(shuffled)["value"] == approx(solve(job)["value"], rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1e-6, 1e7])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_currency_does_not_matter(seed, factor):
@@ -80,6 +82,7 @@ def loosenings(job):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_loosening_never_raises_the_optimum(seed):
     job = line(seed)

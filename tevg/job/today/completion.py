@@ -225,14 +225,18 @@ class _Completion:
         )
 
     def _changes(self, each: Running, key: str, own_keys: tuple[str, str]) -> Range:
-        """At each end: what is stated, or else the usual, unless the tool's own range has that end."""
+        """At each end: what is stated, or else the usual, unless the tool has a whole range of its own.
+
+        A lone end, such as a spindle's top speed, says nothing of how far the tool may move from today.
+        """
         steps = each.rpm_steps if key == "speed" else feed_steps(each.tool, each.cut)
         ranges = (getattr(edge, name) for edge in each.cut.cutting_edges for name in own_keys)
         own = [span for span in (steps, *ranges) if span]
+        whole = any(span[0] for span in own) and any(span[-1] for span in own)
 
         def end(side: int) -> float | None:
             stated = (getattr(allow, key)[side] for allow in self._stated(each.cut))
-            usual = None if any(span[-side] for span in own) else USUAL_CHANGES[key][side]
+            usual = None if whole else USUAL_CHANGES[key][side]
             return next((change for change in stated if change is not None), usual)
 
         return Range(None, None) if key == "feed" and each.pitch else Range(end(0), end(1))
