@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq, minimize, root
+from scipy.optimize import brentq, minimize
 from scipy.special import chdtri, erfcx, log_ndtr, stdtrit
 
 from tevg.model.spread import LN_2, Distribution
@@ -24,6 +24,7 @@ Flags = NDArray[np.bool_]
 
 NO_ERROR = 1e-7  # a residual below this is rounding
 _MOST_DOUBLINGS = 30
+_MOST_NEWTON_STEPS = 30
 
 
 class Regression(NamedTuple):
@@ -105,7 +106,7 @@ class Likelihood:
         scales, axes = np.linalg.eigh(curvature)
         basis = directions @ axes / np.sqrt(np.maximum(scales, 1e-15 * scales.max()))
 
-        @lru_cache(maxsize=1)  # SciPy asks for the three at each point in turn
+        @lru_cache(maxsize=1)  # the three are asked for at each point in turn
         def at(*step: float) -> tuple[float, Floats, Floats]:
             return self._loss(start + basis @ step)
 
@@ -119,8 +120,11 @@ class Likelihood:
             return basis.T @ at(*step)[2] @ basis
 
         # The loss is convex, so any root of its gradient is the least. The slower method always finds it.
-        origin = np.zeros(basis.shape[1])
-        step = root(gradient, origin, jac=hessian).x
+        step = origin = np.zeros(basis.shape[1])
+        for _ in range(_MOST_NEWTON_STEPS):
+            if not (np.abs(gradient(step)).max() > 1e-10 and loss(step) < math.inf):
+                break
+            step = step - np.linalg.lstsq(hessian(step), gradient(step))[0]
         if not np.abs(gradient(step)).max() < 1e-6:
             step = minimize(loss, origin, method="trust-exact", jac=gradient, hess=hessian, tol=1e-7).x
         return loss(step), start + basis @ step
