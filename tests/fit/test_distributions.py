@@ -11,7 +11,7 @@ from scipy import optimize, stats
 
 from tests.benchmarks.fit_coverage import STUDIES, choices, simulate
 from tests.fit.test_fit_records import LOG, codes, csv, fit
-from tests.support.jobs import JOBS, cli
+from tests.support.jobs import JOBS, cli, cli_json, drill, first_tool, one_head, write
 from tevg.fit.regression import regress
 
 SHUFFLED = np.random.default_rng(0).permutation(60)
@@ -188,3 +188,35 @@ def test_weibull_estimates_and_intervals_hold_in_simulation():
 @pytest.mark.parametrize("truth", ["lognormal", "weibull", "random"])
 def test_a_long_log_mostly_shows_its_law(truth):
     assert choices(truth, 100, math.inf, runs=25)[truth] >= 0.8
+
+
+def solved_with(block, folder, intervals, **keys):
+    tool = drill(**{"speed": None, "failure_cost": 20} | keys | block)
+    job = one_head(tool, changeover={"intervals": intervals, "stop_time": 0})
+    return cli_json("solve", write(folder, job))
+
+
+@pytest.mark.parametrize("system", ["metric", "inch"])
+def test_pasted_breakages_allow_the_setting_at_which_they_were_seen(system, tmp_path):
+    options = "--by", "tool", "--diameter", "3.3 mm", "--system", system
+    block = shown((JOBS / "life-breakages.csv").read_text(), *options)[1][-1]
+    result = solved_with(block, tmp_path, [1000], diameter=3.3, rpm={"steps": [2000, 2800]}, feed=0.06)
+    assert block["breaks_every"] and first_tool(result)["rpm"] == 2800
+
+
+def test_a_shape_beyond_what_a_job_takes_is_pasted_as_the_most(tmp_path):
+    options = "--speed", "20", "--feed", "0.2", "--distribution", "weibull"
+    _, (block,) = shown("parts\n1000\n1001\n999\n1002\n1000\n998\n", *options)
+    result = solved_with(block, tmp_path, [900, 1000], speed=20, feed=0.2, failure_cost=1000)
+    assert (block["weibull"], first_tool(result)["interval"]) == (100, 900)
+
+
+def test_the_pasted_law_of_a_lathe_leads_to_its_known_interval(tmp_path):
+    """The law and the costs are those of the China Undergraduate Mathematical Contest in Modeling 1999, A."""
+    lives = stats.weibull_min(3.342, scale=597.3 / math.log(2) ** (1 / 3.342)).ppf(
+        (np.arange(1000) + 0.5) / 1000
+    )
+    _, (block,) = shown(log(lives), "--speed", "20", "--feed", "0.2")
+    costs = {"change_time": 0, "edge_cost": 1000, "failure_cost": 2000}
+    result = solved_with(block, tmp_path, list(range(380, 420)), speed=20, feed=0.2, **costs)
+    assert first_tool(result)["interval"] == 397

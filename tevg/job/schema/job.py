@@ -55,6 +55,7 @@ from tevg.text import quantities
 from tevg.text.quantities import System
 
 FORMAT_VERSION = 1
+MOST_SHAPE = 100  # of a Weibull life
 MOST_TOOLS = 10_000
 MOST_WINDOWS = 500_000
 MOST_LIMITS = 1_000
@@ -143,7 +144,7 @@ class ToolSpec(Strict):
     scatter: Annotated[float, quantity(quantities.SHARE, between(0, 5))] | None = optional(
         "The sigma of ln(life); needs a survival, or a price on failures."
     )
-    weibull: Annotated[float, quantity(quantities.NUMBER, between(0.1, 100))] | None = optional(
+    weibull: Annotated[float, quantity(quantities.NUMBER, between(0.1, MOST_SHAPE))] | None = optional(
         "In place of scatter: life is Weibull with this shape. The life law gives the median."
     )
     failure_time: Time | None = optional("The line time that one failure loses, its swap included.")

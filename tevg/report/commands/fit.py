@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from tevg.fit.failures import CLEAR_LEAD
 from tevg.fit.law import KINDS, Fit, Fits, MedianLaw
+from tevg.job.schema.job import MOST_SHAPE
 from tevg.model.tool_laws import TYPICAL_EXPONENTS
 from tevg.report.document import Block, Bullets, Cell, Code, Column, Document, Listing, Paragraph, figure
 from tevg.report.formats.plain import CsvRows
@@ -55,9 +56,11 @@ def _reference_law(fit: Fit) -> Iterator[str]:
         yield f"parts: {life:.{1 if life >= 100 else 2 if life >= 1 else 4}f}{remark}"
     else:
         yield f"minutes: {life * quantities.TIME.factors[fit.tests.life_unit]:.5g}{remark}"
+    # With breaks_every no plan goes above this setting, so rounding it down would rule it out.
+    digits = 12 if fit.breakage else 6
     for key in ("rpm" if "rpm" in fit.settings else "speed", "feed"):
         if key in fit.settings:
-            yield f"{key}: {fit.settings[key][0]:.6g}"
+            yield f"{key}: {fit.settings[key][0]:.{digits}g}"
         else:
             yield f"# {key}: fill in the one at which these lives were seen, in {unit_labels(fit)[key]}"
     typical = [n for n, _ in TYPICAL_EXPONENTS.values()]
@@ -67,7 +70,10 @@ def _reference_law(fit: Fit) -> Iterator[str]:
 def _failure_keys(fit: Fit) -> Iterator[str]:
     if fit.law and fit.law.spread:
         key, value = fit.law.spread.in_job
-        yield f"{key}: {round(value, 3):g}"
+        if key == "weibull" and value > MOST_SHAPE:
+            yield f"{key}: {MOST_SHAPE}  # the most that a job takes; the lives are closer together still"
+        else:
+            yield f"{key}: {round(value, 3):g}"
     if fit.breaks_every:
         yield f"breaks_every: {max(1, round(fit.breaks_every))}"
     elif fit.breakage:
