@@ -104,3 +104,20 @@ def test_each_row_of_a_front_is_the_best_at_its_time(kind, tmp_path):
 def test_the_papers_method_refuses_a_price_by_name():
     with pytest.raises(tevg.JobError, match=r"tools\.drill.*no price on failures"):
         tevg.solve(load(one_head(drill(failure_time=5))), method="paper")
+
+
+def test_a_low_survival_does_not_let_a_priced_risk_pass_one_half():
+    tool = first_tool(solve(fixed_drill(weibull=1.1, survival=0.2, failure_cost=0)))
+    assert (tool["interval"], tool["risk"]) == (1000, approx(0.5))
+
+
+def test_a_shape_that_looks_like_a_scatter_is_doubted():
+    (doubt,) = load(fixed_drill(weibull=0.3, failure_cost=5)).warnings
+    assert "write `scatter`" in doubt.message
+
+
+def test_steps_above_the_setting_of_the_breakages_are_explained_by_it(tmp_path):
+    life = {"law": "reference", "n": 0.25, "parts": 5000, "rpm": 500, "feed": 0.2}
+    tool = drill(speed=None, rpm={"steps": [600, 700]}, feed=0.2, life=life, breaks_every=900, failure_cost=5)
+    said = str(cli_json("solve", write(tmp_path, one_head(tool)), status=3))
+    assert "its breaks_every was seen" in said and "tap" not in said

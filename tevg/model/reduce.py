@@ -150,6 +150,8 @@ def _slides(head: HeadSpec, cuts: list[Cut], steps: list[Steps | None]) -> Itera
 def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec, granted: float) -> Tool:
     change_time = 0.0 if tool.sister else tool.change_time / job.changeover.crew
     survival, minutes = tool.survival or job.changeover.survival, tool.failure_time or 0.0
+    if survival and tool.is_priced:
+        survival = max(survival, 0.5)  # a price never buys a risk above one half
     spread = Spread("lognormal", tool.scatter) if tool.scatter else None
     spread = Spread("weibull", 1 / tool.weibull) if tool.weibull else spread
     failure = Failure(minutes, (tool.failure_cost or 0.0) + job.line.cost_per_minute * minutes)

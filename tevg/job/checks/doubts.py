@@ -171,6 +171,9 @@ def _cutting_doubts(tool: ToolSpec, system: System) -> Iterator[tuple[str, str]]
             yield key, message
     if tool.scatter and tool.scatter < _LEAST_SCATTER:
         yield "scatter", f"is read as {tool.scatter:.3g}, which leaves almost no margin; 30% is 0.3"
+    if tool.weibull and tool.weibull < 1:
+        fault = f"a shape of {tool.weibull:.3g} means that new tools fail more often than worn ones"
+        yield "weibull", f"{fault}; if it is the sigma of ln(life), write `scatter` for `weibull`"
 
 
 def _is_hss(tool: ToolSpec, speed: float) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from tevg.job.schema.steps import HELD, MOST_STEPS, EvenSteps, EvenStepsAndOne, Steps
 from tevg.model.gearing import freed, stepped_settings
+from tevg.model.laws import BREAKS
 from tevg.model.line import LOADS, Cut, Head, Line
 from tevg.solver.cutting.region import EASED, Region
 from tevg.solver.diagnosis.probes import quickest_plan
@@ -67,7 +68,10 @@ def _needs(cut: Cut, head: Head, line: Line) -> str:
     speeds = [f"{least:.4g}" if least > 0.1 else "up", f"{float(f'{most:.4g}'):g}" if most < 1e7 else "any"]
     feeds = dict.fromkeys(quantities.FEED.show(end, line.system) for end in cut.spans()[1])
     geared = f", in the ratio {cut.ratio:.6g} to drive {cut.drive.name}" if cut.drive else ""
-    return f"{cut.label} needs {' to '.join(dict.fromkeys(speeds))} rpm at {' to '.join(feeds)}{geared}"
+    needs = f"{cut.label} needs {' to '.join(dict.fromkeys(speeds))} rpm at {' to '.join(feeds)}{geared}"
+    if any(limit.key == BREAKS for limit in cut.limits):
+        return f"{needs}, and may not go above the setting at which its breaks_every was seen"
+    return needs
 
 
 def described(small: Line) -> tuple[str, str]:
@@ -85,7 +89,7 @@ def described(small: Line) -> tuple[str, str]:
     if len(cuts) > len(needs):
         needs.append(f"so do {len(cuts) - len(needs)} more")
     message = f"no setting suits: {'; '.join(needs)}; but {'; '.join(offers[: 2 * _MOST_NAMED])}"
-    if any(cut.has_fixed_feed and cut.is_geared for cut in cuts):
+    if any(limit.key in ("pitch", "tpi") for cut in cuts if cut.is_geared for limit in cut.limits):
         message += ". A tap's feed must match its pitch exactly, unless it has `float`"
     if len(small.heads) == 1:
         return cuts[0].path if len(cuts) == 1 else small.heads[0].path, message
