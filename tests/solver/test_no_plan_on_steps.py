@@ -148,3 +148,12 @@ def test_a_fix_that_is_not_enough_is_called_partial(tmp_path):
     for job in (one_head(*tools), too_slow):
         first = cli_json("solve", write(tmp_path, job), status=3)["reasons"][0]
         assert "partial fix" in first["message"] and "that works" not in first["message"]
+
+
+def test_the_rpm_that_a_tool_needs_is_exact_where_it_has_no_speed_range(tmp_path):
+    """Its life is longest at its least feed, where it lasts the interval at just 750 rpm."""
+    life = {"law": "reference", "n": 0.25, "y": 0.5, "parts": 100, "rpm": 750, "feed": 0.1}
+    tool = drill(speed=None, rpm={"steps": [800, 1200]}, feed=[0.1, 0.2], life=life)
+    job = one_head(tool, changeover={"intervals": [100]})
+    (reason,) = cli_json("solve", write(tmp_path, job), status=3)["reasons"]
+    assert "needs up to 750 rpm" in reason["message"]

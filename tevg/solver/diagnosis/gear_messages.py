@@ -15,7 +15,7 @@ from tevg.text import quantities
 from tevg.text.quantities import rpm_at
 
 _MOST_NAMED = 6
-_RATES = 200
+_RATES, _ZOOMS = 200, 3
 
 
 def seconds(minutes: float) -> str:
@@ -57,14 +57,23 @@ def _offered(steps: Steps, kind: quantities.Quantity, line: Line) -> str:
 def _needs(cut: Cut, head: Head, line: Line) -> str:
     """The rpm and the feed at which it lasts the shortest interval, were its spindle free.
 
-    The ends of the rpm are read off `_RATES` feed rates across its window. They serve the message alone.
+    Each end of the rpm is read off `_RATES` feed rates across its window, and again about the best of them.
     """
     region, needed = Region([freed(cut)], EASED), np.full(_RATES, math.log(line.intervals[0]))
     cuts = np.zeros(_RATES, dtype=np.intp)
     (low,), (high,) = region.windows(cuts[:1], needed[:1])
     low, high = max(low, math.log(head.min_rate or 1e-99)), min(high, math.log(head.max_rate or 1e99))
-    slowest, fastest = region.lasting_speeds(cuts, np.linspace(low, high, _RATES), needed)
-    least, most = (rpm_at(math.exp(u), cut.diameter) for u in (slowest.min(), fastest.max()))
+
+    def end(is_top: bool) -> float:
+        first, last = low, high
+        for _ in range(_ZOOMS):
+            rates = np.linspace(first, last, _RATES)
+            log_speeds = region.lasting_speeds(cuts, rates, needed)[is_top]
+            best = int(log_speeds.argmax() if is_top else log_speeds.argmin())
+            first, last = rates[max(best - 1, 0)], rates[min(best + 1, _RATES - 1)]
+        return rpm_at(math.exp(log_speeds[best]), cut.diameter)
+
+    least, most = end(False), end(True)
     speeds = [f"{least:.4g}" if least > 0.1 else "up", f"{float(f'{most:.4g}'):g}" if most < 1e7 else "any"]
     feeds = dict.fromkeys(quantities.FEED.show(end, line.system) for end in cut.spans()[1])
     geared = f", in the ratio {cut.ratio:.6g} to drive {cut.drive.name}" if cut.drive else ""
