@@ -7,6 +7,7 @@ import numpy as np
 
 from tevg.job.schema.steps import HELD, MOST_STEPS, EvenSteps, EvenStepsAndOne, Steps
 from tevg.model.gearing import freed, stepped_settings
+from tevg.model.laws import BREAKS
 from tevg.model.line import LOADS, Cut, Head, Line
 from tevg.solver.cutting.region import EASED, Region
 from tevg.solver.diagnosis.probes import quickest_plan
@@ -14,7 +15,7 @@ from tevg.text import quantities
 from tevg.text.quantities import rpm_at
 
 _MOST_NAMED = 6
-_RATES = 200
+_RATES, _ZOOMS = 200, 3
 
 
 def seconds(minutes: float) -> str:
@@ -56,18 +57,30 @@ def _offered(steps: Steps, kind: quantities.Quantity, line: Line) -> str:
 def _needs(cut: Cut, head: Head, line: Line) -> str:
     """The rpm and the feed at which it lasts the shortest interval, were its spindle free.
 
-    The ends of the rpm are read off `_RATES` feed rates across its window. They serve the message alone.
+    Each end of the rpm is read off `_RATES` feed rates across its window, and again about the best of them.
     """
     region, needed = Region([freed(cut)], EASED), np.full(_RATES, math.log(line.intervals[0]))
     cuts = np.zeros(_RATES, dtype=np.intp)
     (low,), (high,) = region.windows(cuts[:1], needed[:1])
     low, high = max(low, math.log(head.min_rate or 1e-99)), min(high, math.log(head.max_rate or 1e99))
-    slowest, fastest = region.lasting_speeds(cuts, np.linspace(low, high, _RATES), needed)
-    least, most = (rpm_at(math.exp(u), cut.diameter) for u in (slowest.min(), fastest.max()))
+
+    def end(is_top: bool) -> float:
+        first, last = low, high
+        for _ in range(_ZOOMS):
+            rates = np.linspace(first, last, _RATES)
+            log_speeds = region.lasting_speeds(cuts, rates, needed)[is_top]
+            best = int(log_speeds.argmax() if is_top else log_speeds.argmin())
+            first, last = rates[max(best - 1, 0)], rates[min(best + 1, _RATES - 1)]
+        return rpm_at(math.exp(log_speeds[best]), cut.diameter)
+
+    least, most = end(False), end(True)
     speeds = [f"{least:.4g}" if least > 0.1 else "up", f"{float(f'{most:.4g}'):g}" if most < 1e7 else "any"]
     feeds = dict.fromkeys(quantities.FEED.show(end, line.system) for end in cut.spans()[1])
     geared = f", in the ratio {cut.ratio:.6g} to drive {cut.drive.name}" if cut.drive else ""
-    return f"{cut.label} needs {' to '.join(dict.fromkeys(speeds))} rpm at {' to '.join(feeds)}{geared}"
+    needs = f"{cut.label} needs {' to '.join(dict.fromkeys(speeds))} rpm at {' to '.join(feeds)}{geared}"
+    if any(limit.key == BREAKS for limit in cut.limits):
+        return f"{needs}, and may not go above the setting at which its breaks_every was seen"
+    return needs
 
 
 def described(small: Line) -> tuple[str, str]:
@@ -85,7 +98,7 @@ def described(small: Line) -> tuple[str, str]:
     if len(cuts) > len(needs):
         needs.append(f"so do {len(cuts) - len(needs)} more")
     message = f"no setting suits: {'; '.join(needs)}; but {'; '.join(offers[: 2 * _MOST_NAMED])}"
-    if any(cut.has_fixed_feed and cut.is_geared for cut in cuts):
+    if any(limit.key in ("pitch", "tpi") for cut in cuts if cut.is_geared for limit in cut.limits):
         message += ". A tap's feed must match its pitch exactly, unless it has `float`"
     if len(small.heads) == 1:
         return cuts[0].path if len(cuts) == 1 else small.heads[0].path, message
