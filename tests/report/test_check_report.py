@@ -149,3 +149,11 @@ def test_a_cut_with_no_diameter_changes_its_speed_and_feed(tmp_path):
 def test_the_allowance_is_not_claimed_for_a_tool_that_has_its_own_limit(tmp_path):
     path = write(tmp_path, shop(cnc(tool(), tool("bore", rpm=[500, 9000]))))
     assert "speed -25% to +15% for some tools, feed -25% to +10%," in words(path)
+
+
+def test_a_hold_adds_the_plan_that_solve_gives():
+    arguments = JOBS / "today.yaml", "--hold", "heads.mill-1"
+    assert cli_json("check", *arguments)["held"]["value"] == cli_json("solve", *arguments)["value"]
+    text = " ".join(cli("check", *arguments).stdout.split())
+    assert "Held: keeping the settings of heads.mill-1" in text and "What to change for the held plan" in text
+    assert "today.yaml --hold heads.mill-1" in text
