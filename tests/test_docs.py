@@ -139,7 +139,7 @@ def test_every_link_resolves():
         found |= {(source, ROOT / file, anchor) for file, anchor in mentions}
     known = {page: anchors(page) for page in PAGES}
     for source, target, anchor in found:
-        assert target.exists() or target.name in ("page.md", "page.png"), (source, target)
+        assert target.exists(), (source, target)
         assert not anchor or anchor in known[target], (source, target, anchor)
 
 
