@@ -21,7 +21,9 @@ def keys_in(data, path=""):
 
 
 @pytest.mark.parametrize(
-    "job", sorted(STORED.glob("*/*.yaml")), ids=lambda job: f"{job.parent.name}/{job.stem}"
+    "job",
+    sorted([*STORED.glob("*/*.yaml"), *STORED.glob("*/*.xlsx")]),
+    ids=lambda job: f"{job.parent.name}/{job.stem}",
 )
 def test_job_result_and_plan_still_open(job):
     stored, now = json.loads(job.with_suffix(".json").read_text()), cli_json("solve", job)
