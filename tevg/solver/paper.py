@@ -17,7 +17,7 @@ from tevg.text import quantities
 from tevg.text.errors import JobError, Place, Problem
 
 
-class _Point(NamedTuple):
+class _Solved(NamedTuple):
     choice: Choice
     value: float
     time: float
@@ -72,7 +72,7 @@ class Paper:
         self._exact, self.table, self.watch = exact, exact.table, exact.watch
         self.objective, self.time = objective, time
 
-    def _best_at(self, multiplier: float, *ties: Weights) -> _Point:
+    def _best_at(self, multiplier: float, *ties: Weights) -> _Solved:
         """Problem B(lambda), over every cycle time."""
         table = self.table
         mixed = Weights(0.0, 0.0, np.zeros(len(table.high))).plus(self.objective, multiplier)
@@ -83,7 +83,7 @@ class Paper:
         if self.watch.trace:
             self._trace_steps(multiplier, stairs, mixed)
         choice = stairs.choice(int(values.argmin()))
-        point = _Point(choice, self.objective.of(choice, table), self.time.of(choice, table))
+        point = _Solved(choice, self.objective.of(choice, table), self.time.of(choice, table))
         self.watch.say(
             f"  best: t = {choice.cycle:.6g}, value = {point.value:.6g}, time per part = {point.time:.6g}"
         )
@@ -107,7 +107,7 @@ class Paper:
             )
 
     def solve(self, limit: float | None, *ties: Weights) -> Outcome:
-        within: _Point | None = None
+        within: _Solved | None = None
         lower_bound = 0.0
         try:
             beyond = self._best_at(1.0, *ties)

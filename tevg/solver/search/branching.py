@@ -115,8 +115,8 @@ class Branching:
         """Beside the coupled bound, or under condition E, that bound adds only what fresh prices tell."""
         space = self.space
         if space.obeys_e:
-            return space.is_priced and self._followed > _SHORT_SEARCH
-        return space.is_priced or not self._coupled
+            return space.is_continuous and self._followed > _SHORT_SEARCH
+        return space.is_continuous or not self._coupled
 
     def _worth_following(self, lower_bound: float) -> bool:
         if lower_bound >= self.incumbent.cutoff():

@@ -69,7 +69,7 @@ class CycleSearch:
         cells = cells[least[cells] < cutoff()]
         if (
             len(cells)
-            and space.is_priced
+            and space.is_continuous
             and len(space.table.intervals) > _FEW_LEVELS
             and not self._can_split(spans.where(cells))
         ):
@@ -81,7 +81,7 @@ class CycleSearch:
         if self._can_split(left):
             pieces = min(space.most_cells // len(cells), _MOST_PIECES)
             self._pending.append((self._working_bound, left.split(pieces)))
-        elif space.is_priced and self.incumbent.value < priced_for * (1 - _STALE):
+        elif space.is_continuous and self.incumbent.value < priced_for * (1 - _STALE):
             self._pending.append((self._working_bound, left))
         elif left.divisible and (space.path_is_exact or space.line.cycle_steps):
             # Branching gains nothing on an exact path, and its leaves need single steps of the cycle.

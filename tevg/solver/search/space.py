@@ -41,10 +41,10 @@ class SearchSpace:
         self.table, self.line, self.kinds = units.table, units.table.line, units.kinds
         self.rules = StopRules(self.line)
         self.obeys_e = all(kind.obeys_e for kind in self.kinds)
-        self.is_priced = any(kind.cycle_times is None for kind in self.kinds)
+        self.is_continuous = any(kind.cycle_times is None for kind in self.kinds)
         # Then the shortest path is the optimum itself at each cycle time, as in the paper.
         self.path_is_exact = self.obeys_e and not (
-            self.is_priced or self.line.shared_stops or self.rules.restrict
+            self.is_continuous or self.line.shared_stops or self.rules.restrict
         )
         if (times := units.cycle_times()) is not None:
             self.finest = Cells(times, times)
@@ -61,7 +61,7 @@ class SearchSpace:
         """As many as keep one batch of bounds quick and small."""
         arcs = len(self.goal.mix) * len(self.table.intervals) ** 2 * (self.rules.counted or 1)
         most = min(kind.most_cells for kind in self.kinds)
-        if self.is_priced:
+        if self.is_continuous:
             return max(2, min(most, 128, 8_000_000 // arcs))
         return max(8, min(most, 30_000_000 // arcs))
 

@@ -124,7 +124,7 @@ class Score(NamedTuple):
     value: float
 
 
-class _Problem(NamedTuple):
+class _PickedLine(NamedTuple):
     """The small line's solver, with weights that count the whole line and the penalty."""
 
     solver: Solver
@@ -136,7 +136,7 @@ class _Problem(NamedTuple):
 
 def _problem(
     today: Plan, pick: Pick, objective: Objective, watch: Watch, free_stops: bool
-) -> _Problem | None:
+) -> _PickedLine | None:
     line, small = today.line, cut_down(today, pick, free_stops)
     solver = prepare(small.line, objective, "exact", watch, diagnose=False)
     if isinstance(solver, Result):
@@ -156,7 +156,7 @@ def _problem(
 
     ties = (whole(name) for name in ("cost", "time") if name != objective)
     tied, added = solver.exact.with_ties(whole(objective), *ties)
-    return _Problem(
+    return _PickedLine(
         solver, whole(objective), penalised(whole("time"), "time"), penalised(tied, objective), added
     )
 

@@ -13,7 +13,7 @@ from tevg.solver.arrays import Bools, Floats, Ints, distinct, expanded
 from tevg.solver.cutting.gearing import Candidates, joined
 from tevg.solver.roots import ACCEPT
 from tevg.solver.units.geared.boxes import NARROWEST, Boxes, CappedSlide
-from tevg.solver.units.geared.packing import Packings, Terms, all_of, packings_in
+from tevg.solver.units.geared.packing import SpeedPicks, Terms, all_of, packings_in
 from tevg.solver.units.labels import unbeaten
 
 _RATE_PIECES, _ANGLE_PIECES = 16, 4
@@ -27,7 +27,7 @@ class Settings(NamedTuple):
     variant: Ints
     rate: Floats
     cycle: Floats
-    packings: Packings
+    packings: SpeedPicks
 
     def where(self, keep: Bools | Ints) -> "Settings":
         return Settings(self.variant[keep], self.rate[keep], self.cycle[keep], self.packings.where(keep))
@@ -88,7 +88,7 @@ class Narrowing:
 
 
 def _matched(
-    keys: tuple[Ints, Ints], times: tuple[Floats, Floats], some: Packings, rivals: Packings
+    keys: tuple[Ints, Ints], times: tuple[Floats, Floats], some: SpeedPicks, rivals: SpeedPicks
 ) -> Bools:
     """Whether each of `some` has a rival of its key, no slower and no costlier. Rivals run by key."""
     first, last = (np.searchsorted(keys[1], keys[0], side) for side in ("left", "right"))
@@ -99,7 +99,7 @@ def _matched(
     return np.bincount(own[beats], minlength=len(first)) > 0
 
 
-def _split(slide: CappedSlide, boxes: Boxes, hoped: Packings, terms: Terms) -> Boxes:
+def _split(slide: CappedSlide, boxes: Boxes, hoped: SpeedPicks, terms: Terms) -> Boxes:
     """The boxes of these packings: by angle if a packing leans on the range of angles, and else by rate."""
     alive = distinct(hoped.box)
     boxes, box = boxes.where(alive), np.searchsorted(alive, hoped.box)

@@ -38,7 +38,7 @@ class Terms(NamedTuple):
     share: Floats
 
 
-class Packings(NamedTuple):
+class SpeedPicks(NamedTuple):
     """`values` is [criterion, packing], `loads` [power or thrust, packing], and the rest [packing, cut]."""
 
     box: Ints
@@ -47,20 +47,20 @@ class Packings(NamedTuple):
     speeds: Floats
     columns: Ints
 
-    def where(self, keep: Bools | Ints) -> "Packings":
-        return Packings(
+    def where(self, keep: Bools | Ints) -> "SpeedPicks":
+        return SpeedPicks(
             self.box[keep], self.values[:, keep], self.loads[:, keep], self.speeds[keep], self.columns[keep]
         )
 
 
-def all_of(parts: list[Packings]) -> Packings:
+def all_of(parts: list[SpeedPicks]) -> SpeedPicks:
     axes = (0, 1, 1, 0, 0)
-    return Packings(
+    return SpeedPicks(
         *(np.concatenate(each, axis) for each, axis in zip(zip(*parts, strict=True), axes, strict=True))
     )
 
 
-class _Knapsacks:
+class _BoxKnapsacks:
     """One for each box. An item is held as a packing that is 0 for the cuts of other stages.
 
     Unless `every_speed`, only the speeds that are lightest under the terms' own share are items.
@@ -78,7 +78,7 @@ class _Knapsacks:
         order = np.argsort(items.box, kind="stable")
         self.items, self.stage = items.where(order), stage[order]
 
-    def _geared(self, train: GearTrain, speeds: Speeds) -> Packings:
+    def _geared(self, train: GearTrain, speeds: Speeds) -> SpeedPicks:
         gearing, boxes, offsets = self.slide.gearing, self.boxes, train.offsets[:, None]
         low, high = (
             speeds.low[0][:, train.cuts] - offsets - ACCEPT,
@@ -101,7 +101,7 @@ class _Knapsacks:
             keep &= weighted == np.minimum.reduceat(weighted, np.flatnonzero(starts))[np.cumsum(starts) - 1]
         return self._costed(train.cuts, box[keep], u[keep], top[keep], loads[:, keep])
 
-    def _free(self, position: int, speeds: Speeds) -> Packings:
+    def _free(self, position: int, speeds: Speeds) -> SpeedPicks:
         """For each column, the box of speeds that are the lightest somewhere in the box."""
         slides, (box, column) = self.slide.slides, np.nonzero(speeds.reached[:, position])
         cuts = np.full(len(box), self.slide.cuts[position])
@@ -121,7 +121,7 @@ class _Knapsacks:
         loads = np.min([slides.loads(cuts, x, u) for x in rates for u in ends], axis=0)
         return self._costed(np.array([position]), box, ends[0][:, None], column[:, None], loads)
 
-    def _costed(self, positions: Ints, box: Ints, u: Floats, top: Ints, loads: Floats) -> Packings:
+    def _costed(self, positions: Ints, box: Ints, u: Floats, top: Ints, loads: Floats) -> SpeedPicks:
         """A cut takes the `top` column that it lasts. If its risk is priced, it may take any below."""
         slide, terms = self.slide, self.terms
         speeds, columns = (
@@ -129,7 +129,7 @@ class _Knapsacks:
             np.zeros((len(box), len(slide.cuts)), dtype=np.intp),
         )
         speeds[:, positions], columns[:, positions] = u, top
-        items = Packings(box, np.zeros((terms.mix.shape[1], len(box))), loads, speeds, columns)
+        items = SpeedPicks(box, np.zeros((terms.mix.shape[1], len(box))), loads, speeds, columns)
         speed = np.arange(len(items.box))
         for position in positions:
             if terms.priced[position]:
@@ -146,7 +146,7 @@ class _Knapsacks:
                 items, speed = items.where(keep), speed[keep]
         return items
 
-    def solve(self, some: Ints, share: Floats, below: Floats | None = None) -> Packings:
+    def solve(self, some: Ints, share: Floats, below: Floats | None = None) -> SpeedPicks:
         """The best packings of these boxes that keep the load weighted by each box's `share`.
 
         Given `below`, which replaces the terms' `most` as [row, box], those that keep both loads.
@@ -191,7 +191,7 @@ class _Knapsacks:
         labels = labels.where(unbeaten(labels.problem, np.zeros(len(labels.time)), criteria))
         items, picks = self.items, own[labels.picks]
         values, loads = (each[..., picks].sum(axis=2) for each in (items.values, items.loads))
-        return Packings(
+        return SpeedPicks(
             some[labels.problem],
             values,
             loads,
@@ -200,19 +200,22 @@ class _Knapsacks:
         )
 
 
-def _best(slide: CappedSlide, boxes: Boxes, terms: Terms, thorough: bool) -> Packings:
+def _best(slide: CappedSlide, boxes: Boxes, terms: Terms, thorough: bool) -> SpeedPicks:
     """A weighted load is a relaxation: where its best packings keep both caps, they are the best.
 
     Elsewhere the weight moves, by halving, towards the cap that was broken. Few boxes outlast that, and
     in those the last weight leaves so little room that labels with two loads stay few.
     """
     share = terms.share[boxes.origin]
-    packings = _Knapsacks(slide, boxes, terms, every_speed=False).solve(np.arange(len(share)), share)
+    packings = _BoxKnapsacks(slide, boxes, terms, every_speed=False).solve(np.arange(len(share)), share)
     fits = packings.loads.max(axis=0, initial=0.0) <= _FULL
     if fits.all():
         return packings
     tight = distinct(packings.box[~fits])
-    knapsacks, found = _Knapsacks(slide, boxes.where(tight), terms, every_speed=True), [packings.where(fits)]
+    knapsacks, found = (
+        _BoxKnapsacks(slide, boxes.where(tight), terms, every_speed=True),
+        [packings.where(fits)],
+    )
     broken = packings.where(~fits)._replace(box=np.searchsorted(tight, packings.box[~fits]))
     share, ends = share[tight], np.tile([[0.0], [1.0]], len(tight))
     for _ in range(_HALVINGS if thorough else _HALVINGS // 3):
@@ -234,7 +237,7 @@ def _best(slide: CappedSlide, boxes: Boxes, terms: Terms, thorough: bool) -> Pac
     return packings.where(unbeaten(packings.box, np.zeros(len(packings.box)), packings.values))
 
 
-def packings_in(slide: CappedSlide, boxes: Boxes, terms: Terms, thorough: bool) -> Packings:
+def packings_in(slide: CappedSlide, boxes: Boxes, terms: Terms, thorough: bool) -> SpeedPicks:
     """By box. Unless `thorough`, some may be missed where both caps are all but used up."""
     count, parts = len(boxes.origin), []
     for some in np.array_split(np.arange(count), 1 + count * len(slide.cuts) ** 2 // _NUMBERS_AT_ONCE):

@@ -39,7 +39,7 @@ class BoxedSlide(NamedTuple):
     loads: Floats
 
 
-class _Options(NamedTuple):
+class _CostedModes(NamedTuple):
     """Modes that have one cost each, as [criterion, mode], and whose levels are stops."""
 
     modes: Modes
@@ -51,11 +51,11 @@ def _keep(values: Floats, most: Floats) -> Bools:
     return keeps
 
 
-def _in_order(parts: list[_Options]) -> tuple[_Options, Ints]:
+def _in_order(parts: list[_CostedModes]) -> tuple[_CostedModes, Ints]:
     """As one list in the order of `Modes`, with each option's place in the parts."""
     modes = Modes.joined([part.modes for part in parts])
     order = np.lexsort((modes.cycle, modes.stage, modes.variant))
-    return _Options(modes.where(order), np.hstack([part.costs for part in parts])[:, order]), order
+    return _CostedModes(modes.where(order), np.hstack([part.costs for part in parts])[:, order]), order
 
 
 def _others(modes: Modes, own: Ints, values: Floats) -> Floats:
@@ -194,7 +194,7 @@ class TabledRelaxation(ModeRelaxation):
             keep[order] &= np.arange(len(order)) - np.searchsorted(slide, slide) < _GUESSED_MODES
         return own[keep], most[:, keep]
 
-    def _offer_of(self, options: _Options, stops: Ints, allowances: Floats, slow: Floats) -> Offer | None:
+    def _offer_of(self, options: _CostedModes, stops: Ints, allowances: Floats, slow: Floats) -> Offer | None:
         modes, costs = options
         slides_met = np.bincount(modes.variant, run_starts(modes.variant) | run_starts(modes.stage))
         own = np.flatnonzero(slides_met[modes.variant] == self._slide_counts[modes.unit])
@@ -204,7 +204,7 @@ class TabledRelaxation(ModeRelaxation):
             return self._offer(modes, stops, modes.unit, modes.cycle, costs, own[:, None])
         return self._combined(modes, stops, own, costs, allowances, slow)
 
-    def _of_fixed_speeds(self, stops: Ints, own: Ints, most: Floats) -> _Options:
+    def _of_fixed_speeds(self, stops: Ints, own: Ints, most: Floats) -> _CostedModes:
         """Each cut picks a stop. Under a limit, several picks of one mode can be undominated."""
         modes, entries = self._modes.where(own), self._modes.entries(own)
         entry, column = np.nonzero(stops <= modes.level[:, None])
@@ -215,7 +215,7 @@ class TabledRelaxation(ModeRelaxation):
         labels = best_labels(items, True, budget, np.eye(len(costs)), self._tick)
         options = modes.where(labels.problem)
         options.level[:] = stops[column[labels.picks[labels.picks >= 0]]]
-        return _Options(options, labels.values)
+        return _CostedModes(options, labels.values)
 
     def _narrowing(self, stops: Ints, own: Ints, most: Floats, thorough: bool) -> Narrowing:
         """For these modes of one capped slide."""
@@ -232,10 +232,10 @@ class TabledRelaxation(ModeRelaxation):
         )
         return Narrowing(slide, boxes.where(np.isfinite(bound[0]) & _keep(bound, most)), terms, thorough)
 
-    def _of_settings(self, stops: Ints, own: Ints, narrowing: Narrowing, settings: Settings) -> _Options:
+    def _of_settings(self, stops: Ints, own: Ints, narrowing: Narrowing, settings: Settings) -> _CostedModes:
         """Each setting as a copy of a mode of its variant, among the slide's `own`."""
         variants = self._boxed[self._slide[own[0]]].boxes.variant[self._modes.position[own]]
         modes = self._modes.where(own[np.searchsorted(variants, settings.variant)])
         modes.cycle[:], modes.life[:] = settings.cycle, narrowing.lives(settings).ravel()
         modes.level[:] = stops[settings.packings.columns.ravel()]
-        return _Options(modes, settings.packings.values)
+        return _CostedModes(modes, settings.packings.values)
