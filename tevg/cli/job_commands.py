@@ -49,7 +49,8 @@ def init(file: str, table: str | None, columns: dict[str, str], sets: Pairs, for
         protect(filter(None, [table]))
         if os.path.lexists(file) and not force and not is_stream(file):
             raise refusal(place, "this file exists; name another, or add --force to overwrite it")
-    draft = _draft(table, columns, sets) if table else None
+    is_piped = file == "-" or is_stream(file)
+    draft = _draft(table, columns, sets, "" if is_piped else Path(file).stem) if table else None
     data = _as_workbook(draft) if ending == ".xlsx" else _as_yaml(draft, table or "", file)
     if file == "-":
         say(data)
@@ -59,7 +60,7 @@ def init(file: str, table: str | None, columns: dict[str, str], sets: Pairs, for
         from tevg.report.commands.init import draft_summary
 
         # The job itself may be on its way to standard output.
-        (complain if file == "-" or is_stream(file) else say)(draft_summary(draft))
+        (complain if is_piped else say)(draft_summary(draft))
         warn(draft.warnings)
     if file != "-":
         marked = "fill in its yellow cells, then " if ending == ".xlsx" else "fill in each ___, then "
@@ -68,10 +69,10 @@ def init(file: str, table: str | None, columns: dict[str, str], sets: Pairs, for
         complain(f"wrote {file}; {step}run: tevg {command} {shlex.quote(file)}")
 
 
-def _draft(table: str, columns: dict[str, str], sets: Pairs) -> "Draft":
+def _draft(table: str, columns: dict[str, str], sets: Pairs, name: str) -> "Draft":
     from tevg.job.start.draft import draft_job
 
-    return draft_job(read_bytes(table), label_of(table), columns, options.overrides(sets))
+    return draft_job(read_bytes(table), label_of(table), columns, options.overrides(sets), name)
 
 
 def _as_workbook(draft: "Draft | None") -> bytes:

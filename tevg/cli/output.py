@@ -86,7 +86,9 @@ class Destination:
 
     def warn(self, warnings: Iterable[Notice], *also_in_report: str) -> None:
         """Leaves out the assumptions, and the codes named, when the report is about to show them."""
-        in_report = ("assumption", *also_in_report) if self.shows_words else ()
+        in_report = set(also_in_report) if self.shows_words else set()
+        if self.form in ("table", "markdown", "html"):
+            in_report.add("assumption")
         warn(warning for warning in warnings if warning.code not in in_report)
 
     def send(self, report: Report, interrupted: bool = False) -> None:

@@ -88,7 +88,8 @@ def complain(text: str) -> None:
 
 def warn(warnings: Iterable[Notice], about: str = "") -> None:
     for warning in warnings:
-        complain(f"warning: {about}{warning}")
+        word = "note" if warning.code == "assumption" else "warning"
+        complain(f"{word}: {about}{warning}")
 
 
 class Session:

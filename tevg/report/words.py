@@ -36,7 +36,8 @@ def steepness(cut: Cut) -> float:
 def setting(value: float, kind: Quantity, line: Line, steep: float, steps: Steps | None = None) -> Figure:
     """A step as it was typed; else with enough decimals that the printed setting still keeps every limit."""
     shown = kind.from_metric(value, line.system)
-    if steps and math.isclose((step := steps.nearest(value)).value, value, rel_tol=TOLERANCE):
+    step = steps.nearest(value) if steps else None
+    if step and math.isclose(step.value, value, rel_tol=TOLERANCE) and not step.is_derived(kind, line.system):
         unit = split_quantity(step.text)[1]
         in_column_unit = unit_factor(unit, kind, line.system) == kind.factor(line.system)
         typed = step.text.removesuffix(unit).strip() if in_column_unit else step.text

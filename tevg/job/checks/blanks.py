@@ -56,7 +56,7 @@ ASKED_OF_JOB = {
         "Idle time", "s", "The time to index or transfer in each cycle, with no slide at work."
     ),
     "line.cycle_time": Topic(
-        "Cycle times", "", "Those that the feed gears give, today's too, as in {steps: [3 s, 3.2 s, 3.5 s]}."
+        "Cycle times", "", "Those that the feed gears give, today's too, as in 3 s, 3.2 s, 3.5 s."
     ),
 }
 ASKED_OF_HEAD = {
@@ -89,6 +89,8 @@ def refuse_blanks(job: Map, problems: list[Problem]) -> None:
         for path, topic, text, _ in blanks(job)
     ]
     if found:
+        sheets = [problem.place.sheet for problem in found]
+        found.sort(key=lambda problem: (sheets.index(problem.place.sheet), problem.place.line))
         raise JobError([*found, *problems])
 
 

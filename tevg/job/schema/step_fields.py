@@ -125,7 +125,12 @@ def _drive_rpm(node: object, info: ValidationInfo) -> Steps | Range:
 
 def _cycle_time(node: object, info: ValidationInfo) -> Steps:
     if isinstance(node, str):
-        return ListedSteps((_step(node, quantities.TIME, info),))
+        texts = re.split(r"[,;]\s+", node)  # a plain list, as one types it in a cell or a field
+        if len(texts) == 1:
+            return ListedSteps((_step(node, quantities.TIME, info),))
+        if not all(split_quantity(text)[1] for text in texts):
+            raise ValueError("each time needs its unit, as in 3 s, 3.2 s, 3.5 s")
+        return _listed({"steps": texts}, quantities.TIME, info)
     times = _steps_or_range(node, quantities.TIME, info)
     if isinstance(times, Range):
         raise ValueError("takes one value, {steps: [2.6 s, 2.7 s]} or {min: 2 s, max: 3 s, step: 0.1 s}")

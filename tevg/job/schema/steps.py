@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from tevg.text.numbers import split_quantity
+from tevg.text.numbers import split_quantity, unit_factor
 from tevg.text.quantities import Quantity, System
 
 MOST_STEPS = 100_000
@@ -24,6 +24,11 @@ class Step(NamedTuple):
     def shown(self, kind: Quantity, system: System) -> str:
         """As typed, and with a unit in any case."""
         return self.text if split_quantity(self.text)[1] else f"{self.text} {kind.label(system)}"
+
+    def is_derived(self, kind: Quantity, system: System) -> bool:
+        """Nobody typed it, and its text only comes close: today's rpm, say, of a cut given in m/min."""
+        number, unit = split_quantity(self.text)
+        return 1e-10 < abs(number * unit_factor(unit, kind, system) / self.value - 1) < 1e-5
 
 
 class Steps(ABC):

@@ -82,11 +82,18 @@ class Draft:
 
 
 def draft_job(
-    data: bytes, file: str, columns: Mapping[str, str] | None = None, values: Iterable[Override] = ()
+    data: bytes,
+    file: str,
+    columns: Mapping[str, str] | None = None,
+    values: Iterable[Override] = (),
+    name: str = "",
 ) -> Draft:
-    """`data` is a CSV, TSV or xlsx table, and `file` what to call it. `columns` gives a key's header."""
+    """`data` is a CSV, TSV or xlsx table, and `file` what to call it. `columns` gives a key's header.
+
+    The job is named after its table, unless it is given a `name`.
+    """
     values, place = list(values), Place(file)
-    job = _tree({"version": str(FORMAT_VERSION), "name": printable(Path(file).stem)}, place)
+    job = _tree({"version": str(FORMAT_VERSION), "name": printable(name or Path(file).stem)}, place)
     if columns:
         job["columns"] = _tree(columns, Place("--column"))
     job = _with_values(job, values, r"(system|currency|columns)\b.*")

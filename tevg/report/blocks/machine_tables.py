@@ -18,7 +18,9 @@ def gear_settings(plan: Plan) -> Iterator[tuple[str, str, Steps, float]]:
 
     def row(what: str, steps: Steps, value: float, kind: Quantity) -> tuple[str, str, Steps, float]:
         step = steps.nearest(value) if steps.between(value, value) else None
-        return what, step.shown(kind, line.system) if step else kind.show(value, line.system), steps, value
+        if step and not step.is_derived(kind, line.system):
+            return what, step.shown(kind, line.system), steps, value
+        return what, kind.show(value, line.system), steps, value
 
     if line.cycle_steps:
         yield row("cycle time", line.cycle_steps, plan.cycle_time, quantities.TIME)

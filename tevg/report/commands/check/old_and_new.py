@@ -5,10 +5,15 @@ from tevg.model.gearing import with_label
 from tevg.model.plan import CutPlan, Plan
 from tevg.report.blocks.machine_tables import gear_settings, machine_counter
 from tevg.report.blocks.plan_tables import HEAD, TOOL, feed_rate_figures, speed_figures
-from tevg.report.document import Cell, Cells, Column, Listing, listing
+from tevg.report.document import Cell, Cells, Column, Figure, Listing, listing
 from tevg.studies.check.changes import changes
 
 _TITLES = {"rpm": "rpm", "feed_rate": "feed rate", "speed": "speed", "feed": "feed", "interval": "counter"}
+
+
+def _unpadded(shown: Figure) -> Figure:
+    """So that a geared spindle's 400 stands beside its drive's 686, and not 400.0."""
+    return shown if shown.typed else Figure(shown.value, len(str(shown).partition(".")[2].rstrip("0")))
 
 
 def gear_changes(today: Plan, plan: Plan, name: str) -> Listing:
@@ -33,7 +38,9 @@ def setting_changes(today: Plan, plan: Plan, name: str) -> Listing:
 
     def settings(each: CutPlan, rate: Cell) -> dict[str, Cell]:
         speed, rpm, feed = speed_figures(line, each)
-        return {"rpm": rpm, "feed_rate": rate} if each.cut.has_diameter else {"speed": speed, "feed": feed}
+        if each.cut.has_diameter:
+            return {"rpm": _unpadded(rpm), "feed_rate": rate}
+        return {"speed": speed, "feed": feed}
 
     rows: list[Cells] = []
     for (head, old_tool, old), (_, new_tool, new) in zip(today.cuts(), plan.cuts(), strict=True):

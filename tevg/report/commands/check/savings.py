@@ -177,7 +177,7 @@ def allowance(check: Check) -> list[Paragraph]:
     left = " and ".join(shares) + (" saving" if shares and "cash" not in shares[0] else "")
     halving = f" With half of it, {left} {'remain' if shares[1:] else 'remains'}." if shares else ""
     text = f"These plans rest on an allowance around today's settings: {check.plan.line.allowance}."
-    return [Paragraph(f"{text}{halving} Set `allow` to what you would dare to try.")]
+    return [Paragraph(f"{text}{halving} Set the allowance to what you would dare to try.")]
 
 
 def side_by_side_table(check: Check) -> Listing:
