@@ -76,3 +76,12 @@ def test_cycle_times_may_be_a_plain_list_with_units(tmp_path):
     )
     assert plain == steps
     assert "each time needs its unit" in cli("solve", job, "--set=line.cycle_time=40, 42 s").stderr
+
+
+def test_a_workbook_keeps_a_plain_list_of_cycle_times(tmp_path):
+    values = ["line.cost_per_minute=2", "changeover.stop_time=2", "line.cycle_time=60 s, 70 s"]
+    values += ["defaults={change_time: 2, life: {material: carbide}}"]
+    values += [f"heads.{head}.measured_time=60 s" for head in ("op10", "op20")]
+    job, table = tmp_path / "job.xlsx", write(tmp_path, TABLE, "today.csv")
+    assert cli("init", job, "--from", table, *(f"--set={each}" for each in values)).exit_code == 0
+    assert cli_json("solve", job)["cycle_time"] == pytest.approx(1)

@@ -18,6 +18,7 @@ from tevg.text.quantities import Quantity
 
 STEP_KEYS = ("min", "max", "step", "steps")
 _GEAR_PAIR = re.compile(r"\d{2,3} ?[-/:x] ?\d{2,3}")
+PLAIN_LIST_MARK = re.compile(r"[,;]\s+")  # as one types a list in a cell or a field
 TOO_MANY = f"more than the limit of {MOST_STEPS:,} steps"
 
 
@@ -125,7 +126,7 @@ def _drive_rpm(node: object, info: ValidationInfo) -> Steps | Range:
 
 def _cycle_time(node: object, info: ValidationInfo) -> Steps:
     if isinstance(node, str):
-        texts = re.split(r"[,;]\s+", node)  # a plain list, as one types it in a cell or a field
+        texts = PLAIN_LIST_MARK.split(node)
         if len(texts) == 1:
             return ListedSteps((_step(node, quantities.TIME, info),))
         if not all(split_quantity(text)[1] for text in texts):

@@ -11,6 +11,7 @@ from tevg.job.checks.blanks import ASKED_OF_HEAD, ASKED_OF_JOB, Topic
 from tevg.job.entries import joined
 from tevg.job.paths import unit_of
 from tevg.job.schema.forms import system_of
+from tevg.job.schema.step_fields import PLAIN_LIST_MARK
 from tevg.job.start.draft import Draft
 from tevg.job.tool_list.columns import NAME_KEYS
 from tevg.job.tool_list.tool_keys import kind_of_keys
@@ -72,7 +73,7 @@ def _number_and_unit(node: Node, path: str, system: System) -> tuple[str | float
     """A bare number gets the unit that it has in YAML. Anything but one number stays text."""
     if not isinstance(node, Text):
         return as_flow(node), ""
-    if _NAMES.fullmatch(path):
+    if _NAMES.fullmatch(path) or PLAIN_LIST_MARK.search(node):
         return str(node), ""
     with suppress(ValueError):
         number, unit = split_quantity(node)
