@@ -18,6 +18,7 @@ from tevg.text.quantities import Quantity
 
 STEP_KEYS = ("min", "max", "step", "steps")
 _GEAR_PAIR = re.compile(r"\d{2,3} ?[-/:x] ?\d{2,3}")
+PLAIN_LIST_MARK = re.compile(r"[,;]\s+")  # as one types a list in a cell or a field
 TOO_MANY = f"more than the limit of {MOST_STEPS:,} steps"
 
 
@@ -125,7 +126,12 @@ def _drive_rpm(node: object, info: ValidationInfo) -> Steps | Range:
 
 def _cycle_time(node: object, info: ValidationInfo) -> Steps:
     if isinstance(node, str):
-        return ListedSteps((_step(node, quantities.TIME, info),))
+        texts = PLAIN_LIST_MARK.split(node)
+        if len(texts) == 1:
+            return ListedSteps((_step(node, quantities.TIME, info),))
+        if not all(split_quantity(text)[1] for text in texts):
+            raise ValueError("each time needs its unit, as in 3 s, 3.2 s, 3.5 s")
+        return _listed({"steps": texts}, quantities.TIME, info)
     times = _steps_or_range(node, quantities.TIME, info)
     if isinstance(times, Range):
         raise ValueError("takes one value, {steps: [2.6 s, 2.7 s]} or {min: 2 s, max: 3 s, step: 0.1 s}")
