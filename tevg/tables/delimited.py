@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_LINES, Entry, Grid, GridLine, error_fault
+from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_LINES, Grid, GridCell, GridLine, error_fault
 from tevg.tables.header_rows import Wanted, find_header
 from tevg.text.errors import JobError, Place, refusal
 
@@ -57,7 +57,7 @@ def _records(text: str, delimiter: str, file: str) -> Iterator[tuple[int, list[s
 
 def _line(number: int, cells: list[str]) -> GridLine:
     entries = {
-        index: Entry(text, fault=error_fault(text) if _ERROR.fullmatch(text) else "")
+        index: GridCell(text, fault=error_fault(text) if _ERROR.fullmatch(text) else "")
         for index, cell in enumerate(cells)
         if (text := cell.removesuffix(_END).strip())
     }

@@ -9,7 +9,7 @@ HEADER_WITHIN_ROWS = 50
 MOST_LINES = MOST_ROWS + HEADER_WITHIN_ROWS + 5  # with the title, and a header of several rows
 
 
-class Entry(NamedTuple):
+class GridCell(NamedTuple):
     """What one cell shows."""
 
     text: str
@@ -23,7 +23,7 @@ class Entry(NamedTuple):
 
 class GridLine(NamedTuple):
     number: int
-    entries: dict[int, Entry]  # by column, from 0; empty cells are left out
+    entries: dict[int, GridCell]  # by column, from 0; empty cells are left out
     width: int = 0  # in CSV, how many cells it has
 
 

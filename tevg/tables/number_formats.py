@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from tevg.tables.grid import Entry
+from tevg.tables.grid import GridCell
 from tevg.text import quantities
 from tevg.text.currencies import is_currency
 from tevg.text.errors import quote
@@ -118,12 +118,12 @@ def _with_digits(number: Decimal, digits: str) -> str:
     return "-" * (number < 0) + whole_digits + (f".{decimals}" if decimals else "")
 
 
-def shown_number(value: float, code: str) -> Entry:
+def shown_number(value: float, code: str) -> GridCell:
     stored, section = repr(value).removesuffix(".0"), _section_for(value, code)
     if section.fault:
-        return Entry(_as_date(value) if section.fault != _SCALE_FAULT else stored, fault=section.fault)
+        return GridCell(_as_date(value) if section.fault != _SCALE_FAULT else stored, fault=section.fault)
     number = _with_digits(Decimal(stored).scaleb(section.shift), section.digits)
-    return Entry(f"{section.before}{number}{section.after}".strip(), stored)
+    return GridCell(f"{section.before}{number}{section.after}".strip(), stored)
 
 
 def _as_date(value: float) -> str:

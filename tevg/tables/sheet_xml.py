@@ -19,7 +19,7 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
 from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
 
-from tevg.tables.grid import MOST_COLUMNS, MOST_LINES, Entry, Grid, GridLine, Merge, error_fault
+from tevg.tables.grid import MOST_COLUMNS, MOST_LINES, Grid, GridCell, GridLine, Merge, error_fault
 from tevg.tables.number_formats import DATE_FAULT, shown_number, shown_text
 
 _UNCALCULATED = "holds a formula that was never calculated; open the workbook, recalculate it and save it"
@@ -137,7 +137,7 @@ def read_grid(xml: bytes, book: Book) -> Grid:
     return grid
 
 
-def _entries(row: Element, book: Book) -> dict[int, Entry]:
+def _entries(row: Element, book: Book) -> dict[int, GridCell]:
     entries, column = {}, -1
     for cell in row:
         letters = cell.get("r", "").rstrip("0123456789")
@@ -147,7 +147,7 @@ def _entries(row: Element, book: Book) -> dict[int, Entry]:
     return entries
 
 
-def _entry(cell: Element, book: Book) -> Entry:
+def _entry(cell: Element, book: Book) -> GridCell:
     parts = {_tag_of(child): child for child in cell}
     kind, style = cell.get("t", "n"), book.styles.get(int(cell.get("s") or 0), Style())
     value = (parts["v"].text or "") if "v" in parts else ""
@@ -155,19 +155,19 @@ def _entry(cell: Element, book: Book) -> Entry:
     if "f" in parts and (
         value in ("", "0", "0.0") if book.awaits_calculation else not value and kind != "str"
     ):
-        return Entry(f"={parts['f'].text or ''}", fault=_UNCALCULATED)
+        return GridCell(f"={parts['f'].text or ''}", fault=_UNCALCULATED)
     if "is" in parts:
         entry = _text(_runs_of(parts["is"]), style)
     elif not value:
-        entry = Entry("")
+        entry = GridCell("")
     elif kind in ("s", "str", "inlineStr"):
         entry = _text(book.strings[int(value)] if kind == "s" else [Run(unescape(value))], style)
     elif kind == "b":
-        entry = Entry("TRUE" if value in ("1", "true") else "FALSE")
+        entry = GridCell("TRUE" if value in ("1", "true") else "FALSE")
     elif kind == "d":
-        entry = Entry(value, fault=DATE_FAULT)
+        entry = GridCell(value, fault=DATE_FAULT)
     elif kind == "e" or not math.isfinite(float(value)):
-        entry = Entry(value, fault=error_fault(value))
+        entry = GridCell(value, fault=error_fault(value))
     else:
         entry = shown_number(float(value), style.number_format)
     if "f" in parts:
@@ -178,11 +178,11 @@ def _entry(cell: Element, book: Book) -> Entry:
     return entry._replace(struck=True) if style.struck and kind in ("n", "b") else entry
 
 
-def _text(runs: list[Run], style: Style) -> Entry:
+def _text(runs: list[Run], style: Style) -> GridCell:
     text = "".join(run.text for run in runs)
     struck = {style.struck if run.struck is None else run.struck for run in runs if run.text.strip()}
     shown = text.strip() and shown_text(text, style.number_format)
-    return Entry(shown, fault=_PARTLY_STRUCK if len(struck) > 1 else "", struck=True in struck)
+    return GridCell(shown, fault=_PARTLY_STRUCK if len(struck) > 1 else "", struck=True in struck)
 
 
 def _fill_merges(grid: Grid) -> None:

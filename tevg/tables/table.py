@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from tevg.tables.delimited import read_delimited
-from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_COLUMNS, MOST_ROWS, Entry, Grid, GridLine
+from tevg.tables.grid import HEADER_WITHIN_ROWS, MOST_COLUMNS, MOST_ROWS, Grid, GridCell, GridLine
 from tevg.tables.header_rows import Header, Wanted, find_header, header_of, read_heading
 from tevg.tables.workbooks import column_letter, is_workbook, read_sheets
 from tevg.text.errors import JobError, Notice, Place, Problem, listed, quote, refusal, suggestion
@@ -107,7 +107,7 @@ class _TableBuilder:
         self.headers, self.top = self.heading.headers, grid.lines[self.heading.lines.start]
         self.read = {i for i, header in enumerate(self.headers) if header.text and wanted.known(header)}
 
-    def _entries_read(self, line: GridLine) -> list[Entry]:
+    def _entries_read(self, line: GridLine) -> list[GridCell]:
         return [entry for column, entry in line.entries.items() if column in self.read]
 
     def table(self) -> Table:
@@ -202,7 +202,7 @@ class _TableBuilder:
             self._warn("short-rows", short, "fewer cells than the header; check that none slipped")
 
     def _warn_of_display(self, body: list[GridLine]) -> None:
-        def having(flaw: Callable[[Entry], bool]) -> Iterable[GridLine]:
+        def having(flaw: Callable[[GridCell], bool]) -> Iterable[GridLine]:
             return (line for line in body if any(map(flaw, self._entries_read(line))))
 
         if self.grid.delimiter:

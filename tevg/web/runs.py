@@ -18,7 +18,7 @@ from tevg.text.errors import JobError
 from tevg.web.uploads import Upload
 
 
-class Offer(NamedTuple):
+class OfferedPlan(NamedTuple):
     """A plan to print, and the command that gives it."""
 
     name: str
@@ -107,13 +107,13 @@ class Run:
         trial = ["--trial", str(self.options.trial)] if self.options.trial else []
         return shlex.join(["tevg", "check", self.files.name, *holds, *trial, "-o", "report.html"])
 
-    def offers(self) -> list[Offer]:
+    def offers(self) -> list[OfferedPlan]:
         """Those that the user asked for come first."""
         answer = self.stage.answer
         if not isinstance(answer, Check):
-            return [Offer("the plan", answer, self.command)] if answer and answer.plan else []
+            return [OfferedPlan("the plan", answer, self.command)] if answer and answer.plan else []
         plans = {column.heading: each for column, each in side_by_side(answer).items()} | every_plan(answer)
-        offers = [Offer(name, each, command_for(answer, each)) for name, each in plans.items()]
+        offers = [OfferedPlan(name, each, command_for(answer, each)) for name, each in plans.items()]
         return sorted(
             offers, key=lambda each: (each.result is not answer.trial, each.result is not answer.held)
         )

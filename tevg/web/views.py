@@ -42,7 +42,7 @@ from tevg.text.files import MOST_BYTES
 from tevg.web import entries
 from tevg.web.desk import Desk, Work
 from tevg.web.faults import faults_of
-from tevg.web.runs import Offer, Run, fault_message, has_today
+from tevg.web.runs import OfferedPlan, Run, fault_message, has_today
 from tevg.web.uploads import MOST_REQUEST_BYTES, named_files, upload_of
 
 # The sheet has its styles inside it, and no script.
@@ -94,7 +94,7 @@ def _run(id: str) -> Run:
     ) or abort(404)
 
 
-def _offer(id: str, number: int) -> Offer:
+def _offer(id: str, number: int) -> OfferedPlan:
     offers = _run(id).offers()
     return offers[number] if number < len(offers) else abort(404)
 

@@ -19,7 +19,7 @@ _USUAL_SPEED = 600  # m/min, at most
 _DISAGREEMENT = 0.1  # between two forms of one setting; more than rounding explains
 
 
-class Setting(NamedTuple):
+class RowSetting(NamedTuple):
     """Metric. What the row does not give is NaN, for which no comparison holds."""
 
     rpm: float
@@ -55,14 +55,14 @@ def _pitch(row: Map, system: System) -> float:
     return _first(number_in(row, "pitch", system), quantities.INCH / number_in(row, "tpi", system))
 
 
-def setting_of(row: Map, system: System) -> Setting:
+def setting_of(row: Map, system: System) -> RowSetting:
     given = {key: number_in(today_of(row), key, system) for key in (*SPEED_KEYS, *FEED_KEYS)}
     diameter = number_in(row, "diameter", system)
     rpm = _first(given["rpm"], quantities.rpm_at(given["speed"], diameter))
     by_teeth = given["feed_per_tooth"] * number_in(row, "teeth", system)
     feed = _first(given["feed_rate"] / rpm, given["feed"], by_teeth, _pitch(row, system))
     speed = _first(quantities.speed_at(rpm, diameter), given["speed"])
-    return Setting(rpm, speed, feed, _first(given["feed_rate"], feed * rpm))
+    return RowSetting(rpm, speed, feed, _first(given["feed_rate"], feed * rpm))
 
 
 def with_one_of_each(rows: list[Map], system: System, warnings: list[Notice]) -> list[Map]:
@@ -89,7 +89,7 @@ def with_one_of_each(rows: list[Map], system: System, warnings: list[Notice]) ->
     return result
 
 
-def _meant_instead(key: str, setting: Setting) -> str | None:
+def _meant_instead(key: str, setting: RowSetting) -> str | None:
     """The key that a bare number is more likely to be, where no machine runs so."""
     rpm, speed, feed, feed_rate = setting
     if key == "rpm" and rpm < 5:

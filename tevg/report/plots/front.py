@@ -16,17 +16,17 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 690, 10, 250  # of the axes, in a picture 700
 _MARK = 17  # the width of a plan's mark
 
 
-class _Axis(NamedTuple):
+class _Scale(NamedTuple):
     low: float
     high: float
     start: float
     end: float
 
     @staticmethod
-    def around(values: Sequence[float], start: float, end: float) -> "_Axis":
+    def around(values: Sequence[float], start: float, end: float) -> "_Scale":
         low, high = min(values), max(values)
         margin = max(0.08 * (high - low), 0.005 * high) or 1.0
-        return _Axis(low - margin, high + margin, start, end)
+        return _Scale(low - margin, high + margin, start, end)
 
     def at(self, value: float) -> float:
         return round(self.start + (self.end - self.start) * (value - self.low) / (self.high - self.low), 1)
@@ -61,8 +61,8 @@ def front_svg(today: Plan, plans: Mapping[str, Plan], front: Sequence[Point]) ->
     if front and front[-1].time_per_part <= max(points).time_per_part:
         points.append(front[-1])
     outputs = [60 / each.time_per_part for each in points]
-    across = _Axis.around([*outputs, *filter(None, [required])], _LEFT, _RIGHT)
-    up = _Axis.around([each.cost_per_part for each in points], _BOTTOM, _TOP + _MARK)
+    across = _Scale.around([*outputs, *filter(None, [required])], _LEFT, _RIGHT)
+    up = _Scale.around([each.cost_per_part for each in points], _BOTTOM, _TOP + _MARK)
     marks: list[_Mark] = []
     for letter, (name, plan) in zip("TABCDEF", named.items(), strict=False):
         x, y = across.at(plan.parts_per_hour), up.at(plan.cost_per_part)
