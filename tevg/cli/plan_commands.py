@@ -140,7 +140,6 @@ def solve(
     destination.protect(*loaded.files_read, *filter(None, [today]))
     from tevg.model.reduce import line_of
     from tevg.solver.solve import solve_line
-    from tevg.studies.explain.explanation import explain as explain_plan
 
     line, explanation, before = line_of(loaded), None, None
     with Session("solving") as work:
@@ -152,6 +151,8 @@ def solve(
         else:
             result = solve_line(line, objective, method, watch)
         if explain and result.plan and result.status == "optimal":
+            from tevg.studies.explain.explanation import explain as explain_plan
+
             explanation = explain_plan(result.plan, loaded, result.objective, work.runner(time_limit))
     destination.warn(result.warnings)
     if explain and explanation is None and result.plan:

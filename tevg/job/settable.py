@@ -70,7 +70,7 @@ def feed_steps(tool: ToolSpec, cut: ToolSpec) -> Steps | None:
 
 def rpm_steps(head: HeadSpec, job: JobSpec) -> list[Steps | None]:
     """For each cut: its own or its tool's, or else the line's if those hold for it."""
-    taps = [] if head.sequence else [tool for tool in head.tools if follows_feed_rate(tool)]
+    taps = [] if head.sequence or not job.line.rpm_step else list(filter(follows_feed_rate, head.tools))
     followers = {tool.name for tool in taps[1:]}
 
     def steps(tool: ToolSpec, cut: ToolSpec) -> Steps | None:

@@ -117,9 +117,8 @@ def _head(head: HeadSpec, path: str, job: JobSpec, drives: dict[str, Drive], gra
             _tool(spec, f"{path}.tools.{name}", head, job, granted),
             drives.get(head.drive_of(spec) or ""),
         )
-        for own, own_name in zip(
-            spec.cuts or [spec], path_names([each.name for each in spec.cuts]) or [""], strict=True
-        ):
+        own_names = path_names([each.name for each in spec.cuts]) if spec.cuts else [""]
+        for own, own_name in zip(spec.cuts or [spec], own_names, strict=True):
             cut = _cut(own, tool, own_name, job, next(speeds), drive, granted)
             cuts.append(cut.with_feed_steps(feeds) if (feeds := feed_steps(spec, own)) else cut)
     rates = head.feed_rate if isinstance(head.feed_rate, Range) else Range(None, None)
@@ -154,7 +153,6 @@ def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec, granted: floa
         survival = max(survival, 0.5)  # a price never buys a risk above one half
     spread = Spread("lognormal", tool.scatter) if tool.scatter else None
     spread = Spread("weibull", 1 / tool.weibull) if tool.weibull else spread
-    failure = Failure(minutes, (tool.failure_cost or 0.0) + job.line.cost_per_minute * minutes)
     return Tool(
         name=tool.name,
         path=path,
@@ -169,7 +167,9 @@ def _tool(tool: ToolSpec, path: str, head: HeadSpec, job: JobSpec, granted: floa
         max_interval=longest_interval(tool, head, granted),
         id=tool.id,
         sister=tool.sister,
-        failure=failure if tool.is_priced else None,
+        failure=Failure(minutes, (tool.failure_cost or 0.0) + job.line.cost_per_minute * minutes)
+        if tool.is_priced
+        else None,
         breaks_every=tool.breaks_every,
     )
 

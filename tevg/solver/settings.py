@@ -12,6 +12,9 @@ from tevg.solver.goal import Choice
 from tevg.solver.units.kinds import Decomposition
 from tevg.text.quantities import rpm_at, speed_at
 
+_SPEED_ENDS = {"speed.min", "speed.max", "allow.speed.min", "allow.speed.max"}
+_RPM_ENDS = {"rpm.min", "rpm.max"}
+
 
 def plan_for(units: Decomposition, slides: Slides, choice: Choice) -> Plan | None:
     """None if the intervals need more easing of the limits than `slides` was built with."""
@@ -56,13 +59,15 @@ def _feed_rate(slides: Slides, number: int, rate: float) -> float:
 def _free_speed(cut: Cut, speed: float) -> tuple[float, float]:
     """The speed and the rpm, each exactly on the end of its range if it lies there."""
 
-    def ends(key: str) -> list[float]:
-        return [each.value for each in cut.limits if each.key.removeprefix("allow.").startswith(f"{key}.")]
-
-    speed = _snapped(speed, ends("speed"))
-    return speed, _snapped(rpm_at(speed, cut.diameter), ends("rpm"))
+    speed = _snapped(speed, [each.value for each in cut.limits if each.key in _SPEED_ENDS])
+    return speed, _snapped(
+        rpm_at(speed, cut.diameter), [each.value for each in cut.limits if each.key in _RPM_ENDS]
+    )
 
 
 def _snapped(value: float, ends: Iterable[float | None]) -> float:
     """35 rather than exp(ln 35)."""
-    return next((end for end in ends if end and abs(value - end) <= 1e-13 * end), value)
+    for end in ends:
+        if end and abs(value - end) <= 1e-13 * end:
+            return end
+    return value

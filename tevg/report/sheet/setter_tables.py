@@ -36,7 +36,7 @@ class Fact(NamedTuple):
     was: str = ""  # today's, if that differs
 
 
-class Entry(NamedTuple):
+class SetterCell(NamedTuple):
     """A cell of a head's table."""
 
     cell: Cell
@@ -48,7 +48,7 @@ class Entry(NamedTuple):
 class HeadCard(NamedTuple):
     facts: list[Fact]
     tools: Listing
-    entries: list[list[Entry]]
+    entries: list[list[SetterCell]]
 
 
 def _settable(value: float, kind: Quantity, line: Line, steps: Steps | None = None) -> Figure:
@@ -201,11 +201,11 @@ def _card(planned: HeadPlan, new: _Figures, before: HeadPlan, old: _Figures) -> 
     # A head with a drive is no station, so it has one row for each tool.
     relative = {index for index, each in enumerate(planned.tools) if each.tool.path in turning}
 
-    def entry(index: int, title: str, cell: Cell, today: Cell) -> Entry:
+    def entry(index: int, title: str, cell: Cell, today: Cell) -> SetterCell:
         if title not in _SETTINGS:
-            return Entry(cell, False)
+            return SetterCell(cell, False)
         remark = "relative to the work" if title == "rpm" and index in relative else ""
-        return Entry(cell, True, _was(cell, today, _SETTINGS[title]), remark)
+        return SetterCell(cell, True, _was(cell, today, _SETTINGS[title]), remark)
 
     entries = [
         [entry(index, column.title, *cells) for column, *cells in zip(table.columns, *rows, strict=True)]

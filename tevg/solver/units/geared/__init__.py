@@ -7,6 +7,7 @@ priced risk, or with caps that tie the spindles together, it has a table of cost
 import math
 import sys
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,17 +17,17 @@ from tevg.solver.cutting.gearing import Candidates, Gearing
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.window_table import WindowTable
 from tevg.solver.goal import Goal
-from tevg.solver.units.geared.boxes import CappedSlide
 from tevg.solver.units.geared.linkage import Linkage, Variants, linkages
 from tevg.solver.units.geared.modes import Modes, SlideModes, outlasted_at, slide_modes
-from tevg.solver.units.geared.narrowing import fastest_options
 from tevg.solver.units.geared.relaxation import ModeList, ModeRelaxation
 from tevg.solver.units.geared.setter import GearedSetter
-from tevg.solver.units.geared.tabled import BoxedSlide, TabledRelaxation
 from tevg.solver.units.geared.totals import Totals
 from tevg.solver.units.interface import Cells, Relaxation, Setter, Units
 
 _NEVER = 1e6  # ln of a life that no tool has
+if TYPE_CHECKING:  # most lines start without the tabled modules
+    from tevg.solver.units.geared.tabled import BoxedSlide
+
 _MOST_BOXES = 256  # for one variant, before any is split
 _MOST_LOADS = 2_000_000  # in the table of one slide's boxes
 
@@ -114,6 +115,10 @@ class GearedUnits(Units):
 
     def _box(self, variants: Variants, stage: int, among: Ints) -> Candidates:
         """Lists a capped slide's boxes as modes, and gives its fastest true settings."""
+        from tevg.solver.units.geared.boxes import CappedSlide
+        from tevg.solver.units.geared.narrowing import fastest_options
+        from tevg.solver.units.geared.tabled import BoxedSlide
+
         table, cuts = self.table, variants.gearings[stage].cuts
         allowed = np.arange(len(table.intervals)) <= table.top_level[cuts, None]
         slide = CappedSlide(variants, stage, np.where(allowed, table.log_intervals, _NEVER))
@@ -147,6 +152,8 @@ class GearedUnits(Units):
 
     def relax(self, goal: Goal, cells: Cells, likely: Ints) -> Relaxation:
         if self.tabled:
+            from tevg.solver.units.geared.tabled import TabledRelaxation
+
             return TabledRelaxation(self._listed, self._boxed, goal, cells, likely)
         return ModeRelaxation(self._listed, goal, cells)
 

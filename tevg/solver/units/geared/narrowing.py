@@ -13,12 +13,13 @@ from tevg.solver.arrays import Bools, Floats, Ints, distinct, expanded
 from tevg.solver.cutting.gearing import Candidates, joined
 from tevg.solver.roots import ACCEPT
 from tevg.solver.units.geared.boxes import NARROWEST, Boxes, CappedSlide
+from tevg.solver.units.geared.linkage import Variants
 from tevg.solver.units.geared.packing import SpeedPicks, Terms, all_of, packings_in
 from tevg.solver.units.labels import unbeaten
 
 _RATE_PIECES, _ANGLE_PIECES = 16, 4
 _FIRST_BOXES = 24
-SPARE_LIVES = np.log([1.0, 1.05, 1.15, 1.4, 2.0])
+_SPARE_LIVES = np.log([1.0, 1.05, 1.15, 1.4, 2.0])
 
 
 class Settings(NamedTuple):
@@ -136,9 +137,9 @@ def fastest_options(slide: CappedSlide, among: Ints) -> Candidates:
     return Narrowing(slide, boxes, _by_column(slide, boxes, np.zeros(1)), thorough=True).to_the_end()
 
 
-def settings_to_choose_from(slide: CappedSlide, rates: Floats) -> Candidates:
-    """The fastest that keep the caps, and some with life to spare. The columns are `SPARE_LIVES` apart."""
-    among = np.arange(len(slide.variants))
+def settings_to_choose_from(variants: Variants, stage: int, needed: Floats, rates: Floats) -> Candidates:
+    """The fastest that keep the caps, and some with life to spare."""
+    slide, among = CappedSlide(variants, stage, needed[:, None] + _SPARE_LIVES), np.arange(len(variants))
     plain, fastest = slide.uncapped(among, rates), fastest_options(slide, among)
     boxes = slide.boxes(fastest.variant, _FIRST_BOXES // 3)
     # The fastest setting's own rate may be the only one that keeps up.
@@ -149,7 +150,7 @@ def settings_to_choose_from(slide: CappedSlide, rates: Floats) -> Candidates:
         boxes.angles[:, fastest.variant * 0],
     )
     spared = Narrowing(
-        slide, boxes.joined(own), _by_column(slide, boxes, np.exp(-4 * SPARE_LIVES)), thorough=False
+        slide, boxes.joined(own), _by_column(slide, boxes, np.exp(-4 * _SPARE_LIVES)), thorough=False
     )
     return joined(
         [

@@ -9,10 +9,8 @@ from tevg.solver.cutting.gearing import Candidates, joined
 from tevg.solver.cutting.slides import Slides
 from tevg.solver.cutting.steps import log_steps, step_above
 from tevg.solver.cutting.window_table import WindowTable
-from tevg.solver.units.geared.boxes import CappedSlide
 from tevg.solver.units.geared.linkage import Linkage, Variants
 from tevg.solver.units.geared.modes import LIFE_ROUNDING
-from tevg.solver.units.geared.narrowing import SPARE_LIVES, settings_to_choose_from
 
 _RATES_BETWEEN = 9
 _STRICTER = 1 + 1e-6  # limits held without their tolerance can lengthen the cycle by less than this
@@ -69,8 +67,11 @@ class GearedSetter:
         for stage, (number, position) in enumerate(zip(linkage.slides, positions, strict=True)):
             cuts = members.first[position] + np.arange(slides.sizes[number])
             if variants.gearings[stage].leaves_caps_out:
-                capped = CappedSlide(variants, stage, self._needed[cuts, None] + SPARE_LIVES)
-                candidates = settings_to_choose_from(capped, self._rates(number, position))
+                from tevg.solver.units.geared.narrowing import settings_to_choose_from  # seldom needed
+
+                candidates = settings_to_choose_from(
+                    variants, stage, self._needed[cuts], self._rates(number, position)
+                )
             else:
                 batches = variants.candidates(
                     stage,
