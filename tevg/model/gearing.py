@@ -50,12 +50,6 @@ def freed(cut: Cut) -> Cut:
     return replace(cut, rpm_steps=None, feed_steps=None, drive=None, ratio=1.0)
 
 
-def ungeared(head: Head) -> Head:
-    """With every speed and feed rate free. Speeds and feeds stay between the ends of their steps."""
-    head = head.with_cuts(lambda cut: replace(freed(cut), limits=cut.bounding_limits))
-    return replace(head.with_slides(lambda slide: replace(slide, rate_steps=None)), cam=None)
-
-
 def head_at(line: Line, path: str) -> Head:
     return next(head for head in line.heads if head.path == path)
 

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from tevg.job.schema.intervals import IntervalList
 from tevg.job.schema.job import Objective
 from tevg.job.schema.steps import Steps
-from tevg.model.laws import Evidence, LifeLaw, Limit, PowerLaw
+from tevg.model.laws import FEED_LAW, Evidence, LifeLaw, Limit, PowerLaw
 from tevg.model.spread import Spread
 from tevg.text import quantities
 from tevg.text.errors import Notice
@@ -161,7 +161,7 @@ class Cut:
         return (ends[0][0], ends[0][1]), (ends[1][0], ends[1][1])
 
     def with_feed_steps(self, steps: Steps) -> "Cut":
-        law, is_one = PowerLaw(0.0, 1.0, 0.0), steps[0] == steps[-1]
+        law, is_one = FEED_LAW, steps[0] == steps[-1]
         ends = (
             Limit(key, FEED_STEPS, law, steps[end], end == -1, quantities.FEED, is_one)
             for key, end in (("feed.min", 0), ("feed.max", -1))

@@ -178,6 +178,10 @@ class Plan:
     def meets_output(self) -> bool:
         return self.time_per_part <= (self.line.max_time_per_part or math.inf) * (1 + TOLERANCE)
 
+    def on(self, line: Line) -> "Plan":
+        """The same settings on a line with the same cuts. A stepped cycle time is a setting too."""
+        return evaluate(line, self.settings, self.drive_rpm, self.cycle_time if line.cycle_steps else None)
+
     def value(self, objective: Objective) -> float:
         if objective == "tool-cost":
             return self.tool_cost_per_part

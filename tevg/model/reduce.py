@@ -130,7 +130,7 @@ def _head(head: HeadSpec, path: str, job: JobSpec, drives: dict[str, Drive], gra
         max_rate=rates.max,
         max_power=head.max_power,
         max_thrust=head.max_thrust,
-        aux_time=job.line.aux_time if head.aux_time is None else head.aux_time,
+        aux_time=job.aux_time_of(head),
         cam=head.cam,
         sequence=head.sequence,
         machines=head.machines,

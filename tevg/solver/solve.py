@@ -10,7 +10,7 @@ from tevg.model.audit import violations
 from tevg.model.early_changes import early_notices
 from tevg.model.line import TOLERANCE, Line
 from tevg.model.oddities import oddities
-from tevg.model.plan import Plan, evaluate
+from tevg.model.plan import Plan
 from tevg.model.result import OPTIMAL_WITHIN, Method, Reason, Result, Status
 from tevg.model.trust import trust_notices
 from tevg.solver.cutting.region import EASED
@@ -64,9 +64,9 @@ class Solver:
     def _start(self, near: Plan | None) -> Choice | None:
         """A plan of a like line as a choice of this one, if its settings keep every limit here."""
         line, table = self.line, self.table
-        if not near or not {each.interval for each in near.settings} <= set(line.intervals):
+        if not near or not {each.interval for _, each in near.tools()} <= set(line.intervals):
             return None
-        plan = evaluate(line, near.settings, near.drive_rpm, near.cycle_time if line.cycle_steps else None)
+        plan = near.on(line)
         if violations(plan, EASED / 2, with_output=False):
             return None
         levels = np.array([line.intervals.index(each.interval) for each in plan.settings])

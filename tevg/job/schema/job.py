@@ -329,6 +329,9 @@ class JobSpec(Strict):
     drives: tuple[DriveSpec, ...] = optional("What turns the spindles that are geared together.", ())
     heads: tuple[HeadSpec, ...] = required("The power units and stations.")
 
+    def aux_time_of(self, head: HeadSpec) -> float:
+        return self.line.aux_time if head.aux_time is None else head.aux_time
+
     @property
     def uses_today(self) -> bool:
         """Whether a key outside the tools calls for their `today`."""

@@ -180,20 +180,16 @@ def _stated_rate(slide: list[Running], job: JobSpec, problems: list[Problem]) ->
     return rate
 
 
-def _aux_time(head: HeadSpec, job: JobSpec) -> float:
-    return job.line.aux_time if head.aux_time is None else head.aux_time
-
-
 def cam_rate(head: HeadSpec, job: JobSpec, cycle: float | None) -> float | None:
-    if not (head.cam and head.stroke and cycle and cycle > _aux_time(head, job)):
+    if not (head.cam and head.stroke and cycle and cycle > job.aux_time_of(head)):
         return None
-    return head.stroke / (head.cam * (cycle - _aux_time(head, job)))
+    return head.stroke / (head.cam * (cycle - job.aux_time_of(head)))
 
 
 def cam_cycle(head: HeadSpec, job: JobSpec, rate: float | None) -> float | None:
     if not (head.cam and head.stroke and rate):
         return None
-    return head.stroke / (head.cam * rate) + _aux_time(head, job)
+    return head.stroke / (head.cam * rate) + job.aux_time_of(head)
 
 
 def _common_cycle(job: JobSpec, slides: list[list[Running]], rates: list[float | None]) -> float | None:

@@ -60,7 +60,7 @@ def front_of(line: Line, longest_time: float, runner: Runner) -> list[Point]:
         if not gaps:
             break
         searched.add(gap := max(gaps, key=size))
-        (quick, dear), (slow, cheap) = gap
-        search(cost.plus(time, max((dear - cheap) / (slow - quick), lowest)))
+        (quick, costly), (slow, cheap) = gap
+        search(cost.plus(time, max((costly - cheap) / (slow - quick), lowest)))
     ordered = sorted(points)
     return ordered[: 1 + sum(each.time_per_part < longest_time for each in ordered)]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from tevg.job.schema.job import Objective
 from tevg.job.schema.steps import HELD, ListedSteps, Step, Steps
 from tevg.model.audit import Violation, violations
-from tevg.model.laws import Limit, PowerLaw
+from tevg.model.laws import FEED_LAW, Limit
 from tevg.model.line import TOLERANCE, Cut, Head, Line
 from tevg.model.plan import CutPlan, HeadPlan, Plan, Setting, ToolPlan, evaluate
 from tevg.model.result import Reason, Result
@@ -83,10 +83,7 @@ def _held_cut(planned: ToolPlan, today: CutPlan, whole: bool, tolerance: float) 
     cut = replace(today.cut, rpm_steps=None if today.cut.drive else only(today.rpm))
     if whole:
         # Its limits have been checked, and nothing that they measure can change any more.
-        feeds = (
-            Limit("feed", "feed", PowerLaw(0.0, 1.0, 0.0), today.feed * by, by > 1, quantities.FEED)
-            for by in (0.5, 2)
-        )
+        feeds = (Limit("feed", "feed", FEED_LAW, today.feed * by, by > 1, quantities.FEED) for by in (0.5, 2))
         tool, over = cut.tool, planned.interval / planned.safe_life_parts
         if 1 < over <= 1 + tolerance:
             tool = replace(tool, safe_share=tool.safe_share * over)
@@ -198,7 +195,7 @@ def solve_holding(today: Plan, hold: Hold, objective: Objective, tolerance: floa
         return replace(refused, reasons=tuple(reasons))
     result = best_at_any_output(_held_line(exact, hold, tolerance), solve)
     if held := result.plan:
-        plan = evaluate(line, held.settings, held.drive_rpm, held.cycle_time if line.cycle_steps else None)
+        plan = held.on(line)
         if faults := violations(plan, tolerance * (1 + 1e-6) + 1e-9, with_output=False):
             raise ArithmeticError(f"the plan failed its re-check against the job: {faults}")
         result = replace(result, plan=replace(plan, bottlenecks=held.bottlenecks))

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tevg.job.schema.job import Objective
-from tevg.model.laws import LifeLaw, Limit, PowerLaw
+from tevg.model.laws import FEED_LAW, SPEED_LAW, LifeLaw, Limit
 from tevg.model.line import Cut, Head, Slide, Tool
 from tevg.model.plan import HeadPlan, Plan, Setting, evaluate
 from tevg.model.result import OPTIMAL_WITHIN, Result
@@ -37,10 +37,10 @@ _PENALTY = 1000.0  # times today's measure, for halving one counter
 _STAND_IN = ""  # the name of that head, which no job's can have
 _STAND_IN_SETTING = Setting(feed_rate=100.0, speed=speed_at(1000.0, 10.0), rpm=1000.0, interval=0)
 _STAND_IN_LIMITS = tuple(
-    Limit(key, key, PowerLaw(0.0, *exponents), value, key.endswith("max"), kind)
-    for name, exponents, kind, ends in (
-        ("speed", (0.0, 1.0), quantities.SPEED, (10.0, 100.0)),
-        ("feed", (1.0, 0.0), quantities.FEED, (0.01, 1.0)),
+    Limit(key, key, law, value, key.endswith("max"), kind)
+    for name, law, kind, ends in (
+        ("speed", SPEED_LAW, quantities.SPEED, (10.0, 100.0)),
+        ("feed", FEED_LAW, quantities.FEED, (0.01, 1.0)),
     )
     for key, value in zip((f"{name}.min", f"{name}.max"), ends, strict=True)
 )

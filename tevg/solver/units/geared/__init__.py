@@ -24,10 +24,10 @@ from tevg.solver.units.geared.setter import GearedSetter
 from tevg.solver.units.geared.totals import Totals
 from tevg.solver.units.interface import Cells, Relaxation, Setter, Units
 
-_NEVER = 1e6  # ln of a life that no tool has
 if TYPE_CHECKING:  # most lines start without the tabled modules
     from tevg.solver.units.geared.tabled import BoxedSlide
 
+_NEVER = 1e6  # ln of a life that no tool has
 _MOST_BOXES = 256  # for one variant, before any is split
 _MOST_LOADS = 2_000_000  # in the table of one slide's boxes
 
@@ -61,10 +61,8 @@ class GearedUnits(Units):
                 [[self._box_modes.get(number, own) for number, own in unit] for unit in pairs]
             )
             slowest = table.cycle(slides, table.slowest[slides]).max()
-            self.cycle_times, self.slowest_cycle = (
-                None,
-                max(self.slowest_cycle, slowest, self.modes.cycle.max(initial=0.0)),
-            )
+            self.cycle_times = None
+            self.slowest_cycle = max(self.slowest_cycle, slowest, self.modes.cycle.max(initial=0.0))
         self._listed = ModeList(self, self.modes, first_slides, slide_counts, self.has_cam)
 
     @classmethod
@@ -129,10 +127,7 @@ class GearedUnits(Units):
             fastest.variant, sys.maxsize if priced.any() and slide.gearing.rate_steps is not None else count
         )
         speeds = slide.speeds(boxes, np.arange(len(table.intervals)))
-        loads, levels = (
-            slide.least_loads(speeds),
-            speeds.reached.sum(axis=2) - 1,
-        )
+        loads, levels = slide.least_loads(speeds), speeds.reached.sum(axis=2) - 1
         lowest = np.minimum((loads.sum(axis=2) <= 1).all(axis=0).sum(axis=1) - 1, levels.min(axis=1))
         keep = np.flatnonzero(lowest >= 0)
         boxes, region = boxes.where(keep), table.slides.region
